@@ -40,7 +40,7 @@ export default typescript.config(
     ignores: UNTYPED,
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: {
-      parserOptions: { project: ['tsconfig.json', 'scripts/tsconfig.json', 'cli/report/page/tsconfig.json'] },
+      parserOptions: { project: ['tsconfig.json', 'scripts/tsconfig.json', 'serving/report/page/tsconfig.json'] },
     },
     rules: {
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],

@@ -9,7 +9,7 @@ export type { JobStats, Progress, RunOptions, StageStats } from './operators/cor
 export { operator, type Operator, type Pair, type ShuffleOptions } from './operators/core/operator.js';
 export { pipeline } from './operators/core/pipeline.js';
 export type { RecordOptions } from './operators/core/record-step.js';
-export { StepError } from './runners/blame.js';
+export { StepError } from './runners/task/blame.js';
 
 // Sources and outputs
 export type { Paths } from './operators/io/files.js';
@@ -60,7 +60,7 @@ export { sample } from './operators/sample.js';
 export { sortByKey } from './operators/sort-by-key.js';
 export { sortBy, type SortOptions } from './operators/sort-by.js';
 export { subtract } from './operators/subtract.js';
-export type { Group } from './operators/tables/group.js';
+export type { Group } from './operators/core/collections/group.js';
 export { through, type RecordStream } from './operators/through.js';
 export { toTransform } from './operators/to-transform.js';
 export { topByKey } from './operators/top-by-key.js';
@@ -70,8 +70,8 @@ export { zipWithIndex } from './operators/zip-with-index.js';
 
 // Mining
 export { batch, type BatchOptions } from './pipelines/batch.js';
-export type { Column, InputOptions } from './pipelines/input/options.js';
-export { baskets, type BasketRow, type BasketSource } from './pipelines/input/source.js';
+export type { Column, InputOptions } from './baskets/options.js';
+export { baskets, type BasketRow, type BasketSource } from './baskets/source.js';
 export { countItemsets, itemsets, type Itemset, type ItemsetOptions } from './pipelines/itemsets.js';
 export type { Algorithm, MiningOptions } from './pipelines/options.js';
 export {
@@ -89,11 +89,11 @@ export {
   type ServeOptions,
   type TrainOptions,
 } from './pipelines/recommend.js';
-export { report, type ReportOptions } from './cli/report/report.js';
+export { report, type ReportOptions } from './serving/report/report.js';
 export { evaluate, type EvaluateOptions, type Evaluation } from './pipelines/evaluate.js';
 export * from './model.js';
-export { recommendFromModel, train } from './pipelines/model/train.js';
-export { publish, type Published, type PublishOptions } from './pipelines/publish/publish.js';
+export { recommendFromModel, train } from './serving/model/train.js';
+export { publish, type Published, type PublishOptions } from './serving/publish/publish.js';
 export type { MeasureName, Measures } from './pipelines/rule-row.js';
 export { rules, type MergedRule, type RuleOptions } from './pipelines/rules.js';
 export { summary, type Summary } from './pipelines/summary.js';

@@ -1,12 +1,12 @@
 /// <reference types="node" preserve="true" />
 /** `basketflow/model`: all that an application needs to answer from a saved model. It loads no part of the engine. */
 export { BasketflowError, UsageError } from './operators/core/errors.js';
-export type { Basket, Item } from './pipelines/input/basket.js';
+export type { Basket, Item } from './baskets/basket.js';
 export {
   loadModel,
   type Model,
   type ModelSettings,
   type SuggestOptions,
   type Suggestion,
-} from './pipelines/model/model.js';
+} from './serving/model/model.js';
 export type { Rule } from './pipelines/rule-row.js';

@@ -7,9 +7,9 @@ import { fromArray } from '../operators/io/from-array.js';
 import type { Output } from '../operators/io/output.js';
 import { isUrl } from '../operators/io/storage.js';
 import { writeLines } from '../operators/io/write.js';
-import { extensionOf } from '../pipelines/input/detect.js';
-import { SKIPPED_ROWS } from '../pipelines/input/read.js';
-import { present, type OutputFormat, type Place } from '../pipelines/present.js';
+import { extensionOf } from '../baskets/sniff/sniff-file.js';
+import { SKIPPED_ROWS } from '../baskets/read/read-part.js';
+import { present, type OutputFormat, type Place } from './present.js';
 import { describeStats } from './stats.js';
 import { clearProgress, counted, drawProgress, tell } from './terminal.js';
 

@@ -1,8 +1,8 @@
 /** The flags that commands share. A flag's camel-case name is the library's option, and the library checks its range. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { FORMATS, LAYOUTS } from '../pipelines/input/options.js';
+import { FORMATS, LAYOUTS } from '../baskets/options.js';
 import { ALGORITHMS } from '../pipelines/options.js';
-import { OUTPUT_FORMATS } from '../pipelines/present.js';
+import { OUTPUT_FORMATS } from './present.js';
 
 export function number(text: string): number {
   if (/^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text)) return Number(text);

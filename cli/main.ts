@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { BasketflowError, messageOf, UsageError } from '../operators/core/errors.js';
-import { withoutPasswords } from '../pipelines/publish/address.js';
+import { withoutPasswords } from '../serving/publish/address.js';
 import '../runners/install.js';
 import { addBaskets } from './commands/baskets.js';
 import { addMining } from './commands/mining.js';

@@ -1,7 +1,7 @@
 /** Standard error: notices, the summary, and a progress line that is redrawn in place. */
 import type { Progress } from '../operators/core/engine.js';
-import { printable } from '../operators/io/formats.js';
-import { withoutPasswords } from '../pipelines/publish/address.js';
+import { printable } from '../operators/io/line-format.js';
+import { withoutPasswords } from '../serving/publish/address.js';
 
 /** A short job shows no progress. */
 const QUIET_MILLISECONDS = 500;

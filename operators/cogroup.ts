@@ -4,7 +4,7 @@ import { mapPartitions } from './map-partitions.js';
 import { map } from './map.js';
 import { keyOf } from './partitioners.js';
 import { repartitionAndSortWithinPartitions } from './repartition-and-sort-within-partitions.js';
-import { gatherRuns, GroupBuilder, type Group } from './tables/group.js';
+import { gatherRuns, GroupBuilder, type Group } from './core/collections/group.js';
 import { union } from './union.js';
 
 /** For each key of either dataset, its values in the input and its values in `other`. */

@@ -2,8 +2,8 @@ import { operator, type Operator, type Pair, type ShuffleOptions } from './core/
 import { shuffle } from './core/primitives.js';
 import { mapPartitions } from './map-partitions.js';
 import { byKey, keyOf } from './partitioners.js';
-import { CombineTable } from './tables/combine-table.js';
-import { mergeByKey } from './tables/merge-by-key.js';
+import { CombineTable } from './core/collections/combine-table.js';
+import { mergeByKey } from './core/collections/merge-by-key.js';
 
 /** How to fold the values of a key. Folding in parts and merging must give what folding them all would. */
 export interface Combiner<V, C> {

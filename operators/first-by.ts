@@ -3,8 +3,8 @@ import { requireInteger } from './core/errors.js';
 import { operator, type Operator } from './core/operator.js';
 import { shuffle } from './core/primitives.js';
 import { mapPartitions } from './map-partitions.js';
-import { BoundedHeap } from './tables/bounded-heap.js';
-import { estimate } from './values/weigh.js';
+import { BoundedHeap } from './core/collections/bounded-heap.js';
+import { estimate } from './core/weigh.js';
 
 /** The first `count` records in the order of `compare`, sorted, as one partition. They need not fit in memory. */
 export function firstBy<T>(count: number, compare: (a: T, b: T) => number): Operator<T, T> {

@@ -1,7 +1,7 @@
 import { operator, type Operator, type Pair, type ShuffleOptions } from './core/operator.js';
 import { mapPartitions } from './map-partitions.js';
 import { repartitionAndSortWithinPartitions } from './repartition-and-sort-within-partitions.js';
-import { gatherRuns, GroupBuilder, type Group } from './tables/group.js';
+import { gatherRuns, GroupBuilder, type Group } from './core/collections/group.js';
 
 /** Each key with all its values, in input order. A group that outgrows memory is read from disk. */
 export function groupByKey<K, V>(options: ShuffleOptions = {}): Operator<Pair<K, V>, Pair<K, Group<V>>> {

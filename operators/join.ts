@@ -5,7 +5,7 @@ import { shuffle } from './core/primitives.js';
 import { mapPartitions } from './map-partitions.js';
 import { map } from './map.js';
 import { byKey, keyOf } from './partitioners.js';
-import { joinByKey, type Outer, type Sided } from './tables/join-by-key.js';
+import { joinByKey, type Outer, type Sided } from './core/collections/join-by-key.js';
 import { union } from './union.js';
 
 type Join<K, V, L, R> = Operator<Pair<K, V>, Pair<K, Pair<L, R>>>;

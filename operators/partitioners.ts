@@ -1,6 +1,6 @@
 import type { Broadcast } from './broadcast.js';
 import { BasketflowError } from './core/errors.js';
-import { hashKey } from './values/key.js';
+import { hashKey } from './core/key.js';
 
 /** Names a key's partition, from 0 to `partitions - 1`. It must give equal keys the same one, in every process. */
 export type Partitioner<K> = (key: K, partitions: number) => number;

@@ -1,7 +1,7 @@
 import type { Operator, Pair } from './core/operator.js';
 import { shuffle } from './core/primitives.js';
 import { byKey, keyOf, type PartitionerOptions } from './partitioners.js';
-import { compareValues } from './values/compare.js';
+import { compareValues } from './core/compare.js';
 
 /** Moves each pair to the partition of its key, and sorts each partition by key. Equal keys keep their input order. */
 export function repartitionAndSortWithinPartitions<K, V>({

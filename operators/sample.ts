@@ -2,7 +2,7 @@ import { requireInteger, UsageError } from './core/errors.js';
 import { operator, type Operator } from './core/operator.js';
 import { map } from './map.js';
 import { filter } from './filter.js';
-import { hashKey, scramble } from './values/key.js';
+import { hashKey, scramble } from './core/key.js';
 import { zipWithIndex } from './zip-with-index.js';
 
 /** Keeps each record with the chance `fraction`. The choice depends on the seed and the record's position alone. */

@@ -5,8 +5,8 @@ import { shuffle } from './core/primitives.js';
 import { mapPartitions } from './map-partitions.js';
 import { rangePartitioner } from './partitioners.js';
 import { persist } from './persist.js';
-import { compareValues } from './values/compare.js';
-import { detach, estimate } from './values/weigh.js';
+import { compareValues } from './core/compare.js';
+import { detach, estimate } from './core/weigh.js';
 
 export interface SortOptions<K> extends ShuffleOptions {
   descending?: boolean;

@@ -2,8 +2,8 @@ import { combineByKey } from './combine-by-key.js';
 import { requireInteger } from './core/errors.js';
 import { operator, type Operator, type Pair, type ShuffleOptions } from './core/operator.js';
 import { mapValues } from './map-values.js';
-import { offerTo } from './tables/bounded-heap.js';
-import { compareValues } from './values/compare.js';
+import { offerTo } from './core/collections/bounded-heap.js';
+import { compareValues } from './core/compare.js';
 
 /** Each key with its `count` greatest values, greatest first. Only that many are ever held, in a bounded heap. */
 export function topByKey<K, V>(

@@ -7,9 +7,9 @@ import { writeParts } from '../operators/io/write.js';
 import { mapPartitions } from '../operators/map-partitions.js';
 import { map } from '../operators/map.js';
 import { sortBy } from '../operators/sort-by.js';
-import { basketsFrom, textOf, usersFrom } from './input/source.js';
+import { basketsFrom, textOf, usersFrom } from '../baskets/source.js';
 import { checkTrainOptions, trainingOf, type TrainOptions } from './recommend.js';
-import { deriveRules } from './steps/derive-rules.js';
+import { deriveRules } from './derive-rules.js';
 import { encode } from './steps/encode.js';
 import { indexShards, matchUsers } from './steps/match-users.js';
 

@@ -4,11 +4,11 @@ import type { Dataset } from '../operators/core/dataset.js';
 import { pipeline } from '../operators/core/pipeline.js';
 import { map } from '../operators/map.js';
 import { persist } from '../operators/persist.js';
-import type { Basket } from './input/basket.js';
-import { textOf } from './input/source.js';
+import type { Basket } from '../baskets/basket.js';
+import { textOf } from '../baskets/source.js';
 import type { Rule } from './rule-row.js';
 import { arrangeRules, chooseRules, type RuleOptions } from './rules.js';
-import { total } from './steps/deal.js';
+import { total } from './steps/partition-records.js';
 import { oneRecord } from './steps/one-record.js';
 import { summarise, type Summary } from './summary.js';
 

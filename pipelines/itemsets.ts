@@ -18,14 +18,14 @@ import { writeBlocks, type Destination } from '../operators/io/write.js';
 import { map } from '../operators/map.js';
 import { sortByKey } from '../operators/sort-by-key.js';
 import { sortBy } from '../operators/sort-by.js';
-import { BoundedHeap } from '../operators/tables/bounded-heap.js';
+import { BoundedHeap } from '../operators/core/collections/bounded-heap.js';
 import { topByKey } from '../operators/top-by-key.js';
-import { quoteWord } from './input/cells.js';
-import type { Basket } from './input/basket.js';
-import { basketsFrom, textOf, type BasketSource } from './input/source.js';
+import { quoteWord } from '../baskets/cells.js';
+import type { Basket } from '../baskets/basket.js';
+import { basketsFrom, textOf, type BasketSource } from '../baskets/source.js';
 import { checkOptions, refuseTogether, UNLIMITED, type LengthOptions, type MiningOptions } from './options.js';
 import { encode } from './steps/encode.js';
-import { frequentSets } from './steps/frequent-sets.js';
+import { frequentSets } from './frequent-sets.js';
 import { listSets, type Mining } from './steps/mine.js';
 
 export interface ItemsetOptions extends MiningOptions, LengthOptions {

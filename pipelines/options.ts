@@ -1,6 +1,6 @@
 /** The options that the mining pipelines share. Errors name an option by its flag. */
 import { requireChoice, requireInteger, UsageError } from '../operators/core/errors.js';
-import type { InputOptions } from './input/options.js';
+import type { InputOptions } from '../baskets/options.js';
 
 export const ALGORITHMS = ['auto', 'fpgrowth', 'eclat', 'apriori', 'apriori-matrix'] as const;
 export type Algorithm = (typeof ALGORITHMS)[number];

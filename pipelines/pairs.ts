@@ -11,11 +11,11 @@ import { map } from '../operators/map.js';
 import { sortByKey } from '../operators/sort-by-key.js';
 import { sortBy } from '../operators/sort-by.js';
 import { topByKey } from '../operators/top-by-key.js';
-import type { Basket } from './input/basket.js';
-import { basketsFrom, textOf, type BasketSource } from './input/source.js';
+import type { Basket } from '../baskets/basket.js';
+import { basketsFrom, textOf, type BasketSource } from '../baskets/source.js';
 import { checkOptions, type MiningOptions, type RuleThresholds } from './options.js';
 import { encode } from './steps/encode.js';
-import { frequentSets } from './steps/frequent-sets.js';
+import { frequentSets } from './frequent-sets.js';
 import { listSets } from './steps/mine.js';
 
 export interface PairOptions extends MiningOptions, RuleThresholds {

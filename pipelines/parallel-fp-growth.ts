@@ -2,7 +2,7 @@
 import type { Packed } from '../mining/packed.js';
 import { GroupMiner } from '../mining/search/group-miner.js';
 import { planGroups, PrefixDealer } from '../mining/search/groups.js';
-import type { Method } from '../mining/search/layouts.js';
+import type { Method } from '../mining/search/projector.js';
 import type { Collector } from '../mining/search/search.js';
 import { inBatches } from '../operators/core/batcher.js';
 import type { Dataset } from '../operators/core/dataset.js';

@@ -5,12 +5,12 @@ import type { Dataset } from '../operators/core/dataset.js';
 import { requireInteger, UsageError } from '../operators/core/errors.js';
 import { pipeline } from '../operators/core/pipeline.js';
 import { map } from '../operators/map.js';
-import type { InputOptions } from './input/options.js';
-import { itemsOf, type Basket } from './input/basket.js';
-import { basketsFrom, textOf, usersFrom, type BasketSource } from './input/source.js';
+import type { InputOptions } from '../baskets/options.js';
+import { itemsOf, type Basket } from '../baskets/basket.js';
+import { basketsFrom, textOf, usersFrom, type BasketSource } from '../baskets/source.js';
 import { checkOptions, type MiningOptions, type RuleThresholds } from './options.js';
 import { ruleOf, type Rule } from './rule-row.js';
-import { deriveRules } from './steps/derive-rules.js';
+import { deriveRules } from './derive-rules.js';
 import { encode } from './steps/encode.js';
 import { indexShards, matchUsers, type Match } from './steps/match-users.js';
 

@@ -9,9 +9,9 @@ import { firstBy } from '../operators/first-by.js';
 import { mapPartitions } from '../operators/map-partitions.js';
 import { persist } from '../operators/persist.js';
 import { reduceByKey } from '../operators/reduce-by-key.js';
-import type { InputOptions } from './input/options.js';
-import type { Basket } from './input/basket.js';
-import { basketsFrom, textOf, type BasketSource } from './input/source.js';
+import type { InputOptions } from '../baskets/options.js';
+import type { Basket } from '../baskets/basket.js';
+import { basketsFrom, textOf, type BasketSource } from '../baskets/source.js';
 import { byCount, countItems } from './steps/encode.js';
 import { oneRecord } from './steps/one-record.js';
 

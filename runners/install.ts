@@ -1,6 +1,6 @@
 /** Importing this module is what makes actions work. The runners themselves are loaded by the first job. */
 import { installEngine } from '../operators/core/engine.js';
-import { explain } from './explain.js';
+import { explain } from './plan/explain.js';
 
 installEngine({
   explain,
@@ -9,6 +9,6 @@ installEngine({
     return (await (await import('./spark/application.js')).Application.acquire(options)).release;
   },
   async *run(work, options) {
-    yield* (await import('./engine.js')).run(work, options);
+    yield* (await import('./start-job.js')).run(work, options);
   },
 });

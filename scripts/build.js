@@ -50,7 +50,7 @@ const { metafile } = await build({
     basketflow: 'cli/basketflow.ts',
     index: 'index.ts',
     model: 'model.ts',
-    worker: 'runners/worker.ts',
+    worker: 'runners/local/worker.ts',
     executor: 'runners/spark/executor.ts',
   },
   outdir: 'dist',
@@ -76,7 +76,7 @@ fs.cpSync('runners/spark/bridge', 'dist/bridge', { recursive: true, filter: (nam
 fs.chmodSync('dist/basketflow.js', 0o755);
 
 const page = await build({
-  entryPoints: { 'report-page': 'cli/report/page/main.ts', 'report-style': 'cli/report/page/style.css' },
+  entryPoints: { 'report-page': 'serving/report/page/main.ts', 'report-style': 'serving/report/page/style.css' },
   outdir: 'dist',
   bundle: true,
   minify: true,

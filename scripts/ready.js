@@ -10,12 +10,14 @@ const SOURCES = [
   'model.ts',
   'package.json',
   'tsconfig.json',
+  'baskets',
   'cli',
   'mining',
   'operators',
   'pipelines',
   'runners',
   'scripts',
+  'serving',
 ];
 
 export const root = fileURLToPath(new URL('..', import.meta.url));

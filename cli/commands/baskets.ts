@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { UsageError } from '../../operators/core/errors.js';
-import { printable } from '../../operators/io/formats.js';
-import type { InputOptions } from '../../pipelines/input/options.js';
-import { baskets } from '../../pipelines/input/source.js';
+import { printable } from '../../operators/io/line-format.js';
+import type { InputOptions } from '../../baskets/options.js';
+import { baskets } from '../../baskets/source.js';
 import { summary, type Summary } from '../../pipelines/summary.js';
 import { Call, inputsOf, type CallFlags } from '../call.js';
 import { addCommonFlags, basketCommand, flag, outputFlags } from '../flags.js';

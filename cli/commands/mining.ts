@@ -1,7 +1,7 @@
 /** `itemsets`, `rules`, `pairs` and `related`. */
 import type { Command } from 'commander';
 import { FURTHER_MEASURES, MEASURES } from '../../mining/rules/measures.js';
-import { baskets } from '../../pipelines/input/source.js';
+import { baskets } from '../../baskets/source.js';
 import { countItemsets, itemsets, writeItemsets, type ItemsetOptions } from '../../pipelines/itemsets.js';
 import { DEFAULT_SUPPORT } from '../../pipelines/options.js';
 import { DEFAULT_RELATED, pairs, related, type PairOptions, type RelatedOptions } from '../../pipelines/pairs.js';

@@ -2,8 +2,8 @@
 import type { Command, Option } from 'commander';
 import { UsageError } from '../../operators/core/errors.js';
 import { batch, BATCH_SUPPORT, type BatchOptions } from '../../pipelines/batch.js';
-import type { InputOptions } from '../../pipelines/input/options.js';
-import { recommendFromModel } from '../../pipelines/model/train.js';
+import type { InputOptions } from '../../baskets/options.js';
+import { recommendFromModel } from '../../serving/model/train.js';
 import { DEFAULT_SUPPORT } from '../../pipelines/options.js';
 import { recommend, type RecommendOptions } from '../../pipelines/recommend.js';
 import { Call, inputsOf, type CallFlags } from '../call.js';

@@ -31,7 +31,7 @@ export function addRun(program: Command): void {
   addGroup(command, 'Running', runningFlags());
   command.action(async (module: string, args: string[], flags: CallFlags) => {
     const call = new Call(flags, [module, ...args]);
-    const { loadPipeline } = await import('../../runners/rebuild.js');
+    const { loadPipeline } = await import('../../runners/task/rebuild.js');
     const plan = await loadPipeline(
       attempt(`read ${module}`, () => fs.realpathSync(module)),
       args,

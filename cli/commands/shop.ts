@@ -3,10 +3,10 @@ import type { Command } from 'commander';
 import { UsageError } from '../../operators/core/errors.js';
 import { fromArray } from '../../operators/io/from-array.js';
 import { evaluate, EVALUATION_DEFAULTS, type EvaluateOptions, type Evaluation } from '../../pipelines/evaluate.js';
-import { train } from '../../pipelines/model/train.js';
+import { train } from '../../serving/model/train.js';
 import { DEFAULT_SUPPORT } from '../../pipelines/options.js';
-import { present } from '../../pipelines/present.js';
-import { publish, rowsToPublish, type PublishOptions } from '../../pipelines/publish/publish.js';
+import { present } from '../present.js';
+import { publish, rowsToPublish, type PublishOptions } from '../../serving/publish/publish.js';
 import type { TrainOptions } from '../../pipelines/recommend.js';
 import { Call, inputsOf, LOWER_BOTH, type CallFlags } from '../call.js';
 import {
@@ -23,7 +23,7 @@ import {
   share,
   supportFlags,
 } from '../flags.js';
-import { findingsFor, pageOf, RANKINGS, REPORT_DEFAULTS, type ReportOptions } from '../report/report.js';
+import { findingsFor, pageOf, RANKINGS, REPORT_DEFAULTS, type ReportOptions } from '../../serving/report/report.js';
 import { trainingFlags } from './recommending.js';
 
 export function addShop(program: Command): void {

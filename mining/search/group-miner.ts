@@ -3,7 +3,7 @@ import { endOf, type Packed } from '../packed.js';
 import { RecordTable } from '../record-table.js';
 import { Kept, Workspace } from './database.js';
 import type { Grouping } from './groups.js';
-import { Layouts, type Method } from './layouts.js';
+import { Layouts, type Method } from './projector.js';
 import { Family, Search, type Collector, type Goal } from './search.js';
 import { SLICE_INTS, StoredRows, type Shelf } from './stored-rows.js';
 

@@ -3,7 +3,7 @@ import { BLOCK_INTS, endOf, sortInts, type Packed } from '../packed.js';
 import { RecordTable } from '../record-table.js';
 import { idsByRank, ranksOf } from '../vocabulary.js';
 import { wordsFor } from './database.js';
-import { isDense, type Method } from './layouts.js';
+import { isDense, type Method } from './projector.js';
 
 /** How often each id occurs in the baskets to be mined. */
 export interface ItemCounts {

@@ -13,7 +13,7 @@
  */
 import { Bitsets } from './bitsets.js';
 import { Kept, type Database, type Workspace } from './database.js';
-import type { Layouts } from './layouts.js';
+import type { Layouts } from './projector.js';
 import { SlicedRows } from './sliced-rows.js';
 
 export interface Goal {

@@ -1,4 +1,4 @@
-import { estimate } from '../values/weigh.js';
+import { estimate } from './weigh.js';
 
 const MOST_RECORDS = 4096;
 const MOST_BYTES = 256 * 1024;

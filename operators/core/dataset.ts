@@ -1,5 +1,5 @@
-import { BoundedHeap } from '../tables/bounded-heap.js';
-import { compareValues } from '../values/compare.js';
+import { BoundedHeap } from './collections/bounded-heap.js';
+import { compareValues } from './compare.js';
 import type { Batches } from './context.js';
 import { engine, type RunOptions } from './engine.js';
 import { BasketflowError, requireInteger } from './errors.js';

@@ -4,7 +4,7 @@
  * same graph with its closures and imports intact.
  */
 import { pathToFileURL } from 'node:url';
-import { travels } from '../values/weigh.js';
+import { travels } from './weigh.js';
 import { UsageError } from './errors.js';
 import type { GraphNode } from './graph.js';
 

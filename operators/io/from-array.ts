@@ -3,7 +3,7 @@ import type { Dataset } from '../core/dataset.js';
 import { requireInteger } from '../core/errors.js';
 import type { ShuffleOptions } from '../core/operator.js';
 import { pipeline } from '../core/pipeline.js';
-import { estimate } from '../values/weigh.js';
+import { estimate } from '../core/weigh.js';
 import { source } from './source.js';
 
 const PARTITION_BYTES = 4 * 2 ** 20;

@@ -1,5 +1,5 @@
 /** Records as JSON. */
-import { detach } from '../values/weigh.js';
+import { detach } from '../core/weigh.js';
 
 /** JSON that drops nothing: a BigInt keeps its digits, a Map or Set is an array, and infinity is `1e999`. */
 export function toJson(value: unknown): string {

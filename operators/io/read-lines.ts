@@ -4,7 +4,7 @@ import type { Batches } from '../core/context.js';
 import type { Dataset } from '../core/dataset.js';
 import { BasketflowError } from '../core/errors.js';
 import { pipeline } from '../core/pipeline.js';
-import { detach } from '../values/weigh.js';
+import { detach } from '../core/weigh.js';
 import { asBuffer, chunksOf, firstInvalidUtf8, placeOf, type Chunk } from './chunks.js';
 import { listFiles, splitFiles, type FileRange, type Paths } from './files.js';
 import { source } from './source.js';

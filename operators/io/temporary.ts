@@ -4,7 +4,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { onExit } from 'signal-exit';
 import { codeOf } from '../core/errors.js';
-import { hashKey } from '../values/key.js';
+import { hashKey } from '../core/key.js';
 
 export interface Temporary {
   readonly path: string;

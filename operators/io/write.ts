@@ -5,7 +5,7 @@ import { pipeline } from '../core/pipeline.js';
 import { mapPartitions } from '../map-partitions.js';
 import { map } from '../map.js';
 import { aligned } from './align.js';
-import { lineFormat, type Format, type LineFormat } from './formats.js';
+import { lineFormat, type Format, type LineFormat } from './line-format.js';
 import { Output, type TextBlock } from './output.js';
 import { fileSink, partsSink, remoteSink, streamSink, type Sink } from './sinks.js';
 import { isUrl } from './storage.js';

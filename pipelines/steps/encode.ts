@@ -27,7 +27,7 @@ import { firstBy } from '../../operators/first-by.js';
 import { mapPartitions } from '../../operators/map-partitions.js';
 import { persist } from '../../operators/persist.js';
 import { reduceByKey } from '../../operators/reduce-by-key.js';
-import { compareText } from '../../operators/values/compare.js';
+import { compareText } from '../../operators/core/compare.js';
 import { DEFAULT_SUPPORT, type MiningOptions } from '../options.js';
 
 export interface Corpus {

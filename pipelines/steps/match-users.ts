@@ -13,8 +13,8 @@ import { operator, type Operator, type Pair } from '../../operators/core/operato
 import { mapPartitions } from '../../operators/map-partitions.js';
 import { rebalance } from '../../operators/rebalance.js';
 import { zipWithIndex } from '../../operators/zip-with-index.js';
-import type { LabelledText } from '../input/read.js';
-import { settle } from '../input/undecided.js';
+import type { LabelledText } from '../../baskets/read/read-part.js';
+import { settle } from '../../baskets/read/undecided.js';
 import { BasketEncoder } from './encode.js';
 import { inShards } from './shards.js';
 

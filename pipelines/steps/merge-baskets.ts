@@ -5,7 +5,7 @@ import { inBatches } from '../../operators/core/batcher.js';
 import { operator, type Operator } from '../../operators/core/operator.js';
 import { mapPartitions } from '../../operators/map-partitions.js';
 import { values } from '../../operators/values.js';
-import { deal, partitionsFor, toPartitions } from './deal.js';
+import { deal, partitionsFor, toPartitions } from './partition-records.js';
 
 /** Sorts each basket, and merges equal ones into a weighted row. The rows that are left add to the counter `name`. */
 export function mergeBaskets(name: string): Operator<Packed, Packed> {

@@ -8,7 +8,7 @@ import type { Batches, TaskContext } from '../../operators/core/context.js';
 import { operator, type Operator } from '../../operators/core/operator.js';
 import { mapPartitions } from '../../operators/map-partitions.js';
 import { values } from '../../operators/values.js';
-import { deal, partitionsFor, toPartitions } from './deal.js';
+import { deal, partitionsFor, toPartitions } from './partition-records.js';
 
 /** Rules outnumber their sets, and a trie of them is larger again. */
 const RULE_GROWTH = 64;

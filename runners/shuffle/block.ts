@@ -5,7 +5,7 @@
 import v8 from 'node:v8';
 import type { Batch } from '../../operators/core/graph.js';
 import { checksumOf } from '../../operators/io/checksum.js';
-import { flatten, unflatten, type FlatTuples } from '../../operators/values/tuples.js';
+import { flatten, unflatten, type FlatTuples } from '../../operators/core/tuples.js';
 
 export const HEADER_BYTES = 12;
 

@@ -1,6 +1,6 @@
 import { inBatches } from '../../operators/core/batcher.js';
 import type { Spool } from '../../operators/core/context.js';
-import { weigh } from '../../operators/values/weigh.js';
+import { weigh } from '../../operators/core/weigh.js';
 import { readRun, type BlockFile, type Run } from './block-file.js';
 import { decodeBlock, encodeBlock } from './block.js';
 

@@ -1,6 +1,6 @@
 /** Finds the sentence that matters in what Spark, Py4J and Python say. */
 import { BasketflowError } from '../../operators/core/errors.js';
-import { unpackError, type PackedError } from '../blame.js';
+import { unpackError, type PackedError } from '../task/blame.js';
 import { fromText } from './protocol.js';
 
 const SEE_LOG = "Set BASKETFLOW_DEBUG=1 to see Spark's log.";

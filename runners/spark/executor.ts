@@ -4,10 +4,10 @@ import { SourceMap, type SourceMapPayload, type SourceMapping } from 'node:modul
 import path from 'node:path';
 import { installEngine } from '../../operators/core/engine.js';
 import { copies } from '../../operators/io/storage.js';
-import { escaped, mapOrigins, packError } from '../blame.js';
-import { runOnDisk } from '../disk-task.js';
-import { bundled } from '../import-module.js';
-import { catchUp, prepare, workerEngine } from '../rebuild.js';
+import { escaped, mapOrigins, packError } from '../task/blame.js';
+import { runOnDisk } from '../task/disk-task.js';
+import { bundled } from '../task/import-module.js';
+import { catchUp, prepare, workerEngine } from '../task/rebuild.js';
 import type { Run } from '../shuffle/block-file.js';
 import { fromText, landed, toText, type LandedRun, type Report, type TaskSpec } from './protocol.js';
 

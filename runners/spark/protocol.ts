@@ -1,10 +1,10 @@
 /** What the Node driver and a Node task on an executor say to each other. Python carries it without looking inside. */
 import v8 from 'node:v8';
-import type { TaskResult } from '../disk-task.js';
-import type { Expansion } from '../runner.js';
+import type { TaskResult } from '../task/disk-task.js';
+import type { Expansion } from '../job/runner.js';
 import type { Run } from '../shuffle/block-file.js';
-import type { SideInputs, Task } from '../task.js';
-import type { WorkerSetup } from '../worker-protocol.js';
+import type { SideInputs, Task } from '../task/task.js';
+import type { WorkerSetup } from '../local/protocol.js';
 
 export interface TaskSpec {
   readonly setup: WorkerSetup;

@@ -1,0 +1,157 @@
+/**
+ * Text in any encoding, as chunks of UTF-8.
+ *
+ * UTF-16 shows in a file's head. Other encodings show only at the first byte beyond ASCII, which may be megabytes in, so
+ * a task that meets such a byte looks for the first one in the file and judges by what follows. All tasks thus agree.
+ */
+import { isAscii, isUtf8 } from 'node:buffer';
+import type { TaskContext } from '../../operators/core/context.js';
+import { BasketflowError, UsageError } from '../../operators/core/errors.js';
+import { asBuffer, chunksOf, firstInvalidUtf8, placeOf, type Chunk } from '../../operators/io/chunks.js';
+import type { FileRange, InputFile } from '../../operators/io/files.js';
+import { isUrl, readAt } from '../../operators/io/storage.js';
+
+export const UTF8 = 'UTF-8';
+const SAMPLE_BYTES = 64 * 1024;
+
+/** The usual name of an encoding that the user gave. */
+export async function encodingNamed(label: string, head: Buffer): Promise<string> {
+  const plain = label.toLowerCase().replace(/[^a-z\d]/g, '');
+  if (/^utf8(sig|bom)?$/.test(plain)) return UTF8;
+  if (/^(utf16|ucs2)(le|be)?$/.test(plain))
+    return plain.endsWith('be') ? 'UTF-16BE' : plain.endsWith('le') ? 'UTF-16LE' : (utf16Of(head) ?? 'UTF-16LE');
+  const { default: iconv } = await import('iconv-lite');
+  if (iconv.encodingExists(label) && !/^(utf|ucs|base64|hex)/.test(plain)) return label;
+  throw new UsageError(
+    `--encoding "${String(label)}" is not known. Use a name such as utf-8, utf-16, windows-1252 or gbk.`,
+  );
+}
+
+export function isUtf16(encoding: string | undefined): encoding is string {
+  return encoding?.startsWith('UTF-16') === true;
+}
+
+/** By the byte-order mark, or else by the zero that comes with each ASCII character. */
+export function utf16Of(head: Buffer): string | undefined {
+  if (head[0] === 0xff && head[1] === 0xfe) return 'UTF-16LE';
+  if (head[0] === 0xfe && head[1] === 0xff) return 'UTF-16BE';
+  if (!head.includes(0)) return undefined;
+  const sample = head.subarray(0, Math.min(4096, head.length & ~1));
+  return ['UTF-16LE', 'UTF-16BE'].find((encoding) => {
+    const text = new TextDecoder(encoding).decode(sample);
+    return (
+      !/[^\t\n\r\P{Cc}]|\ufffd./u.test(text) &&
+      text.replace(/[^ -~]/g, '').length * 3 > text.length &&
+      /[\n\r]/.test(text)
+    );
+  });
+}
+
+/** The encoding of whole lines that are not all ASCII, or undefined if it is none that can be told. */
+export function guessEncoding(bytes: Buffer): string | undefined {
+  if (isUtf8(bytes)) return UTF8;
+  const text = bytes.toString('latin1');
+  const count = (pattern: RegExp): number => (text.match(pattern) ?? []).join('').length;
+  const high = count(/[\x80-\xff]/g);
+  const wellFormed = count(/[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}/g);
+  // Common Chinese characters are pairs from one range, and are not set among Latin letters as accents are.
+  const pairs = text.match(/[\x81-\xfe][\x40-\xfe]/g) ?? [];
+  const common = pairs.filter((pair) => /[\xa1-\xd7][\xa1-\xfe]/.test(pair)).length;
+  const allPaired = !/[\x80-\xff]/.test(text.replace(/[\x81-\xfe][\x40-\xfe]/g, ''));
+  if (
+    allPaired &&
+    common >= 0.7 * pairs.length &&
+    count(/(?<=[a-z])[\x80-\xff]{2}(?=[a-z])/g) < high / 2 &&
+    wellFormed < 0.9 * high
+  )
+    return 'GBK';
+  if (wellFormed > high / 4 || /[\x81\x8d\x8f\x90\x9d]/.test(text)) return undefined;
+  return count(/[\x80-\xff]{3,}/g) < high / 4 ? 'Windows-1252' : undefined;
+}
+
+export function unknownEncoding(place: string): BasketflowError {
+  return new BasketflowError(
+    `${place}: the text is not UTF-8, and its encoding cannot be told. Name it with --encoding, such as windows-1251 or ` +
+      'shift_jis. If it should be UTF-8, the file is damaged.',
+  );
+}
+
+export function notText(place: string): BasketflowError {
+  return new BasketflowError(
+    `${place}: this is binary data, not text. Check the file, or say what it is with --from or --encoding.`,
+  );
+}
+
+export async function decode(bytes: Uint8Array, encoding: string): Promise<string> {
+  if (encoding === UTF8 || isUtf16(encoding)) return new TextDecoder(encoding).decode(bytes);
+  return (await import('iconv-lite')).default.decode(asBuffer(bytes), encoding);
+}
+
+/** `known` is the encoding, if the user or the head of the file has settled it. */
+export async function* utf8Chunks(
+  range: FileRange,
+  known: string | undefined,
+  context: Pick<TaskContext, 'resources' | 'signal' | 'notice'>,
+): AsyncGenerator<Chunk> {
+  const { file } = range;
+  let encoding = isUtf16(known) ? UTF8 : known;
+  for await (const chunk of chunksOf(
+    range,
+    context,
+    isUtf16(known) ? (bytes) => fromUtf16(bytes, known, file) : undefined,
+  )) {
+    const bytes = asBuffer(chunk.bytes);
+    const zero = bytes.indexOf(0);
+    if (zero >= 0) throw notText(placeOf(chunk, zero));
+    if (isAscii(bytes)) {
+      yield chunk;
+      continue;
+    }
+    if (!encoding) {
+      encoding = guessEncoding(file.kind === 'plain' && !isUrl(file.path) ? firstBeyondAscii(file) : bytes);
+      if (!encoding) throw unknownEncoding(placeOf(chunk, firstInvalidUtf8(bytes)));
+      if (encoding !== UTF8)
+        context.notice(`${file.name} is not UTF-8, and was read as ${encoding}. --encoding overrides that.`);
+    }
+    const recoded = encoding === UTF8 ? bytes : Buffer.from(await decode(bytes, encoding));
+    const fault = encoding !== UTF8 ? recoded.indexOf('\ufffd') : isUtf8(bytes) ? -1 : firstInvalidUtf8(bytes);
+    if (fault >= 0) throw wrongEncoding(placeOf({ ...chunk, bytes: recoded }, fault), encoding);
+    yield { ...chunk, bytes: recoded };
+  }
+}
+
+export function wrongEncoding(place: string, encoding: string): BasketflowError {
+  return new BasketflowError(
+    `${place}: the text is not valid ${encoding}. Name its encoding with --encoding, or repair the file.`,
+  );
+}
+
+let lastSample: { of: string; bytes: Buffer } | undefined;
+
+/** Whole lines from the first byte that is not ASCII. */
+function firstBeyondAscii({ path, version, size }: InputFile): Buffer {
+  if (lastSample?.of === path + version) return lastSample.bytes;
+  let offset = 0;
+  while (offset < size && isAscii(readAt(path, offset, SAMPLE_BYTES))) offset += SAMPLE_BYTES;
+  const bytes = readAt(path, offset, 2 * SAMPLE_BYTES);
+  lastSample = { of: path + version, bytes: offset + bytes.length < size ? wholeCharacters(bytes) : bytes };
+  return lastSample.bytes;
+}
+
+/** Cuts after the last byte that is a character by itself in every encoding. */
+export function wholeCharacters(bytes: Buffer): Buffer {
+  return bytes.subarray(0, bytes.findLastIndex((byte) => byte < 0x30) + 1 || bytes.length);
+}
+
+async function* fromUtf16(stream: AsyncIterable<Buffer>, encoding: string, file: InputFile): AsyncGenerator<Buffer> {
+  const decoder = new TextDecoder(encoding, { fatal: true });
+  const recode = (bytes?: Buffer): Buffer => {
+    try {
+      return Buffer.from(decoder.decode(bytes, { stream: bytes !== undefined }));
+    } catch {
+      throw wrongEncoding(file.name, encoding);
+    }
+  };
+  for await (const bytes of stream) yield recode(bytes);
+  yield recode();
+}

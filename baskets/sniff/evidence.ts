@@ -1,0 +1,191 @@
+/** What the first rows of a table show. Each test here is evidence for `infer-layout.ts`, not a decision. */
+import { isBracketed, isNumeric, looseText, splitList, yesOrNo } from '../cells.js';
+import { parseTime } from '../times.js';
+
+export type Cells = readonly (readonly string[])[];
+
+/** The trimmed text of each row, without the empty cells at its end. */
+export function cellsOf(rows: readonly (readonly unknown[])[]): Cells {
+  return rows.map((row) => {
+    const cells = Array.from(row, looseText);
+    while (cells.at(-1) === '') cells.pop();
+    return cells;
+  });
+}
+
+export function columnOf(rows: Cells, column: number): string[] {
+  return rows.map((row) => row[column] ?? '').filter((cell) => cell !== '');
+}
+
+export function shareOf<T>(values: readonly T[], test: (value: T) => boolean): number {
+  return values.length === 0 ? 0 : values.filter(test).length / values.length;
+}
+
+export function widthOf(rows: Cells): number {
+  return rows.reduce((most, row) => Math.max(most, row.length), 0);
+}
+
+export function isUnique(cells: readonly string[]): boolean {
+  return new Set(cells).size === cells.length;
+}
+
+const words = (name: string): string => name.toLowerCase().replace(/[\s_.#()-]+/g, '');
+const SUFFIX = '(id|no|nr|num|number|key|code|ref)?';
+
+export function namesBasket(name: string): boolean {
+  return new RegExp(
+    `^((order|invoice|transaction|trans|txn|tx|basket|receipt|ticket|bill|cart|session|sale|visit)${SUFFIX}|tid|订单(号|编号|id)?)$`,
+  ).test(words(name));
+}
+
+/** A name for something that identifies a row or its owner, and is no item. */
+export function namesKey(name: string): boolean {
+  return (
+    namesBasket(name) ||
+    new RegExp(`^(|id|index|idx|row${SUFFIX}|unnamed:0|indexlevel0|(user|customer|member|client)${SUFFIX}|uid)$`).test(
+      words(name),
+    )
+  );
+}
+
+export function namesItem(name: string): boolean {
+  return /^((item|product|article|artikel|goods?|sku|stock)s?(id|no|name|code|title|description|list)?|description|basket|商品(名称)?)$/.test(
+    words(name),
+  );
+}
+
+function namesOther(name: string): boolean {
+  return /^(.*(date|time|timestamp|price|quantity)|qty|amount|total|category|country|event(type)?|action|name|count)$/.test(
+    words(name),
+  );
+}
+
+/** The columns named Item 1, Item 2, … or 0, 1, 2, …, if there are at least two and they run to the end. */
+export function numberedColumns(names: readonly string[]): number[] {
+  const parts = names.map((name) =>
+    /^(|_c|v|x|c|p|col|column|field|(?:item|product|article|sku|good)s?)[ _#.]?(\d+)$/i.exec(name),
+  );
+  let first = names.length - 1;
+  const follows = (a: RegExpExecArray | null, b: RegExpExecArray | null): boolean =>
+    !!a && !!b && a[1] === b[1] && Number(a[2]) + 1 === Number(b[2]);
+  while (first > 0 && follows(parts[first - 1], parts[first])) first--;
+  const isRun = first < names.length - 1 && Number(parts[first]?.[2]) <= 1;
+  return isRun ? names.map((_, column) => column).slice(first) : [];
+}
+
+export function isIdLike(cell: string): boolean {
+  return /^\D{0,12}\d[\w-]*$/.test(cell);
+}
+
+/** A price or a date, which is hardly ever an item. */
+export function isMeasure(cell: string): boolean {
+  return (
+    /^[-$€£]?\d+[.,]\d+$/.test(cell) ||
+    (/^\d+[-/.]\d+[-/.]\d+/.test(cell) && [parseTime(cell, 'dmy'), parseTime(cell, 'mdy')].some(Number.isFinite))
+  );
+}
+
+/** Whether all columns from `first` on hold only yeses and noes, and some hold a yes. */
+export function isMatrix(rows: Cells, columns: readonly number[]): boolean {
+  const answers = new Set(rows.flatMap((row) => columns.map((column) => row[column] ?? '')));
+  const hasYes = [...answers].some((cell) => yesOrNo(cell) === true);
+  // The letters x, y, t, f and n are also what examples call their items.
+  const spellings = [true, false].map(
+    (answer) =>
+      new Set(
+        [...answers].filter((cell) => cell !== '' && yesOrNo(cell) === answer).map((cell) => cell[0].toLowerCase()),
+      ),
+  );
+  return hasYes && spellings[0].size === 1 && [...answers].every((cell) => yesOrNo(cell) !== undefined);
+}
+
+/** Whether the first row names the columns of the rest. */
+export function isHeader(first: readonly string[], body: Cells, named: readonly string[]): boolean {
+  if (first.some((cell) => named.includes(cell.toLowerCase()))) return true;
+  const columns = first.map((_, column) => column);
+  const rest = body.filter((row) => row.join() !== first.join());
+  if (first.length > 1 && widthOf(rest) <= first.length && !isMatrix([first], columns.slice(1))) {
+    const marks = rest.flatMap((row) => row.slice(1));
+    const looksMarked = marks.some((cell) => /^(0|1|true|false|yes|no|\?)/i.test(cell)) && marks.length >= 2;
+    const isFull = rest.every((row) => row.length === first.length) || first.every((cell) => !isNumeric(cell));
+    if (looksMarked && isFull && isMatrix(rest, columns.slice(1)) && (first.length > 2 || !isNumeric(first[1])))
+      return true;
+  }
+  const below = new Set(rest.flat());
+  const labels = first.filter((cell) => cell !== '');
+  const numbered = numberedColumns(first);
+  if (numbered.length > 0 && isNumeric(first[numbered[0]])) {
+    return (
+      first.length >= widthOf(rest) &&
+      shareOf(
+        rest.flatMap((row) => row.slice(numbered[0])),
+        isNumeric,
+      ) < 0.1 &&
+      rest.length > 0
+    );
+  }
+  if (labels.some((cell) => below.has(cell) || isNumeric(cell))) return false;
+  if (numbered.length > 0)
+    return (
+      first.length >= widthOf(rest) &&
+      shareOf(
+        [...below],
+        (cell) =>
+          numberedColumns([`${cell.replace(/\d+$/, '')}0`, `${cell.replace(/\d+$/, '')}1`]).length > 0 &&
+          /\D\d+$/.test(cell),
+      ) < 0.5
+    );
+  const known = labels.filter((cell) => namesKey(cell) || namesItem(cell) || namesOther(cell)).length;
+  if (known >= 2 || (known === 1 && labels.length === 1 && namesItem(labels[0]) && rest.length > 0)) return true;
+  if (first.length < 2 || rest.length === 0 || shareOf(rest, (row) => row.length <= first.length) < 0.9) return false;
+  const isTyped = (cell: string): boolean => isIdLike(cell) || isMeasure(cell);
+  const typed = columns.some(
+    (column) => !isTyped(first[column]) && shareOf(rest, (row) => isTyped(row[column] ?? '')) >= 0.9,
+  );
+  const isRectangular = shareOf(rest, (row) => row.length === first.length) >= 0.9;
+  return known === 1 ? typed || isRectangular : typed && isRectangular && rest.length >= 3;
+}
+
+/** Whether cells that hold spaces are better explained as lists of words than as names. */
+export function holdsWordLists(cells: Iterable<string>): boolean {
+  const distinct = [...new Set(cells)].map((cell) => cell.split(/ +/));
+  const uses = new Map<string, number>();
+  for (const cell of distinct) for (const word of new Set(cell)) uses.set(word, (uses.get(word) ?? 0) + 1);
+  const isLoose = (word: string): boolean => word.length === 1 || /^\d+$/.test(word);
+  const spaced = distinct.filter((cell) => cell.length > 1);
+  // "Item 7" and "Item 8" share a word and end in a number, and are still names.
+  const firsts = new Set(spaced.map(([word]) => word));
+  const isSeries =
+    spaced.length > 2 &&
+    firsts.size === 1 &&
+    spaced.every((cell) => cell.length === spaced[0].length && !isLoose(cell[0]));
+  return (
+    !isSeries && shareOf(spaced, (cell) => cell.every((word) => isLoose(word) || (uses.get(word) ?? 0) > 1)) >= 0.9
+  );
+}
+
+/** What separates the items in these cells, if they are lists. `expected` says that the column's name or keys hint so. */
+export function listSeparatorOf(cells: readonly string[], expected: boolean): string | undefined {
+  const bracketed = shareOf(cells, isBracketed) >= 0.9;
+  const distinct = [...new Set(cells)];
+  const scored = [',', ';', '|', '\n'].map((mark) => ({ mark, share: shareOf(cells, (cell) => cell.includes(mark)) }));
+  const { mark, share } = scored.reduce((best, next) => (next.share > best.share ? next : best));
+  if (bracketed) return share > 0 ? mark : shareOf(cells, (cell) => /' '|\d \d/.test(cell)) > 0 ? ' ' : ',';
+  if (!expected) return undefined;
+  if (share === 0) return holdsWordLists(distinct) ? ' ' : undefined;
+  const parts = distinct.flatMap((cell) => splitList(cell, mark).map((part) => part.trim()));
+  return share >= 0.3 || new Set(parts).size < distinct.length ? mark : undefined;
+}
+
+/** Whether rows of one width read like (key, item): the first column comes in runs, or the columns share no value. */
+export function looksGrouped(cells: Cells, [first, ...rest]: readonly number[], byRunsOnly = false): boolean {
+  const keys = columnOf(cells, first);
+  const distinct = new Set(keys).size;
+  if (cells.length < 20 || distinct < 5 || distinct > keys.length / 1.3) return false;
+  const runs = keys.filter((key, index) => key !== keys[index - 1]).length;
+  const others = new Set(rest.flatMap((column) => columnOf(cells, column)));
+  const apart = rest.length === 1 && keys.every((key) => !others.has(key));
+  return (
+    others.size >= 5 && rest.length < 8 && (runs === distinct ? keys.every(isIdLike) || apart : !byRunsOnly && apart)
+  );
+}

@@ -1,0 +1,235 @@
+/** Looks at the head of each file, in the driver, and settles how tasks are to read it. */
+import { isAscii } from 'node:buffer';
+import path from 'node:path';
+import { BasketflowError, UsageError } from '../../operators/core/errors.js';
+import { headOf } from '../../operators/io/byte-stream.js';
+import { firstInvalidUtf8, placeOf, type Chunk } from '../../operators/io/chunks.js';
+import type { InputFile } from '../../operators/io/files.js';
+import { DATA_LINE, parseData, parseHeader, type Attribute } from '../formats/arff.js';
+import { sampleRows } from '../formats/csv.js';
+import * as encodings from '../formats/encodings.js';
+import { JsonRows } from '../formats/json.js';
+import { splitWords, yesOrNo } from '../cells.js';
+import { detectDocument, detectParquet, detectWorkbook } from './whole-files.js';
+import { layoutOf, SAMPLE_ROWS, type Detection } from './table-head.js';
+import { findHeader, NO_SEPARATOR, separatorIn } from './dialect.js';
+import type { Table } from './flagged-table.js';
+import { inferLayout } from './infer-layout.js';
+import { PLAIN_LAYOUT } from '../layout.js';
+import { COLUMN_OPTIONS, pick, separatorOf, type InputOptions } from '../options.js';
+import type { Reading } from '../file-plan.js';
+import { looksGrouped, cellsOf, holdsWordLists, isIdLike, namesItem, namesKey } from './evidence.js';
+
+const HEAD_BYTES = 256 * 1024;
+const LONGEST_HEAD = 16 * 2 ** 20;
+/** Inference looks at about this many bytes. */
+const SAMPLE_BYTES = 48 * 1024;
+
+type Format = NonNullable<InputOptions['from']>;
+
+export function extensionOf(name: string): string {
+  return path.extname(name.replace(/\.gz$/i, '')).toLowerCase();
+}
+
+export async function detect(file: InputFile, detection: Detection): Promise<Reading> {
+  const { options, signal, live } = detection;
+  let complete = true;
+  const enough = (bytes: Buffer): boolean => {
+    const hasLine = bytes.includes(10) || bytes.includes(13);
+    const wantsMore =
+      !hasLine ||
+      (/^\s*@relation/im.test(bytes.toString('latin1', 0, 2 ** 16)) && !DATA_LINE.test(bytes.toString('latin1')));
+    complete = !(bytes.length >= LONGEST_HEAD || (!wantsMore && (live || bytes.length >= HEAD_BYTES)));
+    return !complete;
+  };
+  const raw = await headOf(file, enough, signal);
+  if (file.kind === 'plain') complete = raw.length === file.size;
+  const extension = extensionOf(file.name);
+  const magic = raw.toString('latin1', 0, 4);
+  const binary =
+    options.from ??
+    (magic === 'PAR1' ? 'parquet' : magic === 'PK\x03\x04' ? 'xlsx' : /^\.(parquet|xlsx)$/.exec(extension)?.[1]);
+  if (options.sheet !== undefined && binary !== 'xlsx')
+    throw new UsageError(`--sheet is for xlsx workbooks, and ${file.name} is not one.`);
+  if (binary === 'parquet') return detectParquet(file, detection);
+  if (binary === 'xlsx') return detectWorkbook(file, detection);
+  if (magic === '\xd0\xcf\x11\xe0')
+    throw new BasketflowError(`${file.name} is an old or encrypted Excel file. Save it as xlsx or CSV.`);
+
+  const { text, encoding } = await decodeHead(file, raw, complete, options);
+  const lines = text.split(/\r\n?|\n/);
+  if (!complete && lines.length > 1) lines.pop();
+  const reading: Reading = { file, format: 'lines', encoding, separator: ' ', skip: 0, layout: PLAIN_LAYOUT };
+  const format = formatOf(lines, extension, complete, options.from);
+  if (format === 'json') return detectDocument(reading, detection);
+  if (format === 'arff') return detectArff(reading, lines, options);
+  if (format === 'spmf')
+    return {
+      ...reading,
+      format,
+      layout: inferLayout({ name: file.name, names: [], header: false, rows: [], typed: false }, options),
+    };
+  if (format !== 'jsonl') return detectDelimited(reading, lines, format, detection);
+  const skip = options.skipRows ?? 0;
+  const { rows, names = [] } = new JsonRows().fromLines(sampleOf(file, lines, skip, options));
+  return {
+    ...reading,
+    format,
+    skip,
+    layout: inferLayout({ name: file.name, names, header: false, rows, typed: true }, options),
+  };
+}
+
+async function decodeHead(
+  file: InputFile,
+  raw: Buffer,
+  complete: boolean,
+  options: InputOptions,
+): Promise<{ text: string; encoding?: string }> {
+  let encoding =
+    options.encoding === undefined ? encodings.utf16Of(raw) : await encodings.encodingNamed(options.encoding, raw);
+  const bytes = complete || encodings.isUtf16(encoding) ? raw : encodings.wholeCharacters(raw);
+  const head = { bytes, file, offset: 0, linesBefore: 0 };
+  if (
+    !encoding &&
+    (bytes.includes(0) || bytes.subarray(0, 512).filter((byte) => byte < 9 || (byte > 13 && byte < 26)).length > 16)
+  )
+    throw encodings.notText(file.name);
+  if (!encoding && !isAscii(bytes)) {
+    encoding = bytes.toString('latin1', 0, 3) === '\xef\xbb\xbf' ? encodings.UTF8 : encodings.guessEncoding(bytes);
+    if (!encoding) throw encodings.unknownEncoding(placeOf(head, firstInvalidUtf8(bytes)));
+  }
+  const text = await encodings.decode(bytes, encoding ?? encodings.UTF8);
+  if (text.includes('\0')) throw encodings.notText(file.name);
+  return { text, encoding };
+}
+
+function formatOf(
+  lines: readonly string[],
+  extension: string,
+  complete: boolean,
+  given: Format | undefined,
+): Format | undefined {
+  const first = lines.find((line) => line.trim() !== '' && !line.startsWith('%'))?.trim() ?? '';
+  if (given && given !== 'json' && given !== 'jsonl') return given;
+  const isJson = given !== undefined || /^\.(nd)?jsonl?$/.test(extension);
+  if (!isJson && (/^@relation\b/i.test(first) || extension === '.arff')) return 'arff';
+  if (!isJson && /^@(CONVERTED_FROM_TEXT|ITEM=)/.test(first)) return 'spmf';
+  if (!isJson && !/^[[{]/.test(first)) return undefined;
+  const isLines = given === 'jsonl' || extension === '.jsonl' || extension === '.ndjson';
+  try {
+    const value = JSON.parse(first) as object;
+    const holdsRows = (list: unknown): boolean =>
+      Array.isArray(list) && list.some((row) => typeof row === 'object' && row !== null);
+    const isAlone = complete && lines.filter((line) => line.trim() !== '').length === 1;
+    return isAlone &&
+      (holdsRows(value) ||
+        (!isLines && (isJson || Object.values(value).some(holdsRows)) && !Array.isArray(value)) ||
+        (!isLines && isJson && first === '[]'))
+      ? 'json'
+      : 'jsonl';
+  } catch {
+    const opensDocument = /^(\[|\{|\[\s*[[{].*|\{\s*".*)$/.test(first);
+    return isLines && !/^(\[|\{|\[\s*[[{].*)$/.test(first) ? 'jsonl' : isJson || opensDocument ? 'json' : undefined;
+  }
+}
+
+/** All lines of the head are taken when dates need them, to tell the day from the month. */
+function sampleOf(file: InputFile, lines: readonly string[], skip: number, { timeColumn }: InputOptions): Chunk {
+  let end = timeColumn === undefined ? skip : lines.length;
+  for (
+    let bytes = 0;
+    end < Math.min(lines.length, skip + SAMPLE_ROWS) &&
+    (bytes < SAMPLE_BYTES || (end < skip + 30 && bytes < HEAD_BYTES));
+    end++
+  )
+    bytes += lines[end].length;
+  return {
+    bytes: Buffer.from(
+      lines
+        .slice(skip, end)
+        .map((line) => `${line}\n`)
+        .join(''),
+    ),
+    file,
+    offset: 0,
+    linesBefore: skip,
+  };
+}
+
+async function detectDelimited(
+  base: Reading,
+  lines: string[],
+  format: Format | undefined,
+  { options, first, live }: Detection,
+): Promise<Reading> {
+  const { file } = base;
+  const declared = /^"?sep=(.)"?[,;\t ]*$/i.exec(lines[0])?.[1];
+  const start = Math.max(options.skipRows ?? 0, declared ? 1 : 0);
+  const head = sampleOf(file, lines, start, options);
+  const sampled = head.bytes.toString().split('\n');
+  const extension = extensionOf(file.name);
+  const asksTable =
+    options.layout !== undefined || options.header === true || Object.keys(pick(options, COLUMN_OPTIONS)).length > 0;
+  const isTable = format === 'csv' || extension === '.csv' || asksTable;
+  let separator = options.separator === undefined ? declared : separatorOf(options.separator);
+  separator ??= await separatorIn(head, sampled, extension, isTable);
+  const undecided = separator === undefined;
+  if (first?.format === 'csv' || (first?.format === 'lines' && !first.undecided)) separator ??= first.separator;
+  separator ??=
+    (format === 'csv' || (extension === '.csv' && !holdsWordLists(sampled)) || options.layout === 'list') &&
+    format !== 'lines'
+      ? ','
+      : ' ';
+
+  const quotes = format !== 'lines' && separator !== ' ' && separator !== NO_SEPARATOR;
+  const reading: Reading = {
+    ...base,
+    format: quotes ? 'csv' : 'lines',
+    separator,
+    skip: start,
+    undecided: undecided && separator === ' ',
+  };
+  // Lines of words are what most big inputs are, and next to never a table, so they get only a short look.
+  const rows =
+    separator === ' '
+      ? sampled.slice(0, asksTable ? -1 : 40).map(splitWords)
+      : (await sampleRows(head, separator, quotes)).rows;
+  if (live && !asksTable && !cellsOf(rows)[0]?.some(namesKey) && rows.length < 3) return reading;
+  if ((separator === ' ' || format === 'lines') && !asksTable && !isWordTable(rows)) {
+    findHeader(file.name, rows, { ...options, header: false });
+    return reading;
+  }
+  const { skip, layout } = layoutOf(file.name, rows, options, first?.separator === separator ? first : undefined);
+  const lineBreaks = rows.slice(0, skip).flat().join('').split('\n').length - 1;
+  return {
+    ...reading,
+    skip: start + skip + lineBreaks,
+    layout,
+    undecided: reading.undecided && !asksTable && !layout.header,
+  };
+}
+
+function isWordTable(rows: readonly (readonly unknown[])[]): boolean {
+  const cells = cellsOf(rows).filter((row) => row.length > 0);
+  if (cells.length < 2 || !cells.every((row) => row.length === 2)) return false;
+  return (
+    (namesKey(cells[0][0]) && namesItem(cells[0][1])) || (isIdLike(cells[0][0]) && looksGrouped(cells, [0, 1], true))
+  );
+}
+
+function detectArff(reading: Reading, lines: string[], options: InputOptions): Reading {
+  const { file } = reading;
+  const { attributes, lines: skip } = parseHeader(lines.join('\n'), file.name);
+  const { rows } = parseData(sampleOf(file, lines, skip, options), attributes);
+  const table: Table = { name: file.name, names: attributes.map(({ name }) => name), header: false, rows, typed: true };
+  const isMatrix = options.layout === undefined && options.itemColumn === undefined;
+  const layout = inferLayout(table, isMatrix ? { ...options, layout: 'onehot' } : options);
+  const isLabelled = ({ values }: Attribute): boolean =>
+    !!values &&
+    (values.length > 2 ||
+      values.some((value) => yesOrNo(value) === undefined) ||
+      new Set(values.map(yesOrNo)).size < values.length);
+  const labelled = attributes.flatMap((attribute, column) => (isLabelled(attribute) ? [column] : []));
+  return { ...reading, format: 'arff', skip, attributes, layout: isMatrix ? { ...layout, labelled } : layout };
+}

@@ -1,0 +1,131 @@
+/** Whatever a user gives as baskets, as a dataset of them and as text for the miner. */
+import { EXACT, EXACT_END, ExactWriter, WHITE_SPACE } from '../mining/text/basket-text.js';
+import { inItemOrder } from '../mining/vocabulary.js';
+import { Dataset } from '../operators/core/dataset.js';
+import { UsageError } from '../operators/core/errors.js';
+import type { GraphNode } from '../operators/core/graph.js';
+import { pipeline } from '../operators/core/pipeline.js';
+import { flatMap } from '../operators/flat-map.js';
+import { asBuffer, linesOf } from '../operators/io/chunks.js';
+import type { Paths } from '../operators/io/files.js';
+import { fromArray } from '../operators/io/from-array.js';
+import { fromIterable } from '../operators/io/from-iterable.js';
+import { mapPartitions } from '../operators/map-partitions.js';
+import { persist } from '../operators/persist.js';
+import { itemsOf, type Basket } from './basket.js';
+import { textOf as cellText } from './cells.js';
+import { extensionOf } from './sniff/sniff-file.js';
+import { fileText, type FileInput, type Use } from './from-files.js';
+import { checkInputOptions, COLUMN_OPTIONS, FILE_OPTIONS, pick, type InputOptions } from './options.js';
+import type { LabelledText } from './read/read-part.js';
+
+/** Files, folders, globs or `-`, or the baskets themselves: an array, a dataset, or any other iterable or stream. */
+export type BasketSource = Paths | Iterable<Basket> | AsyncIterable<Basket>;
+
+export interface BasketRow {
+  /** Present when the input has ids. */
+  id?: string;
+  /** Each item once, in item order. */
+  items: string[];
+}
+
+/** The datasets that come straight from files. The miner reads those files as bytes, and makes no string of them. */
+const fileInputs = new WeakMap<GraphNode, FileInput>();
+
+const basketFiles = pipeline(import.meta.url, 'basketFiles', (input: FileInput): Dataset<BasketRow> => {
+  const rows = fileText(input, 'ordered').apply(
+    flatMap((text) => rowsOf(text, input.asUsers), { name: 'read baskets' }),
+  );
+  fileInputs.set(rows.node, input);
+  return rows;
+});
+
+/** The baskets of files, in their order, exactly as the other functions read them. */
+export function baskets(paths: Paths, options: InputOptions = {}): Dataset<BasketRow> {
+  checkInputOptions(options);
+  return basketFiles({ paths, choices: [pick(options, [...FILE_OPTIONS, ...COLUMN_OPTIONS])], asUsers: false });
+}
+
+export function isPaths(source: BasketSource): source is Paths {
+  return (
+    typeof source === 'string' ||
+    (Array.isArray(source) && source.length > 0 && source.every((path) => typeof path === 'string'))
+  );
+}
+
+export function basketsFrom(source: BasketSource, options: InputOptions): Dataset<Basket> {
+  if (isPaths(source)) return baskets(source, options);
+  if (source instanceof Dataset) return source as Dataset<Basket>;
+  if (Array.isArray(source)) return fromArray(source as Basket[]);
+  if (typeof source === 'object' && source !== null) return fromIterable(source);
+  throw new UsageError('the baskets must be a path, an array of baskets, a dataset or a stream.');
+}
+
+/**
+ * Users are read as the baskets of `like` are, as far as that fits: all options carry over to a file of the same kind,
+ * and otherwise the columns, if the file has them. `own` overrides them all.
+ */
+export function usersFrom(
+  source: BasketSource,
+  like: BasketSource,
+  options: InputOptions,
+  own: InputOptions = {},
+): Dataset<Basket> {
+  if (!isPaths(source)) return basketsFrom(source, own);
+  const kindOf = (paths: Paths): string => extensionOf([paths].flat()[0]);
+  const isAlike = isPaths(like) && kindOf(like) === kindOf(source);
+  const columns = pick(options, COLUMN_OPTIONS);
+  const text = isAlike || kindOf(source) === '' ? pick(options, ['separator', 'encoding']) : {};
+  const first = isAlike ? { ...pick(options, FILE_OPTIONS), ...columns } : { ...text, ...columns };
+  const fallbacks = [first, { ...text, ...pick(options, ['basketColumn', 'itemColumn']) }, text];
+  const choices = fallbacks.map((choice) => ({ ...choice, ...pick(own, [...FILE_OPTIONS, ...COLUMN_OPTIONS]) }));
+  checkInputOptions(choices[0]);
+  return basketFiles({ paths: source, choices, asUsers: true });
+}
+
+export function textOf(dataset: Dataset<Basket>, use: Use = 'mined'): Dataset<LabelledText> {
+  const input = fileInputs.get(dataset.node);
+  if (input) return fileText(input, use);
+  const text = dataset.apply(
+    mapPartitions<Basket, LabelledText>(
+      async function* (batches) {
+        for await (const batch of batches) yield [writeBaskets(batch)];
+      },
+      { name: 'read baskets', holds: false },
+    ),
+  );
+  return use === 'mined' ? text.apply(persist()) : text;
+}
+
+function writeBaskets(batch: readonly Basket[]): LabelledText {
+  const writer = new ExactWriter();
+  for (const basket of batch) {
+    for (const item of itemsOf(basket)) writer.item(item);
+    writer.endBasket();
+  }
+  const ids = batch.map((basket) => ('id' in basket ? cellText(basket.id) : ''));
+  return ids.some((id) => id !== '') ? { ...writer.take(), ids } : writer.take();
+}
+
+function rowsOf(text: LabelledText, keepBlank: boolean): BasketRow[] {
+  const { bytes, separator, ids } = text;
+  const rows: BasketRow[] = [];
+  const add = (cells: string[]): void => {
+    const items = inItemOrder([...new Set(cells.filter((cell) => cell !== ''))], (item) => item);
+    if (items.length > 0 || keepBlank || separator === EXACT)
+      rows.push(ids ? { id: ids[rows.length], items } : { items });
+  };
+  if (separator !== EXACT) {
+    for (const line of linesOf(text))
+      add(line.split(separator === WHITE_SPACE ? /\s+/ : String.fromCharCode(separator)).map(cellText));
+    return rows;
+  }
+  const buffer = asBuffer(bytes);
+  for (let start = 0, cells: string[] = [], at = 0; at < bytes.length; at++) {
+    if (bytes[at] < EXACT_END) continue;
+    cells.push(buffer.toString('utf8', start, at));
+    start = at + 1;
+    if (bytes[at] === EXACT_END) add(cells.splice(0));
+  }
+  return rows;
+}

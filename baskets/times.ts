@@ -1,0 +1,81 @@
+/** Times as people write them. One with no zone is taken as UTC, so the machine's own zone never matters. */
+import { UsageError } from '../operators/core/errors.js';
+
+export type DateOrder = 'dmy' | 'mdy';
+
+const UNITS: [RegExp, number][] = [
+  [/^ms$/, 1],
+  [/^s(ec(ond)?s?)?$/, 1000],
+  [/^m(in(ute)?s?)?$/, 60_000],
+  [/^h((ou)?rs?)?$/, 3_600_000],
+  [/^d(ays?)?$/, 86_400_000],
+  [/^w(eeks?)?$/, 604_800_000],
+];
+
+/** Milliseconds. */
+export function parseWidth(text: string): number {
+  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?([a-z]+)$/.exec(String(text).trim()) ?? [];
+  const width = Number(amount) * (UNITS.find(([name]) => name.test(unit))?.[1] ?? NaN);
+  if (width > 0) return width;
+  throw new UsageError(`--window must be a length of time such as 45s, 30m, 12h, 3d or 1w, not "${text}".`);
+}
+
+const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
+const YEAR_FIRST = /^(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)日?(.*)$/;
+const COMPACT = /^((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)((?:T?\d{6}|T\d{4})(?:Z|[+-]\d{4})?)?$/;
+const YEAR_LAST = /^(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?!\d)(.*)$/;
+const DAY_NAME =
+  /^(?:[a-z]{3,9},? )?(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?([a-z]{3})[a-z]*\.?[-/, ]*(\d{4}|\d\d)(?!\d)(.*)$/i;
+const NAME_DAY = /^(?:[a-z]{3,9},? )?([a-z]{3})[a-z]*\.? (\d\d?)(?:st|nd|rd|th)?,? (\d{4})(.*)$/i;
+const CLOCK =
+  /^(?:[T\s,:]|at)*(?:(\d\d?)(?:[:.]?(\d\d)(?:[:.]?(\d\d)(?:[.,](\d+))?)?)?\s*(?:([ap])\.?m\.?)?)?\s*(?:Z|UTC|GMT)?\s*(?:([+-])(\d\d?):?(\d\d)?)?$/i;
+
+/** Milliseconds since 1970, or NaN. */
+export function parseTime(cell: unknown, order: DateOrder): number {
+  if (cell instanceof Date) return cell.getTime();
+  const text = String(cell).trim();
+  let parts = YEAR_FIRST.exec(text) ?? COMPACT.exec(text);
+  if (parts) return timeOf(parts[1], Number(parts[2]), parts[3], parts[4]);
+  if (/^\d+(\.\d+)?$/.test(text)) return fromEpoch(Number(text));
+  if ((parts = YEAR_LAST.exec(text))) {
+    const [day, month] = order === 'dmy' ? [parts[1], parts[2]] : [parts[2], parts[1]];
+    return timeOf(parts[3], Number(month), day, parts[4]);
+  }
+  const monthOf = (name: string): number => MONTHS.indexOf(name.toLowerCase()) + 1;
+  if ((parts = DAY_NAME.exec(text))) return timeOf(parts[3], monthOf(parts[2]), parts[1], parts[4]);
+  parts = NAME_DAY.exec(text);
+  return parts ? timeOf(parts[3], monthOf(parts[1]), parts[2], parts[4]) : NaN;
+}
+
+/** Seconds, milliseconds, microseconds or nanoseconds: whichever puts the time before the year 5000. */
+function fromEpoch(value: number): number {
+  return value < 1e11 ? Math.round(value * 1000) : value < 1e14 ? value : value < 1e17 ? value / 1e3 : value / 1e6;
+}
+
+function timeOf(year: string, month: number, day: string, rest = ''): number {
+  const clock = CLOCK.exec(rest);
+  if (!clock) return NaN;
+  const [, hours = '0', minutes = '0', seconds = '0', fraction = '0', half, sign, zoneHours = '0', zoneMinutes = '0'] =
+    clock;
+  const fullYear = Number(year) + (year.length > 2 ? 0 : Number(year) < 70 ? 2000 : 1900);
+  const midnight = Date.UTC(fullYear, month - 1, Number(day));
+  const valid = month >= 1 && month <= 12 && Number(day) >= 1 && midnight < Date.UTC(fullYear, month);
+  if (!valid || Number(hours) > (half ? 12 : 24) || Number(minutes) > 59 || Number(seconds) > 60) return NaN;
+  const hour = half ? (Number(hours) % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : Number(hours);
+  const zone = (sign === '-' ? -1 : 1) * (Number(zoneHours) * 60 + Number(zoneMinutes));
+  return (
+    midnight +
+    ((hour * 60 + Number(minutes) - zone) * 60 + Number(seconds)) * 1000 +
+    Number(`${fraction.padEnd(3, '0').slice(0, 3)}.${fraction.slice(3)}`)
+  );
+}
+
+/** The order that the cells show, or undefined if some need one and both would do. */
+export function dateOrderOf(cells: readonly unknown[]): DateOrder | undefined {
+  const dates = cells
+    .flatMap((cell) => (typeof cell === 'string' ? [YEAR_LAST.exec(cell.trim()) ?? []] : []))
+    .filter((parts) => parts.length > 0);
+  const telling = dates.find(([, first, second]) => Number(first) > 12 !== Number(second) > 12);
+  if (telling) return Number(telling[1]) > 12 ? 'dmy' : 'mdy';
+  return dates.length > 0 ? undefined : 'dmy';
+}

@@ -1,0 +1,53 @@
+/** Writes the rows of a command. Cells cannot nest, so in a table or CSV a list of rules becomes text. */
+import type { Dataset } from '../operators/core/dataset.js';
+import { pipeline } from '../operators/core/pipeline.js';
+import { listElement } from '../operators/io/line-format.js';
+import type { Output } from '../operators/io/output.js';
+import { writeRows, type Destination } from '../operators/io/write.js';
+import { map } from '../operators/map.js';
+import { quoteWord } from '../baskets/cells.js';
+import type { Itemset } from '../pipelines/itemsets.js';
+import type { Recommendation } from '../pipelines/recommend.js';
+import type { MergedRule } from '../pipelines/rules.js';
+
+export const OUTPUT_FORMATS = ['table', 'csv', 'jsonl', 'fimi'] as const;
+export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
+
+export type Place = Omit<Destination, 'format'>;
+
+type Row = Partial<Itemset & Recommendation & MergedRule>;
+
+export const present = pipeline(
+  import.meta.url,
+  'present',
+  (dataset: Dataset<object>, format: OutputFormat, place: Place): Output => {
+    const rows = dataset as Dataset<Row>;
+    const name = `write ${format}`;
+    if (format === 'fimi') return writeRows(rows.apply(map(toFimi, { name })), { ...place, format: 'lines' });
+    return writeRows(format === 'jsonl' ? rows : rows.apply(map(flatten, { name })), { ...place, format });
+  },
+);
+
+function toFimi({ items = [], count }: Row): string {
+  return items.map(quoteWord).join(' ') + (count === undefined ? '' : ` (${count})`);
+}
+
+function flatten(row: Row): object {
+  const list = (items: string[]): string =>
+    items.map((item) => (/[;=]/.test(item) ? `"${item.replaceAll('"', '""')}"` : listElement(item))).join(', ');
+  const figure = (confidence: number): string => `(${confidence.toFixed(3)})`;
+  const { rules, consequents } = row;
+  if (Array.isArray(rules))
+    return {
+      ...row,
+      rules: rules
+        .map((rule) => `${list(rule.antecedent)} => ${list(rule.consequent)} ${figure(rule.confidence)}`)
+        .join('; '),
+    };
+  return consequents
+    ? {
+        ...row,
+        consequents: consequents.map(({ items, confidence }) => `${list(items)} ${figure(confidence)}`).join('; '),
+      }
+    : row;
+}

@@ -1,0 +1,71 @@
+import { inBatches } from '../batcher.js';
+import type { Pair } from '../operator.js';
+import { detach, estimate } from '../weigh.js';
+import { KeyIndex } from './key-index.js';
+
+/** Well under the 16.7 million entries that a Map can hold. */
+const MOST_ENTRIES = 2 ** 22;
+/** A result's slot, with the room that an array keeps for growth. */
+const SLOT_BYTES = 12;
+
+/** A hash table that folds the values of each key, and knows when it has outgrown its memory. */
+export class CombineTable<K, V, C> {
+  #index = new KeyIndex<K>();
+  /** By the number of the key. */
+  results: C[] = [];
+  /** An upper estimate: it supposes that a result keeps every value added to it since the last weighing. */
+  #resultBytes = 0;
+
+  constructor(
+    private readonly create: (value: V) => C,
+    private readonly add: (result: C, value: V) => C,
+    private readonly memory: number,
+  ) {}
+
+  addAll(pairs: readonly (readonly [K, V, ...unknown[]])[]): void {
+    const { create, add, results } = this;
+    const keys = this.#index;
+    let grown = 0;
+    for (let index = 0; index < pairs.length; index++) {
+      const pair = pairs[index];
+      const number = keys.numberOf(pair[0], true);
+      if (number === results.length) {
+        results.push(create(detach(pair[1])));
+        grown += estimate(results[number]);
+      } else if (typeof (results[number] = add(results[number], pair[1])) !== 'number') {
+        grown += estimate(pair[1]);
+      }
+    }
+    this.#resultBytes += grown;
+  }
+
+  /** The key's number, or -1. */
+  find(key: K): number {
+    return this.#index.numberOf(key, false);
+  }
+
+  get size(): number {
+    return this.results.length;
+  }
+
+  isFull(): boolean {
+    if (this.size >= MOST_ENTRIES) return true;
+    const room = this.memory - this.#index.bytes - SLOT_BYTES * this.size;
+    if (this.#resultBytes <= room) return false;
+    this.#resultBytes = this.results.reduce((sum, result) => sum + estimate(result), 0);
+    return this.#resultBytes > room - this.memory / 4;
+  }
+
+  /** Empties the table, in the order that keys first came. */
+  drain(): Iterable<Pair<K, C>[]> {
+    const pairs = zip(this.#index.keys, this.results);
+    this.#index = new KeyIndex();
+    this.results = [];
+    this.#resultBytes = 0;
+    return inBatches(pairs);
+  }
+}
+
+function* zip<K, C>(keys: K[], results: C[]): Generator<Pair<K, C>> {
+  for (let index = 0; index < keys.length; index++) yield [keys[index], results[index]];
+}

@@ -1,0 +1,158 @@
+/** From baskets to packed rules: mine the sets, split each, and look up the counts of its two sides. */
+import { endOf, filterRecords, hashInts, mapRecords, type Packed } from '../mining/packed.js';
+import { RecordTable } from '../mining/record-table.js';
+import { countSplits, RuleMaker, type RuleShape } from '../mining/rules/derive.js';
+import { lift, type Measure } from '../mining/rules/measures.js';
+import {
+  ANTECEDENT_COUNT,
+  ANTECEDENT_PART,
+  confidenceOf,
+  CONSEQUENT_COUNT,
+  CONSEQUENT_PART,
+  hashOf,
+  type RulePart,
+} from '../mining/rules/rule-record.js';
+import type { Vocabulary } from '../mining/vocabulary.js';
+import { adapt } from '../operators/adapt.js';
+import { broadcast, sizeOf, type Broadcast } from '../operators/broadcast.js';
+import { recordsIn } from '../operators/core/batcher.js';
+import type { Dataset } from '../operators/core/dataset.js';
+import { operator, type Operator, type Pair } from '../operators/core/operator.js';
+import { mapPartitions } from '../operators/map-partitions.js';
+import { mapValues } from '../operators/map-values.js';
+import { map } from '../operators/map.js';
+import { persist } from '../operators/persist.js';
+import { union } from '../operators/union.js';
+import { UNLIMITED, type LengthOptions, type MiningOptions, type RuleThresholds } from './options.js';
+import { deal, partitionsFor, toPartitions } from './steps/partition-records.js';
+import type { Corpus } from './steps/encode.js';
+import { frequentSets } from './frequent-sets.js';
+import { listSets } from './steps/mine.js';
+import { setsHolding } from './sets-holding.js';
+
+export interface Derivation extends MiningOptions, LengthOptions, RuleThresholds {
+  maxConsequent?: number;
+  /** Items that must be on each side. */
+  antecedent?: readonly string[];
+  consequent?: readonly string[];
+}
+
+export interface Derived {
+  readonly sets: Dataset<Packed>;
+  readonly rules: Dataset<Packed>;
+}
+
+/** A table of sets takes up to this many times their packed size. */
+const TABLE_GROWTH = 2;
+
+export function deriveRules(corpus: Corpus, options: Derivation): Derived {
+  const { vocabulary, baskets } = corpus;
+  const { maxConsequent = 1, minConfidence = 0, minLift = 0, antecedent = [], consequent = [] } = options;
+  const goal = { kind: 'all', minLength: 1, maxLength: Math.min(options.maxLength ?? UNLIMITED, UNLIMITED) } as const;
+  const shape = shapeOf(vocabulary, options);
+  const mined = (): { sets: Dataset<Packed>; known: Dataset<Packed> } => {
+    const sets = frequentSets({ baskets, items: vocabulary, goal, collector: listSets }, options.algorithm).apply(
+      persist(),
+    );
+    return { sets, known: sets };
+  };
+  const { sets, known } =
+    antecedent.length + consequent.length > 0 ? setsHolding(corpus, shape, goal, options) : mined();
+
+  const split = (table?: Broadcast<readonly Packed[]>, bytes = 0): Operator<Packed, Packed> =>
+    mapPartitions(
+      async function* (batches, context) {
+        const counts = table && new RecordTable(bytes / 4);
+        if (table) for (const block of recordsIn(context.scan(table))) counts?.addAll(block);
+        const maker = new RuleMaker(await context.get(shape), (await context.get(vocabulary)).counts, counts);
+        for await (const batch of batches)
+          for (const block of batch) for (const rules of maker.rulesOf(block)) yield [rules];
+      },
+      { name: 'derive rules', uses: table ? [vocabulary, shape, table] : [vocabulary, shape] },
+    );
+  const sure = map((rules: Packed) => filterRecords(rules, (at) => confidenceOf(rules, at) >= minConfidence));
+  const choose = (input: Dataset<Packed>, bytes: number, { taskMemory }: { taskMemory: number }): Dataset<Packed> => {
+    if (TABLE_GROWTH * bytes < 0.75 * taskMemory) return input.apply(split(broadcast(known), bytes));
+    const joined = input.apply(split()).apply(lookUp(ANTECEDENT_PART, known)).apply(sure);
+    return maxConsequent > 1 ? joined.apply(lookUp(CONSEQUENT_PART, known)) : joined;
+  };
+  // Both sides of a pair are single items, whose counts every task has.
+  const rules = sets.apply(goal.maxLength <= 2 ? split() : adapt(sizeOf(known), choose, { name: 'derive rules' }));
+  return {
+    sets,
+    rules: minLift > 0 ? rules.apply(where(vocabulary, lift, (value) => value >= minLift)) : rules,
+  };
+}
+
+export function shapeOf(vocabulary: Broadcast<Vocabulary>, options: Derivation): Broadcast<RuleShape> {
+  const { maxConsequent = 1, minLength = 2, minConfidence = 0, antecedent = [], consequent = [] } = options;
+  return vocabulary.map(({ names }): RuleShape => {
+    const [inAntecedent, inConsequent] = [antecedent, consequent].map((items) =>
+      items.map((item) => names.indexOf(item)),
+    );
+    return { minLength, maxConsequent, minConfidence, inAntecedent, inConsequent };
+  });
+}
+
+/** The rules for which a measure passes a test. */
+export function where(
+  vocabulary: Broadcast<Vocabulary>,
+  measure: Measure,
+  passes: (value: number, side: number) => boolean,
+  side?: Broadcast<number>,
+): Operator<Packed, Packed> {
+  return mapPartitions(
+    async function* (batches, context) {
+      const { baskets } = await context.get(vocabulary);
+      const given = side ? await context.get(side) : 0;
+      const keep = (rules: Packed, at: number): boolean =>
+        passes(measure(rules[at], rules[at + ANTECEDENT_COUNT], rules[at + CONSEQUENT_COUNT], baskets), given);
+      for await (const batch of batches) yield batch.map((rules) => filterRecords(rules, (at) => keep(rules, at)));
+    },
+    { name: 'filter rules', uses: side ? [vocabulary, side] : [vocabulary], holds: false },
+  );
+}
+
+/** How many rules the sets give before any threshold on a rule. */
+export function countCandidates(sets: Dataset<Packed>, shape: Broadcast<RuleShape>): Dataset<number> {
+  const countIn = (block: Packed, own: RuleShape): number =>
+    mapRecords(block, (at) => {
+      const holds = own.inAntecedent.every((id) => block.subarray(at + 2, endOf(block, at)).includes(id));
+      return holds ? countSplits(block[at + 1], own) : 0;
+    }).reduce((a, b) => a + b, 0);
+  return sets.apply(map(countIn, { side: shape, name: 'count candidate rules' }));
+}
+
+/** Fills in the count of one side of each rule by a shuffle join with `known`, whose blocks reach a partition first. */
+function lookUp(part: RulePart, known: Dataset<Packed>): Operator<Packed, Packed> {
+  type Tagged = Pair<boolean, Packed>;
+  const partitions = partitionsFor(sizeOf(known), 6 * TABLE_GROWTH);
+  const tag = (isSets: boolean): Operator<Pair<number, Packed>, Pair<number, Tagged>> =>
+    mapValues((block) => [isSets, block] as const);
+  const fill = mapPartitions<Pair<number, Tagged>, Packed>(
+    async function* (batches) {
+      const table = new RecordTable();
+      for await (const batch of batches) {
+        for (const [, [isSets, block]] of batch) {
+          if (isSets) {
+            table.addAll(block);
+            continue;
+          }
+          for (let at = 0; at < block.length; at = endOf(block, at)) {
+            block[at + part.count] ||= table.countOf(block, part.from(block, at), part.to(block, at));
+          }
+          yield [block];
+        }
+      }
+    },
+    { name: 'join counts' },
+  );
+  return operator((rules) =>
+    known
+      .apply(deal(partitions, (sets, at) => hashInts(sets, at + 2, endOf(sets, at))))
+      .apply(tag(true))
+      .apply(union(rules.apply(deal(partitions, hashOf(part))).apply(tag(false))))
+      .apply(toPartitions(partitions))
+      .apply(fill),
+  );
+}

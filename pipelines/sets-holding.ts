@@ -1,0 +1,117 @@
+/**
+ * The search behind `--antecedent` and `--consequent`. It mines only the baskets that hold the given items, with those
+ * items taken out. The counts of the rule sides that lack some of them come from one more pass over all baskets.
+ */
+import { countByMatrix } from '../mining/apriori/count-by-matrix.js';
+import { BLOCK_INTS, coalesce, endOf, filterRecords, Packer, sortInts, type Packed } from '../mining/packed.js';
+import type { RuleShape } from '../mining/rules/derive.js';
+import type { ItemCounts } from '../mining/search/groups.js';
+import type { Goal } from '../mining/search/search.js';
+import { renumber } from '../mining/text/encoder.js';
+import { adapt } from '../operators/adapt.js';
+import { broadcast, type Broadcast } from '../operators/broadcast.js';
+import { recordsIn } from '../operators/core/batcher.js';
+import type { Dataset } from '../operators/core/dataset.js';
+import type { Operator, Pair } from '../operators/core/operator.js';
+import { mapPartitions } from '../operators/map-partitions.js';
+import { map } from '../operators/map.js';
+import { persist } from '../operators/persist.js';
+import { reduceByKey } from '../operators/reduce-by-key.js';
+import { union } from '../operators/union.js';
+import { countSets } from './steps/count-sets.js';
+import type { Derivation } from './derive-rules.js';
+import type { Corpus } from './steps/encode.js';
+import { frequentSets } from './frequent-sets.js';
+import { listSets } from './steps/mine.js';
+
+/** `sets` are the frequent sets that hold all the given items, and `known` has every side of their rules too. */
+export function setsHolding(
+  { vocabulary, baskets }: Corpus,
+  shape: Broadcast<RuleShape>,
+  goal: Goal,
+  { antecedent = [], consequent = [], maxConsequent = 1, algorithm }: Derivation,
+): { sets: Dataset<Packed>; known: Dataset<Packed> } {
+  const names = [...antecedent, ...consequent];
+  const others = vocabulary.map((words) =>
+    Int32Array.from(words.names, (name, id) => (names.includes(name) ? -1 : id)),
+  );
+  const restricted = baskets.apply(
+    map((block, numbers) => holding(block, numbers, names.length), { side: others, name: 'restrict' }),
+  );
+  const tally = mapPartitions<Packed, Pair<0, ItemCounts>>(
+    async function* (batches, context) {
+      const words = await context.get(vocabulary);
+      const missing = names.find((name) => !words.names.includes(name));
+      if (missing) context.notice(`"${missing}" is not a frequent item. Check its spelling, or lower --min-support.`);
+      const items = { counts: new Int32Array(words.names.length), baskets: 0, minCount: words.minCount };
+      for await (const batch of batches) {
+        for (const block of batch) {
+          for (let at = 0; at < block.length; at = endOf(block, at), items.baskets++) {
+            for (let field = at + 2; field < endOf(block, at); field++) items.counts[block[field]]++;
+          }
+        }
+      }
+      yield [[0, items]];
+    },
+    { name: 'restrict', uses: [vocabulary], holds: false },
+  );
+  const totals = restricted.apply(tally).apply(reduceByKey(addCounts, { partitions: 1 }));
+  const items = broadcast(totals).map(([[, counts]]) => counts);
+
+  const room = goal.maxLength - names.length;
+  const empty = totals.apply(
+    map(([, { baskets: count, minCount }]) =>
+      count >= minCount && room >= 0 ? Int32Array.of(count, 0) : Int32Array.of(),
+    ),
+  );
+  const mining = { baskets: restricted, items, goal: { ...goal, maxLength: room }, collector: listSets };
+  const rests = (room > 0 ? empty.apply(union(frequentSets(mining, algorithm))) : empty).apply(persist());
+  const withItems = (pick: (own: RuleShape) => readonly number[]): Dataset<Packed> =>
+    rests.apply(map((block, own) => extend(block, pick(own)), { side: shape, name: 'add the given items' }));
+
+  const sets = withItems((own) => [...own.inAntecedent, ...own.inConsequent]).apply(persist());
+  const sides = [
+    ...(consequent.length > 0 ? [withItems((own) => own.inAntecedent)] : []),
+    ...(antecedent.length > 0 && maxConsequent > 1 ? [withItems((own) => own.inConsequent)] : []),
+  ];
+  if (sides.length === 0) return { sets, known: sets };
+  const wanted = sides[0].apply(union(...sides.slice(1))).apply(longBlocks());
+  const counted = baskets.apply(
+    adapt(vocabulary, (all, words) => all.apply(countSets(wanted, words.names.length, countByMatrix))),
+  );
+  return { sets, known: sets.apply(union(counted)).apply(persist()) };
+}
+
+/** The baskets that lose `given` items when they are renumbered. */
+function holding(block: Packed, numbers: Int32Array, given: number): Packed {
+  const kept = filterRecords(block, (at) => {
+    let held = 0;
+    for (let field = at + 2; field < endOf(block, at); field++) held += numbers[block[field]] >>> 31;
+    return held === given;
+  });
+  return renumber(kept, numbers);
+}
+
+function addCounts(a: ItemCounts, b: ItemCounts): ItemCounts {
+  return { ...a, baskets: a.baskets + b.baskets, counts: a.counts.map((count, id) => count + b.counts[id]) };
+}
+
+/** Adds ids to each set, and leaves out the sets that are still too short to need looking up. */
+function extend(sets: Packed, ids: readonly number[]): Packed {
+  const extended = new Packer();
+  for (let at = 0; at < sets.length; at = endOf(sets, at)) {
+    const set = Int32Array.of(...sets.subarray(at + 2, endOf(sets, at)), ...ids);
+    sortInts(set, 0, set.length);
+    if (set.length > 1) extended.add(sets[at], set, 0, set.length);
+  }
+  return extended.take();
+}
+
+/** Each block of sets costs a pass over the baskets, so they should be few. */
+function longBlocks(): Operator<Packed, Packed> {
+  return mapPartitions(async function* (batches, context) {
+    const stored = context.spool<Packed>(context.memory / 2);
+    for await (const batch of batches) stored.write(batch);
+    for (const block of coalesce(recordsIn(stored), Math.min(32 * BLOCK_INTS, context.memory / 64))) yield [block];
+  });
+}

@@ -1,0 +1,115 @@
+/** What a job does on any runner: plans its stages, yields its results, can be cancelled, and keeps the statistics. */
+import { setMaxListeners } from 'node:events';
+import type { Delivery, JobStats, Progress, RunOptions, StageStats } from '../../operators/core/engine.js';
+import { BasketflowError } from '../../operators/core/errors.js';
+import type { TaskResult } from '../task/disk-task.js';
+import { Planner, type Scheduler, type Stage } from '../plan/planner.js';
+import type { Executor } from '../task/run-task.js';
+import { Scratch } from './scratch.js';
+import { bytesOf, type Run } from '../shuffle/block-file.js';
+import type { SideInputs } from '../task/task.js';
+
+const PROGRESS_MILLISECONDS = 100;
+
+export abstract class Job implements Scheduler {
+  readonly #planner: Planner;
+  protected readonly scratch: Scratch;
+  protected readonly progress: Progress = { stage: '', tasksDone: 0, tasks: 0, rows: 0 };
+  readonly #cancel = new AbortController();
+  readonly #started = performance.now();
+  readonly #stages: StageStats[] = [];
+  readonly #counters = new Map<string, number>();
+  readonly #notices = new Set<string>();
+
+  constructor(
+    protected readonly executor: Executor,
+    private readonly options: RunOptions,
+  ) {
+    this.#planner = new Planner(executor, this);
+    this.scratch = new Scratch(options.tempDir);
+    setMaxListeners(0, this.#cancel.signal);
+  }
+
+  abstract store(stage: Stage): Promise<readonly (readonly Run[])[]>;
+  abstract withSides<T>(sides: () => SideInputs, action: (inputs: SideInputs) => T): Promise<T>;
+  protected abstract deliver(stage: Stage): AsyncIterable<Omit<Delivery, 'root'>>;
+  /** Stops the tasks. It may be called more than once. */
+  protected abstract release(): Promise<void>;
+  protected abstract readonly workers: number;
+
+  get signal(): AbortSignal {
+    return this.#cancel.signal;
+  }
+
+  async *results(): AsyncGenerator<Delivery> {
+    const { signal, onProgress, onStats } = this.options;
+    signal?.throwIfAborted();
+    signal?.addEventListener('abort', () => this.fail(signal.reason), { signal: this.signal });
+    const ticker = onProgress && setInterval(() => onProgress({ ...this.progress }), PROGRESS_MILLISECONDS).unref();
+    let failed = false;
+    try {
+      for (const [root, node] of this.executor.graph.roots.entries()) {
+        for await (const { partition, batch } of this.deliver(await this.#planner.resultStage(node))) {
+          this.progress.rows += batch.length;
+          yield { root, partition, batch };
+          await this.executor.pacer.pace();
+        }
+      }
+    } catch (error) {
+      failed = true;
+      throw error;
+    } finally {
+      clearInterval(ticker);
+      this.#cancel.abort(new BasketflowError('the job has ended.'));
+      await this.#cleanUp();
+      if (!failed) onStats?.(this.#stats());
+    }
+  }
+
+  protected begin({ name, pieces }: Stage): StageStats {
+    const zeros = { retries: 0, seconds: 0, recordsIn: 0, recordsOut: 0, shuffledBytes: 0, spilledBytes: 0 };
+    const stats = { name, tasks: pieces.length, ...zeros, skew: 1 };
+    this.#stages.push(stats);
+    Object.assign(this.progress, { stage: name, tasksDone: 0, tasks: pieces.length });
+    return stats;
+  }
+
+  /** Takes one result for each task of a stage that has ended. */
+  protected record(stats: StageStats, results: readonly TaskResult[], started: number): void {
+    stats.seconds = (performance.now() - started) / 1000;
+    const mean = results.reduce((sum, { seconds }) => sum + seconds, 0) / results.length;
+    for (const result of results) {
+      stats.recordsIn += result.recordsIn;
+      stats.recordsOut += result.recordsOut;
+      stats.shuffledBytes += bytesOf(result.runs);
+      stats.spilledBytes += result.spilledBytes;
+      stats.skew = Math.max(stats.skew, result.seconds / mean);
+      for (const [name, amount] of result.counters) this.#counters.set(name, (this.#counters.get(name) ?? 0) + amount);
+    }
+  }
+
+  protected notice(text: string): void {
+    if (!this.#notices.has(text)) this.options.onNotice?.(text);
+    this.#notices.add(text);
+  }
+
+  /** Stops every task. The first error is the job's. Workers and files go at once, even if the caller is not reading. */
+  protected fail(error: unknown): void {
+    this.#cancel.abort(error);
+    void this.#cleanUp();
+  }
+
+  async #cleanUp(): Promise<void> {
+    await this.release();
+    this.scratch.remove();
+  }
+
+  #stats(): JobStats {
+    return {
+      seconds: (performance.now() - this.#started) / 1000,
+      workers: this.workers,
+      stages: this.#stages,
+      counters: Object.fromEntries(this.#counters),
+    };
+  }
+}

@@ -1,0 +1,53 @@
+/** A runner only places tasks. Planning, retries and the order of results are the job's business. */
+import type { Batch } from '../../operators/core/graph.js';
+import { BasketflowError } from '../../operators/core/errors.js';
+import type { TaskResult } from '../task/disk-task.js';
+import type { Run } from '../shuffle/block-file.js';
+import type { SideInputs, Task } from '../task/task.js';
+
+/** A batch of the result: in memory from a task of the driver, on disk from a worker. */
+export type Parcel = { readonly records: number } & (
+  { readonly batch: Batch } | { readonly run: Run; readonly checksum: number }
+);
+
+/** An `adapt` node that the driver has expanded, with what a worker needs to do the same. */
+export interface Expansion {
+  readonly node: number;
+  readonly sides: SideInputs;
+  readonly firstNewNode: number;
+  readonly fingerprint: readonly string[];
+}
+
+export interface Attempt {
+  readonly task: Task;
+  readonly expansions: readonly Expansion[];
+  readonly prefix: () => string;
+  readonly signal: AbortSignal;
+  /** Resolves when the task may go on. */
+  deliver(parcel: Parcel): Promise<void>;
+  notice(text: string): void;
+}
+
+/** Runs one task at a time. */
+export interface Slot {
+  run(attempt: Attempt): Promise<TaskResult>;
+}
+
+export interface StageNeeds {
+  readonly bytes: number;
+  /** Whether any step holds tables. */
+  readonly holds: boolean;
+  /** How many tasks have not started. */
+  waiting(): number;
+}
+
+export interface Runner {
+  /** Calls `drain` with each slot that it gives the stage, and resolves when they have all returned. */
+  place(stage: StageNeeds, drain: (slot: Slot) => Promise<void>): Promise<void>;
+  /** The most worker processes that ran at once. */
+  readonly peakWorkers: number;
+  close(): Promise<void>;
+}
+
+/** The process that ran a task is gone. The task may be tried again. */
+export class WorkerLost extends BasketflowError {}

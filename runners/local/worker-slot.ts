@@ -1,0 +1,133 @@
+/** The driver's end of one worker process. A worker that dies is started again for the next attempt. */
+import { fork, type ChildProcess } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { onExit } from 'signal-exit';
+import { BasketflowError, megabytes } from '../../operators/core/errors.js';
+import { unpackError } from '../task/blame.js';
+import { heapFlags } from '../plan/budget.js';
+import type { TaskResult } from '../task/disk-task.js';
+import { WorkerLost, type Attempt, type Slot } from '../job/runner.js';
+import type { FromWorker, ToWorker, WorkerSetup } from './protocol.js';
+
+const WORKER_MODULE = fileURLToPath(new URL('./worker.js', import.meta.url));
+
+/** glibc keeps freed buffers for reuse, which a tight budget cannot afford. These settings make it give them back. */
+const RETURN_MEMORY = { MALLOC_MMAP_THRESHOLD_: '262144', MALLOC_TRIM_THRESHOLD_: '1048576', MALLOC_ARENA_MAX: '1' };
+const TIGHT_BYTES = 512 * 2 ** 20;
+
+interface Process {
+  readonly child: ChildProcess;
+  /** Resolves when it has built the graph, or has failed to. */
+  readonly ready: Promise<unknown>;
+  readonly ended: Promise<Error>;
+}
+
+export class WorkerSlot implements Slot {
+  used = false;
+  #worker: Process | undefined;
+  #stopped = false;
+
+  /** `bytes` is what the process may hold resident. */
+  constructor(
+    private readonly setup: WorkerSetup,
+    readonly bytes: number,
+  ) {}
+
+  /** Starts the process if need be, and resolves when it can start a task at once. */
+  async ready(): Promise<void> {
+    if (!this.#stopped) await (this.#worker ??= this.#start()).ready;
+  }
+
+  async run(attempt: Attempt): Promise<TaskResult> {
+    if (this.#stopped) throw new BasketflowError('the job has ended.');
+    const { task, expansions, signal } = attempt;
+    const prefix = attempt.prefix();
+    const { child, ended } = (this.#worker ??= this.#start());
+    const over = new AbortController();
+    this.used = true;
+    try {
+      return await new Promise<TaskResult>((resolve, reject) => {
+        const proceed = (): unknown => over.signal.aborted || send(child, { type: 'proceed' });
+        const receive = (message: FromWorker): void => {
+          if (message.type === 'parcel') attempt.deliver(message.parcel).then(proceed, reject);
+          else if (message.type === 'notice') attempt.notice(message.text);
+          else if (message.type === 'done')
+            void (message.wornOut ? this.#kill() : Promise.resolve()).then(() => resolve(message.result));
+          else if (message.type === 'failed') reject(unpackError(message.error));
+        };
+        child.on('message', receive);
+        over.signal.addEventListener('abort', () => child.off('message', receive));
+        void ended.then((error) => child.killed || reject(error));
+        signal.addEventListener('abort', () => reject(signal.reason as Error), { signal: over.signal });
+        send(child, { type: 'task', task, expansions, prefix });
+      });
+    } finally {
+      over.abort();
+    }
+  }
+
+  async stop(): Promise<void> {
+    this.#stopped = true;
+    await this.#kill();
+  }
+
+  async #kill(): Promise<void> {
+    this.#worker?.child.kill('SIGKILL');
+    await this.#worker?.ended;
+  }
+
+  #start(): Process {
+    const child = fork(WORKER_MODULE, {
+      execArgv: [...loaderFlags(process.execArgv), ...heapFlags(this.bytes)],
+      env: this.bytes < TIGHT_BYTES ? { ...RETURN_MEMORY, ...process.env } : process.env,
+      serialization: 'advanced',
+      stdio: ['ignore', 'inherit', 'pipe', 'ipc'],
+    });
+    const forget = onExit(() => void child.kill('SIGKILL'));
+    // V8 reports a full heap with a native stack trace. The user gets a sentence instead.
+    let outOfMemory = false;
+    child.stderr?.on('data', (text: Buffer) => {
+      outOfMemory ||= /<--- Last few GCs|JavaScript heap out of memory|^# Fatal /m.test(String(text));
+      if (!outOfMemory) process.stderr.write(text);
+    });
+    const ended = new Promise<Error>((resolve) => {
+      const end = (how: string): void => {
+        forget();
+        if (this.#worker?.child === child) this.#worker = undefined;
+        resolve(outOfMemory ? heapFull(this.bytes) : new WorkerLost(`a worker ${how}`));
+      };
+      child.on('error', (error) => end(`could not run (${error.message})`));
+      child.on('exit', (code, signal) => {
+        const report = (): void => end(signal ? `was killed by ${signal}` : `exited with code ${code}`);
+        // Its last words may still be in the pipe, which a process that it started can hold open.
+        const timer = setTimeout(() => (child.stderr?.destroy(), report()), 200);
+        child.on('close', () => (clearTimeout(timer), report()));
+      });
+    });
+    send(child, { type: 'setup', setup: this.setup, bytes: this.bytes });
+    const ready = Promise.race([ended, new Promise((resolve) => child.once('message', resolve))]);
+    return { child, ready, ended };
+  }
+}
+
+/** A failed send means that the worker has died, which its exit reports. */
+function send(child: ChildProcess, message: ToWorker): void {
+  child.send(message, () => undefined);
+}
+
+function heapFull(bytes: number): Error {
+  return new BasketflowError(
+    `a worker ran out of its ${megabytes(bytes)} of memory. A record, a key's combined value or what a function keeps ` +
+      'is too large. Raise --memory, or lower --workers.',
+  );
+}
+
+/** The driver's flags that decide how modules load. Others, such as `--eval` or `--inspect`, must not pass on. */
+function loaderFlags(flags: readonly string[]): string[] {
+  const takesValue = /^(-r|-C|--require|--import|--loader|--experimental-loader|--conditions)$/;
+  const passes =
+    /^--(require|import|loader|conditions|experimental-|enable-source-maps|no-warnings|preserve-sym|cpu-prof)/;
+  return flags.filter(
+    (flag, index) => takesValue.test(flag) || takesValue.test(flags[index - 1] ?? '') || passes.test(flag),
+  );
+}

@@ -1,0 +1,79 @@
+/** The main module of a forked worker: builds the job's graph again, then runs the tasks that it is sent. */
+import { installEngine } from '../../operators/core/engine.js';
+import type { Batch } from '../../operators/core/graph.js';
+import { escaped, packError } from '../task/blame.js';
+import { runOnDisk } from '../task/disk-task.js';
+import { catchUp, prepare, workerEngine } from '../task/rebuild.js';
+import type { Executor } from '../task/run-task.js';
+import { BlockFile } from '../shuffle/block-file.js';
+import { encodeBlock } from '../shuffle/block.js';
+import type { FromWorker, ToWorker } from './protocol.js';
+
+/** How far a task's result may run ahead of the driver's answers. */
+const WINDOW_BYTES = 8 * 2 ** 20;
+/** Results go to a series of files, so that the driver can delete what it has passed on. */
+const RESULT_FILE_BYTES = 8 * 2 ** 20;
+
+const send = (message: FromWorker): unknown => process.send?.(message, undefined, {}, () => undefined);
+
+const ready = (): unknown => send({ type: 'ready' });
+
+/** Sends a task's result to the driver, a parcel per batch. */
+class ResultSender {
+  #file: BlockFile | undefined;
+  #files = 0;
+  readonly #unanswered: number[] = [];
+  #unansweredBytes = 0;
+  #resume: (() => void) | undefined;
+
+  constructor(private readonly prefix: string) {}
+
+  deliver(batch: Batch): Promise<void> | undefined {
+    if (!this.#file || this.#file.size > RESULT_FILE_BYTES) {
+      this.#file = new BlockFile(() => `${this.prefix}.result-${this.#files++}`);
+    }
+    const block = encodeBlock(0, batch);
+    const run = this.#file.append(0, [block]);
+    send({ type: 'parcel', parcel: { run, checksum: block.checksum, records: batch.length } });
+    const bytes = Math.max(run.length, WINDOW_BYTES / 64);
+    this.#unanswered.push(bytes);
+    this.#unansweredBytes += bytes;
+    return this.#unansweredBytes < WINDOW_BYTES ? undefined : new Promise((resolve) => (this.#resume = resolve));
+  }
+
+  proceed(): void {
+    this.#unansweredBytes -= this.#unanswered.shift() ?? 0;
+    if (this.#unansweredBytes < WINDOW_BYTES) this.#resume?.();
+  }
+}
+
+let prepared: Promise<Executor>;
+let sender: ResultSender | undefined;
+
+async function run({ task, expansions, prefix }: ToWorker & { type: 'task' }): Promise<void> {
+  const results = (sender = new ResultSender(prefix));
+  try {
+    const executor = await prepared;
+    catchUp(executor, expansions);
+    executor.pacer.tidy();
+    const result = await runOnDisk(task, executor, () => prefix, {
+      signal: new AbortController().signal,
+      deliver: (batch) => results.deliver(batch),
+      notice: (text) => void send({ type: 'notice', text }),
+    });
+    send({ type: 'done', result, wornOut: executor.pacer.isWornOut() });
+  } catch (error) {
+    send({ type: 'failed', error: packError(error) });
+  }
+}
+
+installEngine(workerEngine);
+process.on('message', (message: ToWorker) => {
+  if (message.type === 'setup') void (prepared = prepare(message.setup, message.bytes)).then(ready, ready);
+  else if (message.type === 'task') void run(message);
+  else sender?.proceed();
+});
+process.on('uncaughtException', (cause) => send({ type: 'failed', error: packError(escaped(cause)) }));
+// Ctrl-C reaches the whole process group, and the driver decides what follows.
+process.on('SIGINT', () => undefined);
+process.on('disconnect', () => process.exit(1));

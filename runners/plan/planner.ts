@@ -1,0 +1,239 @@
+/**
+ * Cuts the graph into stages. A stage is a chain of transforms, fused into one task per partition, that starts at a
+ * source or at stored runs and ends at a shuffle, a `persist` or the caller. Planning a stage first runs the stages that
+ * it reads, each at most once, so a later stage is sized from the real output of the earlier ones.
+ */
+import type { Resources } from '../../operators/core/context.js';
+import { BasketflowError } from '../../operators/core/errors.js';
+import type {
+  AdaptNode,
+  GraphNode,
+  ShuffleNode,
+  Side,
+  SourceNode,
+  Split,
+  TransformNode,
+} from '../../operators/core/graph.js';
+import { weigh } from '../../operators/core/weigh.js';
+import { blame } from '../task/blame.js';
+import type { Executor } from '../task/run-task.js';
+import type { Expansion } from '../job/runner.js';
+import { bytesOf, readRun, type Run } from '../shuffle/block-file.js';
+import { sideKey } from '../task/broadcast-cache.js';
+import type { Placed, SideInputs, Task } from '../task/task.js';
+
+/** One partition of a stage. Its inputs are looked up for each attempt, since lost runs are replaced by new ones. */
+export interface Piece {
+  readonly head: Placed;
+  readonly input: () => Task['input'];
+  readonly bytes: number;
+  /** Only the driver can read it, and only once. */
+  readonly isStream: boolean;
+  readonly steps: Placed[];
+  readonly sides: (() => SideInputs)[];
+}
+
+export interface Stage {
+  readonly name: string;
+  readonly pieces: readonly Piece[];
+  readonly holds: boolean;
+  task(index: number): Task;
+  /** Those made before the stage was planned. A later one may depend on its output, and cannot help to recompute it. */
+  expansions(): Expansion[];
+}
+
+/** What the planner needs of the job that runs its stages. */
+export interface Scheduler {
+  readonly signal: AbortSignal;
+  /** Runs a stage. The result holds each task's runs, and stays current when a task is run again. */
+  store(stage: Stage): Promise<readonly (readonly Run[])[]>;
+  /** Runs an action in the driver, with side inputs whose runs it can read there. */
+  withSides<T>(sides: () => SideInputs, action: (inputs: SideInputs) => T): Promise<T>;
+}
+
+const PARTITION_BYTES = 64 * 2 ** 20;
+const SMALL_BYTES = 2 ** 20;
+
+export class Planner {
+  readonly #partitions = new Map<GraphNode, Omit<Piece, 'steps' | 'sides'>[]>();
+  readonly #expansions: (() => Expansion)[] = [];
+  readonly #consumed = new Set<Piece['input']>();
+  readonly #resources: Resources;
+
+  constructor(
+    private readonly executor: Executor,
+    private readonly scheduler: Scheduler,
+  ) {
+    this.#resources = executor.resources;
+  }
+
+  async resultStage(root: GraphNode): Promise<Stage> {
+    return this.#stage(await this.#pieces(root, false), () => 'deliver');
+  }
+
+  /** `toStore` says that the stage feeds another, so nobody is waiting for its first record. */
+  async #pieces(last: GraphNode, toStore: boolean): Promise<Piece[]> {
+    const chain: TransformNode[] = [];
+    let head = last;
+    for (; head.kind === 'transform' || head.kind === 'adapt';) {
+      if (head.kind === 'transform') chain.push(head);
+      head = head.kind === 'adapt' ? await this.#expand(head) : head.inputs[0];
+    }
+    let pieces: Piece[] = [];
+    if (head.kind === 'union') {
+      for (const input of head.inputs) pieces = pieces.concat(await this.#pieces(input, toStore));
+    } else {
+      if (!this.#partitions.has(head)) {
+        this.#partitions.set(head, await (head.kind === 'source' ? this.#split(head, toStore) : this.#store(head)));
+      }
+      pieces = (this.#partitions.get(head) ?? []).map((piece) => ({ ...piece, steps: [], sides: [] }));
+    }
+    for (const node of chain.reverse()) {
+      const sides = await this.#sides(node.sides);
+      pieces.forEach((piece, partition) => {
+        piece.steps.push(this.#place(node, partition, pieces.length));
+        if (node.sides.length > 0) piece.sides.push(sides);
+      });
+    }
+    return pieces;
+  }
+
+  async #split(source: SourceNode, toStore: boolean): Promise<Piece[]> {
+    let splits: Split[];
+    try {
+      splits = await source.splits(this.#resources, this.scheduler.signal);
+      if (this.executor.portable) for (const { part } of splits) weigh(part);
+    } catch (error) {
+      this.scheduler.signal.throwIfAborted();
+      throw blame(error, source);
+    }
+    const pieces: Piece[] = [];
+    for (const [index, { part, bytes, stream }] of splits.entries()) {
+      const head = this.#place(source, index, splits.length);
+      const piece = { head, input: () => ({ part }), bytes, isStream: stream !== undefined, steps: [], sides: [] };
+      const divide = stream === 'divisible' && toStore && this.#resources.workers > 1;
+      if (!stream || !(divide || this.executor.graph.mayReadTwice(source))) {
+        pieces.push(piece);
+        continue;
+      }
+      const [runs] = await this.scheduler.store(this.#stage([piece], () => 'store'));
+      const count = stream === 'divisible' ? Math.min(runs.length, this.#partitionsFor(bytesOf(runs))) || 1 : 1;
+      for (let part = 0; part < count; part++) {
+        const share = runs.slice(
+          Math.ceil((runs.length * part) / count),
+          Math.ceil((runs.length * (part + 1)) / count),
+        );
+        pieces.push(storedPiece(head, () => share));
+      }
+    }
+    return pieces;
+  }
+
+  /** Runs the stage that ends in a shuffle or a `persist`, and gives the partitions that it leaves. */
+  async #store(node: GraphNode): Promise<Piece[]> {
+    const inputs = await this.#pieces(node.inputs[0], true);
+    if (node.kind !== 'shuffle') {
+      const runs = await this.scheduler.store(this.#stage(inputs, () => 'store'));
+      return inputs.map((_, index) => storedPiece(this.#place(node, index, inputs.length), () => runs[index]));
+    }
+    const sides = await this.#sides(node.sides);
+    const into = await this.#width(node, sides, bytesIn(inputs));
+    for (const piece of inputs) piece.sides.push(sides);
+    const output = (index: number): Task['output'] => ({ shuffle: this.#place(node, index, inputs.length), into });
+    const runs = await this.scheduler.store(this.#stage(inputs, output, node));
+    const runsOf = (partition: number): Run[] =>
+      runs.flatMap((own) => own.filter((run) => run.partition === partition));
+    return Array.from({ length: into }, (_, index) => storedPiece(this.#place(node, index, into), () => runsOf(index)));
+  }
+
+  async #width(node: ShuffleNode, sides: () => SideInputs, bytes: number): Promise<number> {
+    if (typeof node.partitions !== 'object') return node.partitions ?? this.#partitionsFor(bytes);
+    const width = await this.#valueOf(node, node.partitions, sides);
+    if (Number.isInteger(width) && (width as number) > 0) return width as number;
+    throw blame(new RangeError(`partitions must be a whole number of at least 1, not ${String(width)}`), node);
+  }
+
+  #partitionsFor(bytes: number): number {
+    const { workers, partitions } = this.#resources;
+    const least = workers > 1 && bytes > SMALL_BYTES ? 2 : 1;
+    return partitions ?? workers * Math.max(least, Math.ceil(Math.min(512, bytes / PARTITION_BYTES) / workers));
+  }
+
+  async #expand(node: AdaptNode): Promise<GraphNode> {
+    const { graph } = this.executor;
+    const known = graph.expansions.get(node);
+    if (known) return known;
+    const sides = await this.#sides(node.sides);
+    const value = await this.#valueOf(node, node.sides[0], sides);
+    const firstNewNode = graph.nodes.length;
+    const expansion = graph.expand(node, value, this.#resources);
+    const fingerprint = graph.fingerprint(firstNewNode);
+    this.#expansions.push(() => ({ node: graph.idOf(node), sides: sides(), firstNewNode, fingerprint }));
+    return expansion;
+  }
+
+  #valueOf(node: GraphNode, side: Side, sides: () => SideInputs): Promise<unknown> {
+    return this.scheduler.withSides(sides, (inputs) => {
+      try {
+        return this.executor.sides.get(side, inputs, { read: readRun });
+      } catch (error) {
+        throw blame(error, node);
+      }
+    });
+  }
+
+  async #sides(sides: readonly Side[]): Promise<() => SideInputs> {
+    const lookUps: (() => [string, SideInputs[string]])[] = [];
+    for (const side of sides) {
+      const key = sideKey(side, this.executor.graph);
+      const pieces = await this.#pieces(side.node, true);
+      const runs = (): Run[] => pieces.flatMap((piece) => (piece.input() as { runs: Run[] }).runs);
+      lookUps.push(() => [key, side.from === 'size' ? bytesIn(pieces) : runs()]);
+    }
+    return () => Object.fromEntries(lookUps.map((lookUp) => lookUp()));
+  }
+
+  #stage(pieces: Piece[], output: (index: number) => Task['output'], shuffle?: ShuffleNode): Stage {
+    const { nodes } = this.executor.graph;
+    for (const { isStream, input, head } of pieces) {
+      if (isStream && this.#consumed.has(input)) {
+        throw new BasketflowError(`the stream of "${nodes[head.node].name}" is needed twice. Apply persist() to it.`);
+      }
+      if (isStream) this.#consumed.add(input);
+    }
+    const used = [...new Set(pieces.flatMap(({ head, steps }) => [head, ...steps].map(({ node }) => nodes[node])))];
+    if (shuffle) used.push(shuffle);
+    const expansions = [...this.#expansions];
+    return {
+      name: chainName(used),
+      pieces,
+      holds: used.some((node) =>
+        node.kind === 'transform' ? node.holds || node.sides.length > 0 : node.kind === 'shuffle' && node.order,
+      ),
+      expansions: () => expansions.map((expansion) => expansion()),
+      task(index) {
+        const { head, input, steps, sides } = pieces[index];
+        const all = Object.assign({}, ...sides.map((lookUp) => lookUp())) as SideInputs;
+        return { head, input: input(), steps, sides: all, output: output(index) };
+      },
+    };
+  }
+
+  #place(node: GraphNode, partition: number, partitions: number): Placed {
+    return { node: this.executor.graph.idOf(node), partition, partitions };
+  }
+}
+
+function storedPiece(head: Placed, runs: () => readonly Run[]): Piece {
+  return { head, input: () => ({ runs: runs() }), bytes: bytesOf(runs()), isStream: false, steps: [], sides: [] };
+}
+
+export function bytesIn(pieces: readonly Piece[]): number {
+  return pieces.reduce((sum, piece) => sum + piece.bytes, 0);
+}
+
+/** The names of a stage's steps, without the repeats that composite operators bring. */
+export function chainName(nodes: readonly GraphNode[]): string {
+  const names = nodes.map((node) => (node.kind === 'persist' ? node.inputs[0].name : node.name));
+  return names.filter((name, index) => name !== names[index - 1]).join(' > ');
+}

@@ -1,0 +1,96 @@
+/** Loads the module that a recipe names and makes the same call again. */
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import type { Dataset } from '../../operators/core/dataset.js';
+import type { Engine } from '../../operators/core/engine.js';
+import { BasketflowError, messageOf, UsageError } from '../../operators/core/errors.js';
+import type { AdaptNode } from '../../operators/core/graph.js';
+import { Plan, whenDefined, type Recipe } from '../../operators/core/pipeline.js';
+import type { Output } from '../../operators/io/output.js';
+import { placeIn } from './blame.js';
+import { GraphIndex } from '../plan/graph-index.js';
+import { importModule } from './import-module.js';
+import { executorFor, type Executor } from './run-task.js';
+import type { Expansion } from '../job/runner.js';
+import { readRun } from '../shuffle/block-file.js';
+import type { WorkerSetup } from '../local/protocol.js';
+
+type Builder = (...args: unknown[]) => unknown;
+
+let reportAction: () => void;
+const actionReached = new Promise<void>((resolve) => (reportAction = resolve));
+
+/**
+ * A script may define a pipeline and run it at its top level. A worker that imports such a script must not run the job
+ * again, nor what follows it, so an action that is called while modules load never returns.
+ */
+export const workerEngine: Engine = {
+  explain: () => '',
+  // An output must not open its files in a worker either.
+  connect: neverReturn,
+  run: () => ({ [Symbol.asyncIterator]: () => ({ next: neverReturn }) }),
+};
+
+function neverReturn(): Promise<never> {
+  if (loading === 0)
+    throw new UsageError('a job cannot start inside a task of another job. Use a broadcast or a join.');
+  reportAction();
+  return new Promise(() => undefined);
+}
+
+let loading = 0;
+
+/** Builds the driver's graph in a process that may hold `bytes`. */
+export async function prepare({ recipe, fingerprint, resources }: WorkerSetup, bytes: number): Promise<Executor> {
+  const graph = new GraphIndex((await rebuild(recipe)).roots);
+  graph.check(0, fingerprint);
+  return executorFor(graph, resources, bytes, true);
+}
+
+/** Expands the `adapt` nodes that the driver has, and this process has not. */
+export function catchUp({ graph, sides, resources }: Executor, expansions: readonly Expansion[]): void {
+  for (const expansion of expansions.slice(graph.expansions.size)) {
+    const node = graph.nodes[expansion.node] as AdaptNode;
+    graph.expand(node, sides.get(node.sides[0], expansion.sides, { read: readRun }), resources);
+    graph.check(expansion.firstNewNode, expansion.fingerprint);
+  }
+}
+
+async function rebuild(recipe: Recipe, made = new Map<Recipe, Plan>()): Promise<Plan> {
+  const known = made.get(recipe);
+  if (known) return known;
+  const args: unknown[] = [];
+  for (const arg of recipe.args) args.push('made' in arg ? await rebuild(arg.made, made) : arg.value);
+  const file = recipe.module.startsWith('file:') ? fileURLToPath(recipe.module) : recipe.module;
+  try {
+    const plan = await (await builderOf(recipe, file))(...args);
+    if (!(plan instanceof Plan)) {
+      throw new UsageError(`${file} must return a dataset or an output, made with the same basketflow that runs it.`);
+    }
+    made.set(recipe, plan);
+    return plan;
+  } catch (cause) {
+    if (cause instanceof BasketflowError) throw cause;
+    throw new BasketflowError(`cannot build the pipeline of ${placeIn(cause) ?? file}: ${messageOf(cause)}`, { cause });
+  }
+}
+
+async function builderOf({ module, name }: Recipe, file: string): Promise<Builder> {
+  loading++;
+  // Timers are a script's last chance to reach an action that it did not await.
+  const loaded = importModule(module).finally(() => setImmediate(() => loading--));
+  const exported = await Promise.race([loaded, actionReached.then(() => undefined)]);
+  const builder =
+    name === undefined ? exported?.default : await Promise.race([whenDefined(module, name), loaded, actionReached]);
+  if (typeof builder === 'function') return builder as Builder;
+  throw new UsageError(
+    name === undefined
+      ? `${file} must export a default function that takes the arguments and returns a dataset or an output, and run no job itself.`
+      : `a worker imported ${file} and found no pipeline "${name}". Define it at the top level, before any job runs.`,
+  );
+}
+
+/** Calls the default export of a module with `args`, in a way that workers can repeat. */
+export async function loadPipeline(file: string, args: readonly string[]): Promise<Dataset<unknown> | Output> {
+  const recipe = { module: pathToFileURL(file).href, name: undefined, args: [{ value: [...args] }] };
+  return (await rebuild(structuredClone(recipe))).madeBy(recipe) as Dataset<unknown> | Output;
+}

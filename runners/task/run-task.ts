@@ -1,0 +1,207 @@
+/** The task body: reads one partition, passes it through the fused steps, and writes it out. Every runner calls it. */
+import { setMaxListeners } from 'node:events';
+import type { Broadcast } from '../../operators/broadcast.js';
+import type { Batches, Resources, Spool, TaskContext } from '../../operators/core/context.js';
+import { UsageError } from '../../operators/core/errors.js';
+import type { Batch, GraphNode, ShuffleNode, Side, SourceNode, TransformNode } from '../../operators/core/graph.js';
+import { withCounters } from '../../operators/counter.js';
+import { weigh } from '../../operators/core/weigh.js';
+import { blame } from './blame.js';
+import { Chain, type OpenStep } from './chain.js';
+import type { GraphIndex } from '../plan/graph-index.js';
+import { Pacer } from './pacer.js';
+import { BlockFile, type Run } from '../shuffle/block-file.js';
+import { mergeRuns } from '../shuffle/merge-runs.js';
+import { RunWriter } from '../shuffle/run-writer.js';
+import { FileSpool } from '../shuffle/spool.js';
+import { batchesIn, sideKey, SideValues } from './broadcast-cache.js';
+import type { Placed, Task, TaskHost, TaskReport } from './task.js';
+
+/** What a process keeps between the tasks of one job. */
+export interface Executor {
+  readonly graph: GraphIndex;
+  readonly resources: Resources;
+  readonly sides: SideValues;
+  readonly pacer: Pacer;
+  /** Whether the job could run on workers. Then its results must be able to travel, wherever it does run. */
+  readonly portable: boolean;
+}
+
+/** `bytes` is what the process may hold resident. */
+export function executorFor(graph: GraphIndex, resources: Resources, bytes: number, portable: boolean): Executor {
+  return { graph, resources, sides: new SideValues(graph, resources), pacer: new Pacer(bytes), portable };
+}
+
+export async function runTask(task: Task, executor: Executor, host: TaskHost): Promise<TaskReport> {
+  const running = new RunningTask(task, executor, host);
+  try {
+    return await withCounters(running.count, () => running.run());
+  } finally {
+    await running.close();
+  }
+}
+
+/** The share of a task's memory that goes to the blocks being merged for it. */
+const MERGE_SHARE = 1 / 4;
+
+class RunningTask {
+  readonly #ended = new AbortController();
+  readonly #files: BlockFile[] = [];
+  readonly #counters = new Map<string, number>();
+  readonly #stepMemory: number;
+  #chain: Chain | undefined;
+  #recordsIn = 0;
+  #recordsOut = 0;
+  #spilledBytes = 0;
+
+  constructor(
+    private readonly task: Task,
+    private readonly executor: Executor,
+    private readonly host: TaskHost,
+  ) {
+    setMaxListeners(0, this.#ended.signal);
+    const { steps, output } = task;
+    const sorts = typeof output === 'object' && this.#node<ShuffleNode>(output.shuffle).order !== undefined;
+    const holders = steps.filter((step) => this.#node<TransformNode>(step).holds).length + Number(sorts);
+    this.#stepMemory = Math.floor(executor.resources.taskMemory / Math.max(1, holders));
+  }
+
+  readonly count = (name: string, amount = 1): void => {
+    this.#counters.set(name, (this.#counters.get(name) ?? 0) + amount);
+  };
+
+  async run(): Promise<TaskReport> {
+    const started = performance.now();
+    const { signal } = this.host;
+    signal.throwIfAborted();
+    // A step may be waiting for something that never comes, so cancelling does not wait for the steps.
+    const cancelled = new Promise<never>((_, reject) => {
+      signal.addEventListener('abort', () => reject(signal.reason as Error), { signal: this.#ended.signal });
+    });
+    await Promise.race([this.#pump(), cancelled]);
+    return {
+      seconds: (performance.now() - started) / 1000,
+      recordsIn: this.#recordsIn,
+      recordsOut: this.#recordsOut,
+      spilledBytes: this.#files.reduce((sum, file) => sum + file.size, this.#spilledBytes),
+      counters: this.#counters,
+    };
+  }
+
+  async close(): Promise<void> {
+    this.#ended.abort();
+    await this.#chain?.close();
+    for (const file of this.#files) file.remove();
+  }
+
+  async #pump(): Promise<void> {
+    const { head, steps, output } = this.task;
+    const countInput = (batch: Batch): Batch => ((this.#recordsIn += batch.length), batch);
+    const open: OpenStep[] = [{ node: this.#node(head), step: { each: countInput } }];
+    for (const placed of steps) {
+      const node = this.#node<TransformNode>(placed);
+      open.push({ node, step: await blaming(node, () => node.open(this.#context(placed))) });
+    }
+    const pace = (): Promise<void> => this.executor.pacer.pace(this.#ended.signal);
+    this.#chain = new Chain(this.#node(head), () => this.#read(), open, pace);
+    const last = this.#node(typeof output === 'object' ? output.shuffle : (steps.at(-1) ?? head));
+    await (output === 'deliver' ? this.#deliver(this.#chain, last) : this.#store(this.#chain, last));
+  }
+
+  #read(): Batches<unknown> | Iterable<Batch> {
+    const { head, input } = this.task;
+    const node = this.#node(head);
+    if ('part' in input) return (node as SourceNode).read(input.part, this.#context(head));
+    if (node.kind !== 'shuffle' || !node.order) return batchesIn(input.runs, this.host);
+    const runs = input.runs.map((run) => batchesIn([run], this.host));
+    return mergeRuns(runs, node.order, this.executor.resources.taskMemory * MERGE_SHARE, () => this.#spool(0));
+  }
+
+  async #deliver(batches: Batches<unknown>, last: GraphNode): Promise<void> {
+    for await (const batch of batches) {
+      if (batch.length === 0) continue;
+      if (this.executor.portable) await blaming(last, () => weigh(batch));
+      this.#recordsOut += batch.length;
+      this.#ended.signal.throwIfAborted();
+      await this.host.deliver(batch);
+    }
+  }
+
+  async #store(batches: Batches<unknown>, last: GraphNode): Promise<void> {
+    const { output } = this.task;
+    let written = 0;
+    const write: TaskHost['write'] = (partition, blocks) => {
+      this.#ended.signal.throwIfAborted();
+      this.host.write(
+        partition,
+        tally(blocks, ({ payload }) => (written += payload.length)),
+      );
+    };
+    let writer = new RunWriter(1, () => 0, {}, this.#stepMemory, write);
+    if (typeof output === 'object') {
+      const node = this.#node<ShuffleNode>(output.shuffle);
+      const route = await blaming(node, () => node.route(output.into, this.#context(output.shuffle)));
+      writer = new RunWriter(output.into, route, node, this.#stepMemory, write);
+    }
+    for await (const batch of batches) {
+      this.#recordsOut += batch.length;
+      await blaming(last, () => writer.add(batch));
+    }
+    if (writer.spilled) this.#spilledBytes += written;
+    await blaming(last, () => writer.flush());
+  }
+
+  #context(placed: Placed): TaskContext {
+    const { graph, resources, sides, pacer } = this.executor;
+    const node = this.#node(placed);
+    const listed = ({ side }: Broadcast<unknown>): Side => {
+      if (node.sides.includes(side)) return side;
+      throw new UsageError(
+        `step "${node.name}" reads a broadcast that it does not list. Add it to the step's \`uses\`.`,
+      );
+    };
+    return {
+      partition: placed.partition,
+      partitions: placed.partitions,
+      memory: this.#stepMemory,
+      resources,
+      signal: this.#ended.signal,
+      get: <V>(side: Broadcast<V>) => blaming(node, () => sides.get(listed(side), this.task.sides, this.host) as V),
+      scan: <T>(side: Broadcast<readonly T[]>) => {
+        const batches = batchesIn(this.task.sides[sideKey(listed(side), graph)] as readonly Run[], this.host);
+        return tally(batches, () => pacer.tidy()) as Iterable<readonly T[]>;
+      },
+      spool: (memory = 0) => this.#spool(memory),
+      count: this.count,
+      notice: (text) => this.host.notice(text),
+    };
+  }
+
+  #spool<T>(memory: number): Spool<T> {
+    const file = new BlockFile(() => {
+      this.#ended.signal.throwIfAborted();
+      this.#files.push(file);
+      return this.host.scratchFile();
+    });
+    return new FileSpool(file, memory, () => this.executor.pacer.tidy());
+  }
+
+  #node<Node extends GraphNode>({ node }: Placed): Node {
+    return this.executor.graph.nodes[node] as Node;
+  }
+}
+
+async function blaming<T>(node: GraphNode, action: () => T | Promise<T>): Promise<T> {
+  try {
+    return await action();
+  } catch (error) {
+    throw blame(error, node);
+  }
+}
+
+function* tally<T>(values: Iterable<T>, see: (value: T) => void): Generator<T> {
+  for (const value of values) {
+    see(value);
+    yield value;
+  }
+}

@@ -1,0 +1,44 @@
+/** A task as plain data, and what its body needs from the place where it runs. */
+import type { Batch } from '../../operators/core/graph.js';
+import type { Run } from '../shuffle/block-file.js';
+import type { Block } from '../shuffle/block.js';
+
+/** A node of the graph, by its number, as it runs on one partition. */
+export interface Placed {
+  readonly node: number;
+  readonly partition: number;
+  readonly partitions: number;
+}
+
+/** The stored records of a broadcast, or its size, under the name that `sideKey` gives. */
+export type SideInputs = Record<string, readonly Run[] | number>;
+
+export interface Task {
+  /** A source with the part to read, or any node with the runs that hold its records. */
+  readonly head: Placed;
+  readonly input: { readonly part: unknown } | { readonly runs: readonly Run[] };
+  readonly steps: readonly Placed[];
+  readonly sides: SideInputs;
+  /** Records go through a shuffle, into storage as they are, or to the caller. */
+  readonly output: { readonly shuffle: Placed; readonly into: number } | 'store' | 'deliver';
+}
+
+export interface TaskReport {
+  readonly seconds: number;
+  readonly recordsIn: number;
+  readonly recordsOut: number;
+  readonly spilledBytes: number;
+  readonly counters: Map<string, number>;
+}
+
+/** Bytes in, bytes out. The task body does not know where its blocks come from or go. */
+export interface TaskHost {
+  readonly signal: AbortSignal;
+  read(run: Run): Iterable<Block>;
+  write(partition: number, blocks: Iterable<Block>): void;
+  /** Hands over a batch of the result, and resolves when the task may go on. */
+  deliver(batch: Batch): Promise<void> | undefined;
+  notice(text: string): void;
+  /** A fresh path for a file that is private to the task. */
+  scratchFile(): string;
+}
