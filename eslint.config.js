@@ -2,21 +2,25 @@ import js from '@eslint/js';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-/** The other folders that each may import. */
+/** What else each may import. */
 const MAY_IMPORT = {
   operators: [],
   mining: [],
   runners: ['operators'],
-  pipelines: ['operators', 'mining'],
-  cli: ['operators', 'mining', 'runners', 'pipelines'],
+  baskets: ['operators', 'mining'],
+  pipelines: ['operators/index.js', 'mining', 'baskets'],
+  serving: ['operators', 'mining', 'baskets', 'pipelines'],
+  cli: ['operators', 'mining', 'runners', 'baskets', 'pipelines', 'serving'],
 };
 
 /** AssemblyScript, and code that is meant not to compile. */
 const UNTYPED = ['mining/kernels/*.ts', 'test/**/*.ts'];
 
 const layers = Object.entries(MAY_IMPORT).map(([folder, allowed]) => {
-  const barred = Object.keys(MAY_IMPORT).filter((other) => other !== folder && !allowed.includes(other));
-  const regex = `^([.][.].)+(${[...barred, 'bench', 'test'].join('|')})[^a-z.-]`;
+  const barred = [...Object.keys(MAY_IMPORT), 'bench', 'test'].filter((other) => other !== folder);
+  // A selector's pattern cannot hold a slash, so it is written by its code.
+  const open = allowed.map((name) => `(?!${name}(/|$))`).join('');
+  const regex = `^([.][.]/)+${open}((${barred.join('|')})/|(index|model)[.]js$)`.replaceAll('/', '\\x2f');
   const message = `${folder}/ may import only: ${allowed.join(', ') || 'its own files'}.`;
   return {
     files: [`${folder}/**/*.ts`],

@@ -1,5 +1,5 @@
 /** A basket as a program gives it. */
-import { textOf as cellText } from './cells.js';
+import { cellText } from './cells.js';
 
 /** An item is text. A number stands for its digits, and `null` for no item. */
 export type Item = string | number | bigint | null | undefined;

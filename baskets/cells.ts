@@ -4,7 +4,7 @@
 export class BadCell extends Error {}
 
 /** The trimmed text of a cell that holds one value. It is empty for a cell that holds none. */
-export function textOf(cell: unknown): string {
+export function cellText(cell: unknown): string {
   if (typeof cell === 'string') return cell.trim();
   if (cell === undefined || cell === null || Number.isNaN(cell)) return '';
   if (typeof cell === 'number' || typeof cell === 'bigint' || typeof cell === 'boolean') return String(cell);
@@ -12,9 +12,9 @@ export function textOf(cell: unknown): string {
   throw new BadCell('a list or an object stands where an item should be. Flatten it, or choose another --item-column.');
 }
 
-/** As `textOf`, for looking at a sample, where any cell may come. */
+/** As `cellText`, for looking at a sample, where any cell may come. */
 export function looseText(cell: unknown): string {
-  return typeof cell === 'object' && cell !== null && !(cell instanceof Date) ? '[…]' : textOf(cell);
+  return typeof cell === 'object' && cell !== null && !(cell instanceof Date) ? '[…]' : cellText(cell);
 }
 
 const YES = 'true t yes y x wahr vrai verdadero';

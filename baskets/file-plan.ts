@@ -2,12 +2,14 @@ import type { InputFile } from '../operators/io/files.js';
 import type { Attribute } from './formats/arff.js';
 import { UTF8 } from './formats/encodings.js';
 import type { RowBatch } from './formats/rows.js';
-import { NO_SEPARATOR } from './sniff/dialect.js';
 import { isPlain, type Layout } from './layout.js';
 import type { InputOptions } from './options.js';
 
+/** Stands for a separator in a file whose lines are single cells. */
+export const NO_SEPARATOR = '\x1f';
+
 /** All that a task needs to know to read a file, as plain data. */
-export interface Reading {
+export interface FilePlan {
   readonly file: InputFile;
   readonly format: NonNullable<InputOptions['from']>;
   /** Left out while the file has shown only ASCII. */
@@ -44,7 +46,7 @@ export function takeHeld(number: number): Batches {
 }
 
 /** Whether the file's bytes can go to the miner as they are. */
-export function isDirect({ format, layout, separator }: Reading): boolean {
+export function isDirect({ format, layout, separator }: FilePlan): boolean {
   return (format === 'lines' || format === 'csv') && isPlain(layout) && separator !== NO_SEPARATOR && !layout.header;
 }
 
@@ -59,9 +61,9 @@ const FORMAT_NAMES = {
 };
 
 /** What was read, in one line, or undefined for plain lines of words. */
-export function describe(reading: Reading): string | undefined {
-  const { file, format, encoding = UTF8, separator, skip, layout } = reading;
-  if (isDirect(reading) && separator === ' ' && encoding === UTF8 && skip === 0) return undefined;
+export function describe(plan: FilePlan): string | undefined {
+  const { file, format, encoding = UTF8, separator, skip, layout } = plan;
+  if (isDirect(plan) && separator === ' ' && encoding === UTF8 && skip === 0) return undefined;
   const { kind, keys, item, names, list, header, time } = layout;
   const column = (index: number): string => (names[index] ? `"${names[index]}"` : `column ${index + 1}`);
   const isText = format === 'lines' || format === 'csv';

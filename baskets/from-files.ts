@@ -6,15 +6,17 @@ import type { Dataset } from '../operators/core/dataset.js';
 import { UsageError } from '../operators/core/errors.js';
 import { listFiles, type InputFile, type Paths } from '../operators/io/files.js';
 import { source } from '../operators/io/source.js';
-import { isUtf16 } from './formats/encodings.js';
 import { persist } from '../operators/persist.js';
 import { repartition } from '../operators/repartition.js';
 import { union } from '../operators/union.js';
-import { detect } from './sniff/sniff-file.js';
-import { groupEvents } from './read/group-events.js';
+import { describe, isDirect, type FilePlan } from './file-plan.js';
+import { isUtf16 } from './formats/encodings.js';
+import type { LabelledText } from './labelled-text.js';
 import type { InputOptions } from './options.js';
-import { partsOf, readPart, type Events, type LabelledText, type Part } from './read/read-part.js';
-import { describe, isDirect, type Reading } from './file-plan.js';
+import { groupEvents } from './read/group-events.js';
+import { partsOf, type Part } from './read/parts.js';
+import { readPart, type Events } from './read/read-part.js';
+import { sniffFile } from './sniff/sniff-file.js';
 
 export interface FileInput {
   readonly paths: Paths;
@@ -31,28 +33,26 @@ export type Use = 'mined' | 'ordered' | 'live';
 const SHARED_BYTES = 4 * 2 ** 20;
 
 export function fileText(input: FileInput, use: Use): Dataset<LabelledText> {
-  const readings = source<Reading, Reading[]>('inspect files', {
-    splits: async (resources, signal) => [
-      { part: await detectAll(input, use === 'live', resources, signal), bytes: 0 },
-    ],
+  const plans = source<FilePlan, FilePlan[]>('inspect files', {
+    splits: async (resources, signal) => [{ part: await sniffAll(input, use === 'live', resources, signal), bytes: 0 }],
     read(all, context) {
-      const told = all.map((reading) => describe({ ...reading, file: { ...reading.file, name: '' } }));
-      for (const [index, reading] of all.entries()) {
+      const told = all.map((plan) => describe({ ...plan, file: { ...plan.file, name: '' } }));
+      for (const [index, plan] of all.entries()) {
         const others = told.filter((text) => text === told[index]).length - 1;
-        const name = others > 0 ? `${reading.file.name} and ${others} more` : reading.file.name;
+        const name = others > 0 ? `${plan.file.name} and ${others} more` : plan.file.name;
         if (told[index] && told.indexOf(told[index]) === index)
-          context.notice(describe({ ...reading, file: { ...reading.file, name } }) as string);
+          context.notice(describe({ ...plan, file: { ...plan.file, name } }) as string);
       }
       return [all];
     },
   });
-  const read = <T>(some: readonly Reading[]): Dataset<T> =>
+  const read = <T>(some: readonly FilePlan[]): Dataset<T> =>
     source<T, Part>('read baskets', {
       splits: (resources, signal) => partsOf(some, resources, signal),
       rangeOf: ({ range }) => range,
       read: (part, context) => readPart(part, some[part.of], input.asUsers, context),
     });
-  function build(all: readonly Reading[], { workers }: Resources): Dataset<LabelledText> {
+  function build(all: readonly FilePlan[], { workers }: Resources): Dataset<LabelledText> {
     const [tables, rows] = [true, false].map((grouped) =>
       all.filter(({ layout }) => (layout.kind === 'events') === grouped),
     );
@@ -60,40 +60,33 @@ export function fileText(input: FileInput, use: Use): Dataset<LabelledText> {
       tables.length > 0 ? [groupEvents(read<Events>(tables), tables[0].layout.time?.width, use !== 'mined')] : [];
     const [first, ...rest] = rows.length > 0 ? [read<LabelledText>(rows), ...grouped] : grouped;
     const text = rest.length > 0 ? first.apply(union(...rest)) : first;
-    if (
-      use !== 'mined' ||
-      all.every((reading) => isDirect(reading) && (reading.file.kind === 'stream' || canSplit(reading)))
-    )
+    if (use !== 'mined' || all.every((plan) => isDirect(plan) && (plan.file.kind === 'stream' || canSplit(plan))))
       return text;
     const isLopsided =
-      workers > 1 &&
-      rows.length < workers &&
-      rows.some((reading) => !canSplit(reading) && reading.file.size > SHARED_BYTES);
+      workers > 1 && rows.length < workers && rows.some((plan) => !canSplit(plan) && plan.file.size > SHARED_BYTES);
     return text.apply(isLopsided ? repartition() : persist());
   }
-  return readings.apply(
-    adapt(broadcast(readings), (_, all, resources) => build(all, resources), { name: 'read baskets' }),
-  );
+  return plans.apply(adapt(broadcast(plans), (_, all, resources) => build(all, resources), { name: 'read baskets' }));
 }
 
-function canSplit({ file, encoding, format }: Reading): boolean {
+function canSplit({ file, encoding, format }: FilePlan): boolean {
   return file.kind === 'plain' && !isUtf16(encoding) && format !== 'spmf' && format !== 'arff';
 }
 
-async function detectAll(
+async function sniffAll(
   { paths, choices }: FileInput,
   live: boolean,
   resources: Resources,
   signal: AbortSignal,
-): Promise<Reading[]> {
+): Promise<FilePlan[]> {
   const files = await listFiles(paths);
   if (files.filter(({ path }) => path === '-').length > 1)
     throw new UsageError('standard input can be named only once.');
-  const detectOne = async (file: InputFile, first?: Reading): Promise<Reading> => {
+  const sniffOne = async (file: InputFile, first?: FilePlan): Promise<FilePlan> => {
     const faults: unknown[] = [];
     for (const options of choices) {
       try {
-        return await detect(file, { options, resources, signal, live, first });
+        return await sniffFile(file, { options, resources, signal, live, first });
       } catch (error) {
         if (!(error instanceof UsageError)) throw error;
         faults.push(error);
@@ -102,13 +95,12 @@ async function detectAll(
     throw faults[0];
   };
   // A part that shows no separator takes that of the first part that does, even a later one.
-  const readings: Reading[] = [];
-  let first: Reading | undefined;
+  const plans: FilePlan[] = [];
+  let first: FilePlan | undefined;
   for (const file of files) {
-    readings.push(await detectOne(file, first));
-    if (!readings.at(-1)?.undecided) first ??= readings.at(-1);
+    plans.push(await sniffOne(file, first));
+    if (!plans.at(-1)?.undecided) first ??= plans.at(-1);
   }
-  for (let index = 0; first && readings[index] !== first; index++)
-    readings[index] = await detectOne(files[index], first);
-  return readings;
+  for (let index = 0; first && plans[index] !== first; index++) plans[index] = await sniffOne(files[index], first);
+  return plans;
 }

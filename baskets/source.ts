@@ -3,21 +3,19 @@ import { EXACT, EXACT_END, ExactWriter, WHITE_SPACE } from '../mining/text/baske
 import { inItemOrder } from '../mining/vocabulary.js';
 import { Dataset } from '../operators/core/dataset.js';
 import { UsageError } from '../operators/core/errors.js';
-import type { GraphNode } from '../operators/core/graph.js';
 import { pipeline } from '../operators/core/pipeline.js';
 import { flatMap } from '../operators/flat-map.js';
 import { asBuffer, linesOf } from '../operators/io/chunks.js';
-import type { Paths } from '../operators/io/files.js';
+import { extensionOf, type Paths } from '../operators/io/files.js';
 import { fromArray } from '../operators/io/from-array.js';
 import { fromIterable } from '../operators/io/from-iterable.js';
 import { mapPartitions } from '../operators/map-partitions.js';
 import { persist } from '../operators/persist.js';
 import { itemsOf, type Basket } from './basket.js';
-import { textOf as cellText } from './cells.js';
-import { extensionOf } from './sniff/sniff-file.js';
+import { cellText } from './cells.js';
 import { fileText, type FileInput, type Use } from './from-files.js';
+import type { LabelledText } from './labelled-text.js';
 import { checkInputOptions, COLUMN_OPTIONS, FILE_OPTIONS, pick, type InputOptions } from './options.js';
-import type { LabelledText } from './read/read-part.js';
 
 /** Files, folders, globs or `-`, or the baskets themselves: an array, a dataset, or any other iterable or stream. */
 export type BasketSource = Paths | Iterable<Basket> | AsyncIterable<Basket>;
@@ -29,16 +27,19 @@ export interface BasketRow {
   items: string[];
 }
 
-/** The datasets that come straight from files. The miner reads those files as bytes, and makes no string of them. */
-const fileInputs = new WeakMap<GraphNode, FileInput>();
+/** Baskets that come straight from files. The miner takes them as bytes, and makes no string of them. */
+class FileBaskets extends Dataset<BasketRow> {
+  constructor(readonly input: FileInput) {
+    const toRows = flatMap((text: LabelledText) => rowsOf(text, input.asUsers), { name: 'read baskets' });
+    super(fileText(input, 'ordered').apply(toRows).node);
+  }
+}
 
-const basketFiles = pipeline(import.meta.url, 'basketFiles', (input: FileInput): Dataset<BasketRow> => {
-  const rows = fileText(input, 'ordered').apply(
-    flatMap((text) => rowsOf(text, input.asUsers), { name: 'read baskets' }),
-  );
-  fileInputs.set(rows.node, input);
-  return rows;
-});
+const basketFiles = pipeline(
+  import.meta.url,
+  'basketFiles',
+  (input: FileInput): Dataset<BasketRow> => new FileBaskets(input),
+);
 
 /** The baskets of files, in their order, exactly as the other functions read them. */
 export function baskets(paths: Paths, options: InputOptions = {}): Dataset<BasketRow> {
@@ -83,9 +84,8 @@ export function usersFrom(
   return basketFiles({ paths: source, choices, asUsers: true });
 }
 
-export function textOf(dataset: Dataset<Basket>, use: Use = 'mined'): Dataset<LabelledText> {
-  const input = fileInputs.get(dataset.node);
-  if (input) return fileText(input, use);
+export function basketText(dataset: Dataset<Basket>, use: Use = 'mined'): Dataset<LabelledText> {
+  if (dataset instanceof FileBaskets) return fileText(dataset.input, use);
   const text = dataset.apply(
     mapPartitions<Basket, LabelledText>(
       async function* (batches) {

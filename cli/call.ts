@@ -1,14 +1,14 @@
 /** One call of a command: where its rows go, how its job runs, and what is said about it afterwards. */
 import fs from 'node:fs';
+import { SKIPPED_ROWS } from '../baskets/read/read-part.js';
 import type { Dataset } from '../operators/core/dataset.js';
 import type { JobStats, RunOptions } from '../operators/core/engine.js';
 import { UsageError } from '../operators/core/errors.js';
+import { extensionOf } from '../operators/io/files.js';
 import { fromArray } from '../operators/io/from-array.js';
 import type { Output } from '../operators/io/output.js';
 import { isUrl } from '../operators/io/storage.js';
 import { writeLines } from '../operators/io/write.js';
-import { extensionOf } from '../baskets/sniff/sniff-file.js';
-import { SKIPPED_ROWS } from '../baskets/read/read-part.js';
 import { present, type OutputFormat, type Place } from './present.js';
 import { describeStats } from './stats.js';
 import { clearProgress, counted, drawProgress, tell } from './terminal.js';

@@ -1,7 +1,7 @@
 /** The flags that commands share. A flag's camel-case name is the library's option, and the library checks its range. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { FORMATS, LAYOUTS } from '../baskets/options.js';
-import { ALGORITHMS } from '../pipelines/options.js';
+import { ALGORITHMS, DEFAULT_SUPPORT } from '../pipelines/options.js';
 import { OUTPUT_FORMATS } from './present.js';
 
 export function number(text: string): number {
@@ -54,6 +54,10 @@ export function pruneFlag(): Option {
 
 export function algorithmFlag(): Option {
   return flag('--algorithm <name>', 'how to mine (default: auto)').choices(ALGORITHMS);
+}
+
+export function trainingFlags(support = DEFAULT_SUPPORT): Option[] {
+  return [...supportFlags(support), ...ruleFlags(0), maxLengthFlag(), algorithmFlag()];
 }
 
 /** With a prefix, the same flags for a second input. */

@@ -2,13 +2,26 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { BasketflowError, messageOf, UsageError } from '../operators/core/errors.js';
 import { withoutPasswords } from '../serving/publish/address.js';
-import '../runners/install.js';
-import { addBaskets } from './commands/baskets.js';
-import { addMining } from './commands/mining.js';
-import { addRecommending } from './commands/recommending.js';
-import { addRun } from './commands/run.js';
-import { addShop } from './commands/shop.js';
 import { tell } from './terminal.js';
+import '../runners/install.js';
+
+/** In the order of the help. Only the chosen one is loaded. */
+const COMMANDS = new Map(
+  Object.entries({
+    itemsets: () => import('./commands/itemsets.js'),
+    rules: () => import('./commands/rules.js'),
+    pairs: () => import('./commands/pairs.js'),
+    related: () => import('./commands/related.js'),
+    recommend: () => import('./commands/recommend.js'),
+    batch: () => import('./commands/batch.js'),
+    baskets: () => import('./commands/baskets.js'),
+    train: () => import('./commands/train.js'),
+    evaluate: () => import('./commands/evaluate.js'),
+    publish: () => import('./commands/publish.js'),
+    report: () => import('./commands/report.js'),
+    run: () => import('./commands/run.js'),
+  }),
+);
 
 const EXAMPLES = `
 Examples:
@@ -37,7 +50,8 @@ export async function main(args: string[]): Promise<never> {
     .showHelpAfterError('Add --help to see the flags.')
     .configureOutput({ outputError: (text, write) => write(withoutPasswords(text).replace(/^error:/, 'basketflow:')) })
     .exitOverride();
-  for (const add of [addMining, addRecommending, addBaskets, addShop, addRun]) add(program);
+  const chosen = COMMANDS.get(args[0]);
+  for (const load of chosen ? [chosen] : COMMANDS.values()) (await load()).addCommand(program);
   const status = await program.parseAsync(args, { from: 'user' }).then(() => 0, report);
   // A user's module or an open standard input may keep the process alive, so it is ended once its output is out.
   await new Promise((flushed) => process.stdout.on('error', flushed).write('', flushed));

@@ -1,11 +1,11 @@
 /** Writes the rows of a command. Cells cannot nest, so in a table or CSV a list of rules becomes text. */
+import { quoteWord } from '../baskets/cells.js';
 import type { Dataset } from '../operators/core/dataset.js';
 import { pipeline } from '../operators/core/pipeline.js';
 import { listElement } from '../operators/io/line-format.js';
-import type { Output } from '../operators/io/output.js';
-import { writeRows, type Destination } from '../operators/io/write.js';
+import type { Output, TextBlock } from '../operators/io/output.js';
+import { writeBlocks, writeRows, type Destination } from '../operators/io/write.js';
 import { map } from '../operators/map.js';
-import { quoteWord } from '../baskets/cells.js';
 import type { Itemset } from '../pipelines/itemsets.js';
 import type { Recommendation } from '../pipelines/recommend.js';
 import type { MergedRule } from '../pipelines/rules.js';
@@ -26,6 +26,13 @@ export const present = pipeline(
     if (format === 'fimi') return writeRows(rows.apply(map(toFimi, { name })), { ...place, format: 'lines' });
     return writeRows(format === 'jsonl' ? rows : rows.apply(map(flatten, { name })), { ...place, format });
   },
+);
+
+/** Writes rows that are already lines. */
+export const presentLines = pipeline(
+  import.meta.url,
+  'presentLines',
+  (lines: Dataset<TextBlock>, place: Place): Output => writeBlocks(lines, { ...place, format: 'lines' }),
 );
 
 function toFimi({ items = [], count }: Row): string {

@@ -1,7 +1,7 @@
 import { BLOCK_INTS, endOf, Packer, type Packed } from './packed.js';
 
 /** Sorts packed records into a block for each partition, so that a shuffle moves blocks and not records. */
-export class Dealer {
+export class BlockPartitioner {
   readonly #packers: Packer[];
   readonly #full: number;
 
@@ -11,7 +11,7 @@ export class Dealer {
   }
 
   /** Returns the blocks that have become full. `hash` is not negative. */
-  deal(block: Packed, hash: (block: Packed, at: number) => number): [partition: number, block: Packed][] {
+  add(block: Packed, hash: (block: Packed, at: number) => number): [partition: number, block: Packed][] {
     const full: [number, Packed][] = [];
     for (let at = 0; at < block.length; at = endOf(block, at)) {
       // The high bits, since a hash table in the partition will go by the low ones.

@@ -4,17 +4,21 @@
  */
 export type Packed = Int32Array;
 
+/** Offsets in a record. */
+export const LENGTH = 1;
+export const FIELDS = 2;
+
 /** A block of about this many integers is long enough to make its overhead vanish, and short enough to stay in cache. */
 export const BLOCK_INTS = 32 * 1024;
 
 /** Where the record at `at` ends, and the next one starts. */
 export function endOf(block: Packed, at: number): number {
-  return at + 2 + block[at + 1];
+  return at + FIELDS + block[at + LENGTH];
 }
 
-export function countRecords(block: Packed): number {
+export function countRecords(block: Packed, from = 0, to = block.length): number {
   let records = 0;
-  for (let at = 0; at < block.length; at = endOf(block, at)) records++;
+  for (let at = from; at < to; at = endOf(block, at)) records++;
   return records;
 }
 
@@ -41,6 +45,10 @@ export function hashInts(ints: Int32Array, from: number, to: number): number {
   let hash = 0;
   for (let at = from; at < to; at++) hash = Math.imul(((hash << 13) | (hash >>> 19)) ^ (ints[at] + 1), 0x9e3779b1);
   return Math.imul(hash ^ (hash >>> 16), 0x85ebca6b) >>> 1;
+}
+
+export function hashFields(block: Packed, at: number): number {
+  return hashInts(block, at + FIELDS, endOf(block, at));
 }
 
 /** Orders two runs of integers as a dictionary orders words. */
@@ -88,7 +96,7 @@ export class Packer {
 
   /** Adds a record whose fields are `fields[from, to)`. */
   add(count: number, fields: Int32Array, from: number, to: number): void {
-    const ints = this.reserve(2 + to - from);
+    const ints = this.reserve(FIELDS + to - from);
     let at = this.length;
     ints[at++] = count;
     ints[at++] = to - from;
@@ -97,7 +105,7 @@ export class Packer {
   }
 
   copy(block: Packed, at: number): void {
-    this.add(block[at], block, at + 2, endOf(block, at));
+    this.add(block[at], block, at + FIELDS, endOf(block, at));
   }
 
   append(block: Packed): void {

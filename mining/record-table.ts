@@ -1,4 +1,4 @@
-import { endOf, hashInts, Packer, type Packed } from './packed.js';
+import { endOf, FIELDS, hashInts, Packer, type Packed } from './packed.js';
 
 /** A hash table of packed records by their fields. It merges equal baskets, and looks up the counts of itemsets. */
 export class RecordTable {
@@ -30,7 +30,8 @@ export class RecordTable {
   }
 
   addAll(block: Packed): void {
-    for (let at = 0; at < block.length; at = endOf(block, at)) this.add(block[at], block, at + 2, endOf(block, at));
+    for (let at = 0; at < block.length; at = endOf(block, at))
+      this.add(block[at], block, at + FIELDS, endOf(block, at));
   }
 
   /** 0 for a record that is not in the table. */
@@ -65,7 +66,7 @@ export class RecordTable {
     const { ints, length } = this.#records;
     const mask = slots.length - 1;
     for (let at = 0; at < length; at = endOf(ints, at)) {
-      let slot = hashInts(ints, at + 2, endOf(ints, at)) & mask;
+      let slot = hashInts(ints, at + FIELDS, endOf(ints, at)) & mask;
       while (slots[slot] !== 0) slot = (slot + 1) & mask;
       slots[slot] = at + 1;
     }

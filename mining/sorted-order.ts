@@ -1,6 +1,12 @@
-/** Indexes must fit beside a key in one float. */
-export const MOST_SORTED = 2 ** 23;
 const KEY_STEPS = 2 ** 30 - 1;
+
+/**
+ * Sorts pairs (value, key) in place, by key and then by value, as one native sort of 64-bit integers.
+ * Values are not negative, and the array starts on an 8-byte boundary.
+ */
+export function sortPairs({ buffer, byteOffset, length }: Int32Array): void {
+  new BigInt64Array(buffer, byteOffset, length / 2).sort();
+}
 
 /**
  * The indexes from 0 to `size - 1` in the order of `compare`. `key` maps an index into `[0, 1]` and never goes against
@@ -11,14 +17,15 @@ export function sortedOrder(
   key: (index: number) => number,
   compare: (a: number, b: number) => number,
 ): Int32Array {
-  const keys = new Float64Array(size);
-  for (let index = 0; index < size; index++) keys[index] = Math.floor(key(index) * KEY_STEPS) * MOST_SORTED + index;
-  // Floats that are not negative sort as their bits do, and integers are sorted faster.
-  new BigUint64Array(keys.buffer).sort();
+  const pairs = new Int32Array(2 * size);
+  for (let index = 0; index < size; index++) {
+    pairs[2 * index] = index;
+    pairs[2 * index + 1] = key(index) * KEY_STEPS;
+  }
+  sortPairs(pairs);
   const order = new Int32Array(size);
   for (let start = 0, end = 0; start < size; start = end) {
-    const floor = Math.floor(keys[start] / MOST_SORTED) * MOST_SORTED;
-    for (; end < size && keys[end] - floor < MOST_SORTED; end++) order[end] = keys[end] - floor;
+    for (; end < size && pairs[2 * end + 1] === pairs[2 * start + 1]; end++) order[end] = pairs[2 * end];
     if (end - start > 1) order.subarray(start, end).sort(compare);
   }
   return order;

@@ -7,9 +7,18 @@ import { operator, type Operator } from './core/operator.js';
 /**
  * Chooses the next steps once a broadcast is known: a join strategy from a size, or whether a loop goes round again.
  * `choose` runs in the driver and in every worker, and must build the same graph in each.
+ *
+ * @example
+ * const numbers = range(0, 5);
+ * const aboveMean = adapt(broadcast(numbers), (input, all) => {
+ *   const mean = all.reduce((a, b) => a + b) / all.length;
+ *   return input.apply(filter((n) => n > mean));
+ * });
+ * await numbers.apply(aboveMean).collect();
+ * // => [3, 4]
  */
 export function adapt<T, U, V>(
-  side: Broadcast<V>,
+  broadcast: Broadcast<V>,
   choose: (input: Dataset<T>, value: V, resources: Resources) => Dataset<U>,
   { name = 'adapt' }: { name?: string } = {},
 ): Operator<T, U> {
@@ -21,7 +30,7 @@ export function adapt<T, U, V>(
         name,
         site,
         inputs: [input.node],
-        sides: [side.side],
+        broadcasts: [broadcast.spec],
         expand: (value, resources) => choose(input, value as V, resources).node,
       }),
   );

@@ -1,35 +1,36 @@
-import type { Dataset } from './core/dataset.js';
-import { operator, type Operator, type Pair, type ShuffleOptions } from './core/operator.js';
-import { mapPartitions } from './map-partitions.js';
-import { map } from './map.js';
-import { keyOf } from './partitioners.js';
-import { repartitionAndSortWithinPartitions } from './repartition-and-sort-within-partitions.js';
 import { gatherRuns, GroupBuilder, type Group } from './core/collections/group.js';
-import { union } from './union.js';
+import { compareValues } from './core/compare.js';
+import type { Dataset } from './core/dataset.js';
+import { operator, type Operator, type Pair } from './core/operator.js';
+import { shuffleSides, type Sided } from './core/sided.js';
+import { mapPartitions } from './map-partitions.js';
+import { keyOf, type PartitionerOptions } from './partitioners.js';
 
-/** For each key of either dataset, its values in the input and its values in `other`. */
+/**
+ * For each key of either dataset, its values in the input and its values in `other`.
+ * A `partitioner` must give equal keys the same partition in every process.
+ *
+ * @example
+ * const left = fromArray([['a', 1], ['b', 2]]);
+ * const right = fromArray([['b', 'x'], ['c', 'y']]);
+ * await left.apply(cogroup(right)).apply(sortByKey()).collect();
+ * // => [['a', [[1], []]], ['b', [[2], ['x']]], ['c', [[], ['y']]]]
+ */
 export function cogroup<K, V, W>(
   other: Dataset<Pair<K, W>>,
-  options: ShuffleOptions = {},
+  { partitioner, partitions }: PartitionerOptions<K> = {},
 ): Operator<Pair<K, V>, Pair<K, Pair<Group<V>, Group<W>>>> {
-  type Tagged = Pair<0 | 1, V | W>;
-  const tag = (side: 0 | 1): Operator<Pair<K, V | W>, Pair<K, Tagged>> =>
-    map((pair): Pair<K, Tagged> => [keyOf(pair), [side, pair[1]]], { name: 'cogroup' });
-  const gather = mapPartitions<Pair<K, Tagged>, Pair<K, Pair<Group<V>, Group<W>>>>(
+  const name = 'cogroup';
+  const gather = mapPartitions<Sided<K>, Pair<K, Pair<Group<V>, Group<W>>>>(
     (sorted, context) => {
-      const sides = [0, 1].map(() => new GroupBuilder<V | W>(context, context.memory / 4));
+      const [left, right] = [0, 1].map(() => new GroupBuilder(context, context.memory / 4));
       return gatherRuns(sorted, {
-        add: ([side, value]) => sides[side].add(value),
-        take: () => [sides[0].take() as Group<V>, sides[1].take() as Group<W>] as const,
+        add: ([, value, isRight]) => (isRight ? right : left).add(value),
+        take: () => [left.take() as Group<V>, right.take() as Group<W>] as const,
       });
     },
-    { name: 'cogroup' },
+    { name },
   );
-  return operator((input) =>
-    input
-      .apply(tag(0))
-      .apply(union(other.apply(tag(1))))
-      .apply(repartitionAndSortWithinPartitions(options))
-      .apply(gather),
-  );
+  const order = { key: keyOf, compare: compareValues };
+  return operator((input) => shuffleSides(input, other, { name, partitioner, partitions, order }).apply(gather));
 }

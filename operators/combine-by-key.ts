@@ -1,9 +1,9 @@
-import { operator, type Operator, type Pair, type ShuffleOptions } from './core/operator.js';
-import { shuffle } from './core/primitives.js';
-import { mapPartitions } from './map-partitions.js';
-import { byKey, keyOf } from './partitioners.js';
 import { CombineTable } from './core/collections/combine-table.js';
 import { mergeByKey } from './core/collections/merge-by-key.js';
+import { operator, type Operator, type Pair } from './core/operator.js';
+import { shuffle } from './core/primitives.js';
+import { mapPartitions } from './map-partitions.js';
+import { byKey, keyOf, type PartitionerOptions } from './partitioners.js';
 
 /** How to fold the values of a key. Folding in parts and merging must give what folding them all would. */
 export interface Combiner<V, C> {
@@ -12,10 +12,19 @@ export interface Combiner<V, C> {
   merge: (first: C, second: C) => C;
 }
 
-/** Folds each key's values, in input order. Each partition folds its own before the shuffle. */
+/**
+ * Folds each key's values, in input order. Each partition folds its own before the shuffle.
+ * `merge` must be associative. `add` and `merge` may change a result that `create` has made afresh, but not a value.
+ *
+ * @example
+ * const sold = fromArray([['a', 1], ['b', 2], ['a', 3]]);
+ * const joined = combineByKey({ create: String, add: (text, n) => `${text} ${n}`, merge: (a, b) => `${a} ${b}` });
+ * await sold.apply(joined).apply(sortByKey()).collect();
+ * // => [['a', '1 3'], ['b', '2']]
+ */
 export function combineByKey<K, V, C>(
   { create, add, merge }: Combiner<V, C>,
-  { partitions, name = 'combineByKey' }: ShuffleOptions & { name?: string } = {},
+  { partitioner, partitions, name = 'combineByKey' }: PartitionerOptions<K> & { name?: string } = {},
 ): Operator<Pair<K, V>, Pair<K, C>> {
   const combine = mapPartitions<Pair<K, V>, Pair<K, C>>(
     async function* (batches, { memory }) {
@@ -29,7 +38,7 @@ export function combineByKey<K, V, C>(
     },
     { name },
   );
-  const exchange = shuffle<Pair<K, C>>({ name, partitions, route: byKey(), tuples: true });
+  const exchange = shuffle<Pair<K, C>>({ name, partitions, route: byKey(partitioner), tuples: true });
   const finish = mapPartitions<Pair<K, C>, Pair<K, C>>((batches, context) => mergeByKey(batches, merge, context), {
     name,
   });

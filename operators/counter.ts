@@ -13,6 +13,13 @@ let currentTask: AsyncLocalStorage<Count> | undefined;
 /**
  * A named total that any function in a pipeline can add to. Make it before the job starts, and read it in the job's
  * `stats.counters`. A task that is retried counts once.
+ *
+ * @example
+ * const seen = counter('seen');
+ * let totals;
+ * await range(0, 3).apply(map(() => seen.add())).collect({ onStats: ({ counters }) => (totals = counters) });
+ * totals;
+ * // => { seen: 3 }
  */
 export function counter(name: string): Counter {
   const storage = (currentTask ??= new AsyncLocalStorage());

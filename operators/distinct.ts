@@ -1,11 +1,17 @@
+import { combineByKey } from './combine-by-key.js';
 import type { Dataset } from './core/dataset.js';
 import { operator, type Operator, type Pair, type ShuffleOptions } from './core/operator.js';
-import { combineByKey } from './combine-by-key.js';
 import { keys } from './keys.js';
 import { map } from './map.js';
 import { union } from './union.js';
 
-/** Each record once. Records are equal when their content is. */
+/**
+ * Each record once. Records are equal when their content is.
+ *
+ * @example
+ * await fromArray([[1, 2], [1, 2], [2, 1]]).apply(distinct()).count();
+ * // => 2
+ */
 export function distinct<T>(options?: ShuffleOptions): Operator<T, T> {
   return operator((input) => presence('distinct', [input], options).apply(keys()));
 }

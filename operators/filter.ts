@@ -1,23 +1,30 @@
 import type { Operator } from './core/operator.js';
 import { callEach, recordStep, type RecordOptions } from './core/record-step.js';
 
-/** The records that pass a test, which may be async. */
-export function filter<T, Kept extends T, Side = undefined>(
-  test: (record: T, side: Side) => record is Kept,
-  options?: RecordOptions<Side>,
+/**
+ * The records that pass a test, which may be async.
+ * `test` must give the same result when a task is run again, and must not change its argument.
+ *
+ * @example
+ * await range(0, 5).apply(filter((n) => n % 2 === 0)).collect();
+ * // => [0, 2, 4]
+ */
+export function filter<T, Kept extends T, Shared = undefined>(
+  test: (record: T, shared: Shared) => record is Kept,
+  options?: RecordOptions<Shared>,
 ): Operator<T, Kept>;
-export function filter<T, Side = undefined>(
-  test: (record: T, side: Side) => boolean | PromiseLike<boolean>,
-  options?: RecordOptions<Side>,
+export function filter<T, Shared = undefined>(
+  test: (record: T, shared: Shared) => boolean | PromiseLike<boolean>,
+  options?: RecordOptions<Shared>,
 ): Operator<T, T>;
-export function filter<T, Side>(
-  test: (record: T, side: Side) => boolean | PromiseLike<boolean>,
-  options: RecordOptions<Side> = {},
+export function filter<T, Shared>(
+  test: (record: T, shared: Shared) => boolean | PromiseLike<boolean>,
+  options: RecordOptions<Shared> = {},
 ): Operator<T, T> {
-  return recordStep<T, T, Side>('filter', options, (side) => ({
+  return recordStep<T, T, Shared>('filter', options, (shared) => ({
     each(batch) {
       const keep = (passed: boolean[]): T[] => batch.filter((_, index) => passed[index]);
-      const passed = callEach(batch, test, side);
+      const passed = callEach(batch, test, shared);
       return Array.isArray(passed) ? keep(passed) : passed.then(keep);
     },
   }));

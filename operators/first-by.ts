@@ -1,12 +1,19 @@
 import { inBatches } from './core/batcher.js';
+import { BoundedHeap } from './core/collections/bounded-heap.js';
 import { requireInteger } from './core/errors.js';
 import { operator, type Operator } from './core/operator.js';
 import { shuffle } from './core/primitives.js';
-import { mapPartitions } from './map-partitions.js';
-import { BoundedHeap } from './core/collections/bounded-heap.js';
 import { estimate } from './core/weigh.js';
+import { mapPartitions } from './map-partitions.js';
 
-/** The first `count` records in the order of `compare`, sorted, as one partition. They need not fit in memory. */
+/**
+ * The first `count` records in the order of `compare`, sorted, as one partition. They need not fit in memory.
+ * `compare` must be a total order, and the same in every process.
+ *
+ * @example
+ * await fromArray([3, 1, 2]).apply(firstBy(2, (a, b) => a - b)).collect();
+ * // => [1, 2]
+ */
 export function firstBy<T>(count: number, compare: (a: T, b: T) => number): Operator<T, T> {
   requireInteger('firstBy: the count', count, 0);
   const name = 'firstBy';

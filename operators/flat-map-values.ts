@@ -3,7 +3,14 @@ import { isPromise } from './core/record-step.js';
 import { flatMap, type Many } from './flat-map.js';
 import { keyOf } from './partitioners.js';
 
-/** Any number of values for each pair, each under the pair's key. */
+/**
+ * Any number of values for each pair, each under the pair's key.
+ * `fn` must give the same result when a task is run again, and must not change its argument.
+ *
+ * @example
+ * await fromArray([['a', 'x y']]).apply(flatMapValues((text) => text.split(' '))).collect();
+ * // => [['a', 'x'], ['a', 'y']]
+ */
 export function flatMapValues<K, V, W>(fn: (value: V, key: K) => Many<W>): Operator<Pair<K, V>, Pair<K, W>> {
   return flatMap<Pair<K, V>, Pair<K, W>>(
     (pair) => {

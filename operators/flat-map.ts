@@ -5,17 +5,24 @@ import { isPromise, recordStep, type RecordOptions } from './core/record-step.js
 /** Any number of records. A string is left out, since spreading it into characters is nearly always a mistake. */
 export type Many<U> = (Iterable<U> & object) | AsyncIterable<U> | PromiseLike<Iterable<U> & object>;
 
-/** Any number of records for each record. A generator is read only as fast as its records are taken. */
-export function flatMap<T, U, Side = undefined>(
-  fn: (record: T, side: Side) => Many<U>,
-  options: RecordOptions<Side> = {},
+/**
+ * Any number of records for each record. A generator is read only as fast as its records are taken.
+ * `fn` must give the same result when a task is run again, and must not change its argument.
+ *
+ * @example
+ * await fromArray(['to be', 'or']).apply(flatMap((line) => line.split(' '))).collect();
+ * // => ['to', 'be', 'or']
+ */
+export function flatMap<T, U, Shared = undefined>(
+  fn: (record: T, shared: Shared) => Many<U>,
+  options: RecordOptions<Shared> = {},
 ): Operator<T, U> {
-  return recordStep<T, U, Side>('flatMap', options, (side) => ({
+  return recordStep<T, U, Shared>('flatMap', options, (shared) => ({
     async *all(batches) {
       const batcher = new Batcher<U>();
       for await (const batch of batches) {
         for (let index = 0; index < batch.length; index++) {
-          const result = fn(batch[index], side);
+          const result = fn(batch[index], shared);
           const many = isPromise(result) ? await result : result;
           if (Array.isArray(many)) {
             for (let at = 0; at < many.length; at++) if (batcher.add(many[at] as U)) yield batcher.take();

@@ -3,7 +3,13 @@ import { operator, type Operator, type ShuffleOptions } from './core/operator.js
 import { presence } from './distinct.js';
 import { flatMap } from './flat-map.js';
 
-/** The records that are in both datasets, each once. */
+/**
+ * The records that are in both datasets, each once.
+ *
+ * @example
+ * await fromArray([1, 2, 2]).apply(intersection(fromArray([2, 3]))).collect();
+ * // => [2]
+ */
 export function intersection<T>(other: Dataset<T>, options?: ShuffleOptions): Operator<T, T> {
   const name = 'intersection';
   return operator((input) =>

@@ -3,7 +3,15 @@ import { isPromise } from './core/record-step.js';
 import { map } from './map.js';
 import { keyOf } from './partitioners.js';
 
-/** Changes the value of each pair. The function may be async. */
+/**
+ * Changes the value of each pair. The function may be async.
+ * `fn` must give the same result when a task is run again, and must not change its argument.
+ *
+ * @example
+ * const sold = fromArray([['a', 1], ['b', 2], ['a', 3]]);
+ * await sold.apply(mapValues((n) => 10 * n)).collect();
+ * // => [['a', 10], ['b', 20], ['a', 30]]
+ */
 export function mapValues<K, V, W>(fn: (value: V, key: K) => W | PromiseLike<W>): Operator<Pair<K, V>, Pair<K, W>> {
   return map<Pair<K, V>, Pair<K, W>>(
     (pair) => {

@@ -2,7 +2,15 @@ import type { Operator, Pair } from './core/operator.js';
 import { shuffle } from './core/primitives.js';
 import { byKey, type PartitionerOptions } from './partitioners.js';
 
-/** Moves each pair to the partition of its key. Within a partition, pairs keep their input order. */
+/**
+ * Moves each pair to the partition of its key. Within a partition, pairs keep their input order.
+ * A `partitioner` must give equal keys the same partition in every process.
+ *
+ * @example
+ * const byLetter = partitionBy({ partitions: 2, partitioner: (key) => (key === 'a' ? 0 : 1) });
+ * await fromArray([['a', 1], ['b', 2], ['a', 3]]).apply(byLetter).collect();
+ * // => [['a', 1], ['a', 3], ['b', 2]]
+ */
 export function partitionBy<K, V>({ partitioner, partitions }: PartitionerOptions<K> = {}): Operator<
   Pair<K, V>,
   Pair<K, V>

@@ -14,7 +14,16 @@ export interface PartitionerOptions<K> {
 
 type Keyed<K> = readonly [key: K, ...rest: unknown[]];
 
-export const hashPartitioner: Partitioner<unknown> = (key, partitions) => hashKey(key) % partitions;
+/**
+ * By a hash of the key's content.
+ *
+ * @example
+ * hashPartitioner([1, 'a'], 16) === hashPartitioner([1, 'a'], 16);
+ * // => true
+ */
+export function hashPartitioner<K>(key: K, partitions: number): number {
+  return hashKey(key) % partitions;
+}
 
 /** Sends a key to the first partition whose upper bound it does not pass. */
 export function rangePartitioner<K>(bounds: readonly K[], compare: (a: K, b: K) => number): (key: K) => number {

@@ -1,12 +1,12 @@
 import { broadcast } from './broadcast.js';
+import { compareValues } from './core/compare.js';
 import type { Batches } from './core/context.js';
 import { operator, type Operator, type Pair, type ShuffleOptions } from './core/operator.js';
 import { shuffle } from './core/primitives.js';
+import { detach, estimate } from './core/weigh.js';
 import { mapPartitions } from './map-partitions.js';
 import { rangePartitioner } from './partitioners.js';
 import { persist } from './persist.js';
-import { compareValues } from './core/compare.js';
-import { detach, estimate } from './core/weigh.js';
 
 export interface SortOptions<K> extends ShuffleOptions {
   descending?: boolean;
@@ -16,7 +16,15 @@ export interface SortOptions<K> extends ShuffleOptions {
 
 const MOST_SAMPLES = 256;
 
-/** Sorts the whole dataset by a key of each record. Records with equal keys keep their input order. */
+/**
+ * Sorts the whole dataset by a key of each record. Records with equal keys keep their input order.
+ * `key` is called several times for a record, and must give the same key each time. `compare` must be a total order,
+ * and the same in every process.
+ *
+ * @example
+ * await fromArray(['milk', 'tea', 'jam']).apply(sortBy((word) => word.length)).collect();
+ * // => ['tea', 'jam', 'milk']
+ */
 export function sortBy<T, K>(key: (record: T) => K, options: SortOptions<K> = {}): Operator<T, T> {
   const ascending = options.compare ?? compareValues;
   const compare = options.descending ? (a: K, b: K): number => ascending(b, a) : ascending;
@@ -34,7 +42,7 @@ export function sortBy<T, K>(key: (record: T) => K, options: SortOptions<K> = {}
         name: 'sortBy',
         partitions: options.partitions,
         order: { key, compare },
-        uses: [sorted],
+        broadcasts: [sorted],
         async route(partitions, context) {
           const partitionOf = rangePartitioner(boundsOf(await context.get(sorted), partitions), compare);
           return (record) => partitionOf(key(record));

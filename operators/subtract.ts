@@ -5,7 +5,13 @@ import { map } from './map.js';
 import { reduceByKey } from './reduce-by-key.js';
 import { union } from './union.js';
 
-/** The records that are not in `other`. Those that repeat in the input still do. */
+/**
+ * The records that are not in `other`. Those that repeat in the input still do.
+ *
+ * @example
+ * await fromArray([1, 1, 2]).apply(subtract(fromArray([2]))).collect();
+ * // => [1, 1]
+ */
 export function subtract<T>(other: Dataset<T>, options?: ShuffleOptions): Operator<T, T> {
   const name = 'subtract';
   const weigh = (copies: number): Operator<T, Pair<T, number>> =>

@@ -15,6 +15,14 @@ export interface RecordStream {
 /**
  * Makes an operator of an async generator function, or of a function that returns a fresh stream. Either is called once
  * for each partition. A stream itself will do where there is one partition, as with standard input.
+ * The stage must end when its input does, and give the same records when a task is run again.
+ *
+ * @example
+ * async function* twice(records) {
+ *   for await (const record of records) yield* [record, record];
+ * }
+ * await range(0, 2).apply(through(twice)).collect();
+ * // => [0, 0, 1, 1]
  */
 export function through<T, U = unknown>(
   stage: (() => RecordStream) | ((records: AsyncIterable<T>) => AsyncIterable<U>) | RecordStream,

@@ -3,7 +3,13 @@ import { objectTransform } from 'through2';
 import type { RunOptions } from './core/engine.js';
 import type { Operator } from './core/operator.js';
 
-/** An operator as a Node Transform in object mode, for `pipe`. In `stream.pipeline` the operator itself will do. */
+/**
+ * An operator as a Node Transform in object mode, for `pipe`. In `stream.pipeline` the operator itself will do.
+ *
+ * @example
+ * await toTransform(map((n) => n + 1)).end(1).toArray();
+ * // => [2]
+ */
 export function toTransform<T, U>(operator: Operator<T, U>, options: Omit<RunOptions, 'signal'> = {}): Transform {
   const closed = new AbortController();
   const stream = objectTransform(async function* (records: AsyncIterable<T>) {

@@ -1,11 +1,19 @@
 import { combineByKey } from './combine-by-key.js';
+import { offerTo } from './core/collections/bounded-heap.js';
+import { compareValues } from './core/compare.js';
 import { requireInteger } from './core/errors.js';
 import { operator, type Operator, type Pair, type ShuffleOptions } from './core/operator.js';
 import { mapValues } from './map-values.js';
-import { offerTo } from './core/collections/bounded-heap.js';
-import { compareValues } from './core/compare.js';
 
-/** Each key with its `count` greatest values, greatest first. Only that many are ever held, in a bounded heap. */
+/**
+ * Each key with its `count` greatest values, greatest first. Only that many are ever held, in a bounded heap.
+ * `compare` must be a total order, and the same in every process.
+ *
+ * @example
+ * const sold = fromArray([['a', 1], ['b', 2], ['a', 3]]);
+ * await sold.apply(topByKey(1)).apply(sortByKey()).collect();
+ * // => [['a', [3]], ['b', [2]]]
+ */
 export function topByKey<K, V>(
   count: number,
   { compare = compareValues, partitions }: ShuffleOptions & { compare?: (a: V, b: V) => number } = {},

@@ -5,7 +5,14 @@ import { transform } from './core/primitives.js';
 import { mapPartitions } from './map-partitions.js';
 import { persist } from './persist.js';
 
-/** Pairs each record with its position, from 0. With `span`, a record takes up that many positions. */
+/**
+ * Pairs each record with its position, from 0. With `span`, a record takes up that many positions.
+ * `span` is called twice for a record, and must give the same number each time.
+ *
+ * @example
+ * await fromArray(['a', 'b']).apply(zipWithIndex()).collect();
+ * // => [['a', 0], ['b', 1]]
+ */
 export function zipWithIndex<T>(span: (record: T) => number = () => 1): Operator<T, Pair<T, number>> {
   return operator((input) => numbered(input, span).records);
 }
@@ -33,7 +40,7 @@ export function numbered<T>(
   const records = stored.apply(
     transform<T, Pair<T, number>>({
       name: 'zipWithIndex',
-      uses: [starts],
+      broadcasts: [starts],
       async open(context) {
         let next = (await context.get(starts))[context.partition];
         const number = (record: T): Pair<T, number> => {

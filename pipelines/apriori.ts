@@ -3,20 +3,32 @@ import { candidatesOf } from '../mining/apriori/candidates.js';
 import { countByMatrix } from '../mining/apriori/count-by-matrix.js';
 import { countByTrie } from '../mining/apriori/count-by-trie.js';
 import { countMembers } from '../mining/collectors/members.js';
-import { BLOCK_INTS, countRecords, endOf, filterRecords, Packer, type Packed } from '../mining/packed.js';
+import {
+  BLOCK_INTS,
+  countRecords,
+  endOf,
+  FIELDS,
+  filterRecords,
+  LENGTH,
+  Packer,
+  type Packed,
+} from '../mining/packed.js';
 import { RecordTable } from '../mining/record-table.js';
-import { Family } from '../mining/search/search.js';
+import { Family } from '../mining/search/collector.js';
 import { renumber } from '../mining/text/encoder.js';
-import { adapt } from '../operators/adapt.js';
-import { broadcast } from '../operators/broadcast.js';
-import { inBatches, recordsIn } from '../operators/core/batcher.js';
-import type { Dataset } from '../operators/core/dataset.js';
-import type { Operator } from '../operators/core/operator.js';
-import { range } from '../operators/io/range.js';
-import { mapPartitions } from '../operators/map-partitions.js';
-import { map } from '../operators/map.js';
-import { persist } from '../operators/persist.js';
-import { union } from '../operators/union.js';
+import {
+  adapt,
+  broadcast,
+  inBatches,
+  map,
+  mapPartitions,
+  persist,
+  range,
+  recordsIn,
+  union,
+  type Dataset,
+  type Operator,
+} from '../operators/index.js';
 import { countSets } from './steps/count-sets.js';
 import { mergeBaskets } from './steps/merge-baskets.js';
 import { guardSize, type Mining } from './steps/mine.js';
@@ -74,7 +86,7 @@ export function apriori<T>(mining: Mining<T>, matrix: boolean): Dataset<T> {
         for await (const batch of batches) {
           for (const block of batch) {
             for (let at = 0; at < block.length; at = endOf(block, at), sets++) {
-              for (let field = at + 2; field < endOf(block, at); field++) alive[block[field]] = block[field];
+              for (let field = at + FIELDS; field < endOf(block, at); field++) alive[block[field]] = block[field];
               if (top && length >= goal.minLength) topCounts.push(block[at]);
             }
             topCounts = topCounts.sort((a, b) => b - a).slice(0, top);
@@ -86,7 +98,7 @@ export function apriori<T>(mining: Mining<T>, matrix: boolean): Dataset<T> {
           { length, sets, alive, topCounts, minCount: topCounts.length === top ? topCounts[top - 1] + 1 : minCount },
         ];
       },
-      { name: `level ${length}`, uses: [items], holds: false },
+      { name: `level ${length}`, broadcasts: [items], holds: false },
     );
   }
 
@@ -98,7 +110,7 @@ export function apriori<T>(mining: Mining<T>, matrix: boolean): Dataset<T> {
       context.count('level 1 candidates', counts.length);
       yield [sets.take()];
     },
-    { name: 'level 1', uses: [items], holds: false },
+    { name: 'level 1', broadcasts: [items], holds: false },
   );
 
   // A row that is frequent by itself shows how large the result will be, long before the levels get there.
@@ -110,13 +122,13 @@ export function apriori<T>(mining: Mining<T>, matrix: boolean): Dataset<T> {
       for await (const batch of batches) {
         for (const rows of top ? [] : batch) {
           for (let at = 0; at < rows.length; at = endOf(rows, at))
-            if (rows[at] >= minCount) length = Math.max(length, rows[at + 1]);
+            if (rows[at] >= minCount) length = Math.max(length, rows[at + LENGTH]);
         }
         yield batch;
       }
       guardSize(countMembers(0, length, listed), length, context, REMEDY);
     },
-    { name: 'level 1', uses: [items], holds: false },
+    { name: 'level 1', broadcasts: [items], holds: false },
   );
 
   const rows = baskets.apply(mergeBaskets('level 1 rows')).apply(guard).apply(persist());
@@ -129,7 +141,7 @@ function shrink({ alive, length }: Level): Operator<Packed, Packed> {
   return map(
     (block) => {
       const rows = renumber(block.slice(), alive);
-      return filterRecords(rows, (at) => rows[at + 1] > length);
+      return filterRecords(rows, (at) => rows[at + LENGTH] > length);
     },
     { name: 'shrink rows' },
   );
@@ -165,8 +177,8 @@ function collect<T>(mining: Mining<T>): Operator<Packed, T> {
       for await (const batch of batches) {
         for (const sets of batch) {
           for (let at = 0; at < sets.length; at = endOf(sets, at)) {
-            family.baseLength = sets[at + 1];
-            for (let index = 0; index < family.baseLength; index++) family.base[index] = sets[at + 2 + index];
+            family.baseLength = sets[at + LENGTH];
+            for (let index = 0; index < family.baseLength; index++) family.base[index] = sets[at + FIELDS + index];
             collector.add(family, sets[at]);
             if (collector.isFull) yield* inBatches(collector.drain());
           }
@@ -174,6 +186,6 @@ function collect<T>(mining: Mining<T>): Operator<Packed, T> {
       }
       yield* inBatches(collector.drain());
     },
-    { name: 'collect', uses: [mining.items] },
+    { name: 'collect', broadcasts: [mining.items] },
   );
 }

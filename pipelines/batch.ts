@@ -1,16 +1,10 @@
 import path from 'node:path';
-import { endOf, mapRecords, type Packed } from '../mining/packed.js';
-import { pipeline } from '../operators/core/pipeline.js';
-import { together, type Output } from '../operators/io/output.js';
-import { isUrl } from '../operators/io/storage.js';
-import { writeParts } from '../operators/io/write.js';
-import { mapPartitions } from '../operators/map-partitions.js';
-import { map } from '../operators/map.js';
-import { sortBy } from '../operators/sort-by.js';
-import { basketsFrom, textOf, usersFrom } from '../baskets/source.js';
-import { checkTrainOptions, trainingOf, type TrainOptions } from './recommend.js';
+import { basketsFrom, basketText, usersFrom } from '../baskets/source.js';
+import { endOf, FIELDS, mapRecords, type Packed } from '../mining/packed.js';
+import { map, mapPartitions, pipeline, sortBy, together, writeParts, type Output } from '../operators/index.js';
 import { deriveRules } from './derive-rules.js';
-import { encode } from './steps/encode.js';
+import { frequentItems } from './parallel-fp-growth.js';
+import { checkTrainOptions, trainingOf, type TrainOptions } from './recommend.js';
 import { indexShards, matchUsers } from './steps/match-users.js';
 
 export const BATCH_SUPPORT = 0.092;
@@ -32,7 +26,7 @@ export const batch = pipeline(
   (input: string, output: string, options: BatchOptions = {}): Output => {
     checkTrainOptions(options);
     const { minSupport = options.minCount ? undefined : BATCH_SUPPORT, overwrite } = options;
-    const corpus = encode(textOf(basketsFrom(within(input, 'D.dat'), options)), { ...options, minSupport });
+    const corpus = frequentItems(basketText(basketsFrom(within(input, 'D.dat'), options)), { ...options, minSupport });
     const { vocabulary } = corpus;
     const { sets, rules } = deriveRules(corpus, trainingOf(options));
     const toLines = mapPartitions<Packed, string>(
@@ -45,14 +39,14 @@ export const batch = pipeline(
           );
         for await (const batch of batches) for (const block of batch) yield linesOf(block, names);
       },
-      { name: 'name items', uses: [vocabulary], holds: false },
+      { name: 'name items', broadcasts: [vocabulary], holds: false },
     );
     const freq = sets.apply(toLines).apply(sortBy((line) => line));
-    const rec = textOf(usersFrom(within(input, 'U.dat'), 'D.dat', options), 'ordered')
+    const rec = basketText(usersFrom(within(input, 'U.dat'), 'D.dat', options), 'ordered')
       .apply(matchUsers(vocabulary, rules.apply(indexShards(vocabulary)), { top: 1 }))
       .apply(
         map(({ hits }, { names }) => (hits.length > 0 ? names[hits[0].consequent] : '0'), {
-          side: vocabulary,
+          broadcast: vocabulary,
           name: 'name items',
         }),
       );
@@ -65,13 +59,13 @@ export const batch = pipeline(
 
 /** Unlike `path.join`, it leaves the two slashes of a URL alone. */
 function within(folder: string, name: string): string {
-  return isUrl(folder) ? `${folder.replace(/\/$/, '')}/${name}` : path.join(folder, name);
+  return folder.includes('://') ? `${folder.replace(/\/$/, '')}/${name}` : path.join(folder, name);
 }
 
 function linesOf(sets: Packed, names: readonly string[]): string[] {
   return mapRecords(sets, (at) => {
     const items: string[] = [];
-    for (let field = at + 2; field < endOf(sets, at); field++) items.push(names[sets[field]]);
+    for (let field = at + FIELDS; field < endOf(sets, at); field++) items.push(names[sets[field]]);
     return items.join(' ');
   });
 }

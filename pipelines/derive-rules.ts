@@ -1,5 +1,5 @@
 /** From baskets to packed rules: mine the sets, split each, and look up the counts of its two sides. */
-import { endOf, filterRecords, hashInts, mapRecords, type Packed } from '../mining/packed.js';
+import { endOf, FIELDS, filterRecords, hashFields, LENGTH, mapRecords, type Packed } from '../mining/packed.js';
 import { RecordTable } from '../mining/record-table.js';
 import { countSplits, RuleMaker, type RuleShape } from '../mining/rules/derive.js';
 import { lift, type Measure } from '../mining/rules/measures.js';
@@ -13,29 +13,29 @@ import {
   type RulePart,
 } from '../mining/rules/rule-record.js';
 import type { Vocabulary } from '../mining/vocabulary.js';
-import { adapt } from '../operators/adapt.js';
-import { broadcast, sizeOf, type Broadcast } from '../operators/broadcast.js';
-import { recordsIn } from '../operators/core/batcher.js';
-import type { Dataset } from '../operators/core/dataset.js';
-import { operator, type Operator, type Pair } from '../operators/core/operator.js';
-import { mapPartitions } from '../operators/map-partitions.js';
-import { mapValues } from '../operators/map-values.js';
-import { map } from '../operators/map.js';
-import { persist } from '../operators/persist.js';
-import { union } from '../operators/union.js';
-import { UNLIMITED, type LengthOptions, type MiningOptions, type RuleThresholds } from './options.js';
-import { deal, partitionsFor, toPartitions } from './steps/partition-records.js';
-import type { Corpus } from './steps/encode.js';
+import {
+  adapt,
+  broadcast,
+  cogroup,
+  flatMap,
+  map,
+  mapPartitions,
+  operator,
+  persist,
+  recordsIn,
+  sizeOf,
+  type Broadcast,
+  type Dataset,
+  type Group,
+  type Operator,
+  type Pair,
+} from '../operators/index.js';
 import { frequentSets } from './frequent-sets.js';
-import { listSets } from './steps/mine.js';
+import { UNLIMITED, type Derivation } from './options.js';
 import { setsHolding } from './sets-holding.js';
-
-export interface Derivation extends MiningOptions, LengthOptions, RuleThresholds {
-  maxConsequent?: number;
-  /** Items that must be on each side. */
-  antecedent?: readonly string[];
-  consequent?: readonly string[];
-}
+import type { Corpus } from './steps/encode.js';
+import { listSets } from './steps/mine.js';
+import { partitionRecords, partitionsFor } from './steps/partition-records.js';
 
 export interface Derived {
   readonly sets: Dataset<Packed>;
@@ -68,7 +68,7 @@ export function deriveRules(corpus: Corpus, options: Derivation): Derived {
         for await (const batch of batches)
           for (const block of batch) for (const rules of maker.rulesOf(block)) yield [rules];
       },
-      { name: 'derive rules', uses: table ? [vocabulary, shape, table] : [vocabulary, shape] },
+      { name: 'derive rules', broadcasts: table ? [vocabulary, shape, table] : [vocabulary, shape] },
     );
   const sure = map((rules: Packed) => filterRecords(rules, (at) => confidenceOf(rules, at) >= minConfidence));
   const choose = (input: Dataset<Packed>, bytes: number, { taskMemory }: { taskMemory: number }): Dataset<Packed> => {
@@ -98,18 +98,18 @@ export function shapeOf(vocabulary: Broadcast<Vocabulary>, options: Derivation):
 export function where(
   vocabulary: Broadcast<Vocabulary>,
   measure: Measure,
-  passes: (value: number, side: number) => boolean,
-  side?: Broadcast<number>,
+  passes: (value: number, given: number) => boolean,
+  parameter?: Broadcast<number>,
 ): Operator<Packed, Packed> {
   return mapPartitions(
     async function* (batches, context) {
       const { baskets } = await context.get(vocabulary);
-      const given = side ? await context.get(side) : 0;
+      const given = parameter ? await context.get(parameter) : 0;
       const keep = (rules: Packed, at: number): boolean =>
         passes(measure(rules[at], rules[at + ANTECEDENT_COUNT], rules[at + CONSEQUENT_COUNT], baskets), given);
       for await (const batch of batches) yield batch.map((rules) => filterRecords(rules, (at) => keep(rules, at)));
     },
-    { name: 'filter rules', uses: side ? [vocabulary, side] : [vocabulary], holds: false },
+    { name: 'filter rules', broadcasts: parameter ? [vocabulary, parameter] : [vocabulary], holds: false },
   );
 }
 
@@ -117,42 +117,30 @@ export function where(
 export function countCandidates(sets: Dataset<Packed>, shape: Broadcast<RuleShape>): Dataset<number> {
   const countIn = (block: Packed, own: RuleShape): number =>
     mapRecords(block, (at) => {
-      const holds = own.inAntecedent.every((id) => block.subarray(at + 2, endOf(block, at)).includes(id));
-      return holds ? countSplits(block[at + 1], own) : 0;
+      const holds = own.inAntecedent.every((id) => block.subarray(at + FIELDS, endOf(block, at)).includes(id));
+      return holds ? countSplits(block[at + LENGTH], own) : 0;
     }).reduce((a, b) => a + b, 0);
-  return sets.apply(map(countIn, { side: shape, name: 'count candidate rules' }));
+  return sets.apply(map(countIn, { broadcast: shape, name: 'count candidate rules' }));
 }
 
-/** Fills in the count of one side of each rule by a shuffle join with `known`, whose blocks reach a partition first. */
+/** Fills in the count of one side of each rule, by a shuffle join with `known` whose key is a partition. */
 function lookUp(part: RulePart, known: Dataset<Packed>): Operator<Packed, Packed> {
-  type Tagged = Pair<boolean, Packed>;
   const partitions = partitionsFor(sizeOf(known), 6 * TABLE_GROWTH);
-  const tag = (isSets: boolean): Operator<Pair<number, Packed>, Pair<number, Tagged>> =>
-    mapValues((block) => [isSets, block] as const);
-  const fill = mapPartitions<Pair<number, Tagged>, Packed>(
-    async function* (batches) {
-      const table = new RecordTable();
-      for await (const batch of batches) {
-        for (const [, [isSets, block]] of batch) {
-          if (isSets) {
-            table.addAll(block);
-            continue;
-          }
-          for (let at = 0; at < block.length; at = endOf(block, at)) {
-            block[at + part.count] ||= table.countOf(block, part.from(block, at), part.to(block, at));
-          }
-          yield [block];
-        }
+  function* fill([, [rules, sets]]: Pair<number, Pair<Group<Packed>, Group<Packed>>>): Generator<Packed> {
+    const table = new RecordTable();
+    for (const block of sets) table.addAll(block);
+    for (const block of rules) {
+      for (let at = 0; at < block.length; at = endOf(block, at)) {
+        block[at + part.count] ||= table.countOf(block, part.from(block, at), part.to(block, at));
       }
-    },
-    { name: 'join counts' },
-  );
+      yield block;
+    }
+  }
+  const sets = known.apply(partitionRecords(partitions, hashFields));
   return operator((rules) =>
-    known
-      .apply(deal(partitions, (sets, at) => hashInts(sets, at + 2, endOf(sets, at))))
-      .apply(tag(true))
-      .apply(union(rules.apply(deal(partitions, hashOf(part))).apply(tag(false))))
-      .apply(toPartitions(partitions))
-      .apply(fill),
+    rules
+      .apply(partitionRecords(partitions, hashOf(part)))
+      .apply(cogroup(sets, { partitions, partitioner: (partition) => partition }))
+      .apply(flatMap(fill, { name: 'join counts' })),
   );
 }

@@ -2,33 +2,39 @@
  * Held-out evaluation. Rules are mined once, at the lowest thresholds of the grid. A higher support filters them before
  * they are indexed. A higher confidence only shortens a user's list, since that is ranked by confidence.
  */
+import { itemsOf, type Basket } from '../baskets/basket.js';
+import { basketsFrom, basketText, type BasketSource } from '../baskets/source.js';
 import { endOf, filterRecords, type Packed } from '../mining/packed.js';
 import { confidenceOf } from '../mining/rules/rule-record.js';
 import { inItemOrder, leastCount, type Vocabulary } from '../mining/vocabulary.js';
-import { adapt } from '../operators/adapt.js';
-import { broadcast, type Broadcast } from '../operators/broadcast.js';
-import type { Dataset } from '../operators/core/dataset.js';
-import { BasketflowError, requireInteger, UsageError } from '../operators/core/errors.js';
-import type { Pair } from '../operators/core/operator.js';
-import { pipeline } from '../operators/core/pipeline.js';
-import { firstBy } from '../operators/first-by.js';
-import { flatMap } from '../operators/flat-map.js';
-import { map } from '../operators/map.js';
-import { persist } from '../operators/persist.js';
-import { reduceByKey } from '../operators/reduce-by-key.js';
-import { randomAt } from '../operators/sample.js';
-import { union } from '../operators/union.js';
-import { zipWithIndex } from '../operators/zip-with-index.js';
-import { itemsOf, type Basket } from '../baskets/basket.js';
-import { basketsFrom, textOf, type BasketSource } from '../baskets/source.js';
-import { DEFAULT_SUPPORT } from './options.js';
-import { checkTrainOptions, trainingOf, type TrainOptions } from './recommend.js';
-import { total } from './steps/partition-records.js';
+import {
+  adapt,
+  BasketflowError,
+  broadcast,
+  firstBy,
+  flatMap,
+  map,
+  persist,
+  pipeline,
+  randomAt,
+  reduceByKey,
+  requireInteger,
+  union,
+  UsageError,
+  zipWithIndex,
+  type Broadcast,
+  type Dataset,
+  type Pair,
+} from '../operators/index.js';
 import { deriveRules } from './derive-rules.js';
-import { byCount, countItems, encode } from './steps/encode.js';
+import { DEFAULT_SUPPORT } from './options.js';
+import { countItems, frequentItems } from './parallel-fp-growth.js';
+import { checkTrainOptions, trainingOf, type TrainOptions } from './recommend.js';
+import { byCount } from './steps/encode.js';
 import { indexShards, matchUsers } from './steps/match-users.js';
 import { oneRecord } from './steps/one-record.js';
 import { scoreLists, sumScores, type Score } from './steps/score.js';
+import { total } from './steps/total.js';
 
 export interface EvaluateOptions extends Omit<TrainOptions, 'minSupport' | 'minCount' | 'minConfidence'> {
   /** Every support is tried with every confidence. Default: 0.01, and 0. */
@@ -89,20 +95,20 @@ const evaluations = pipeline(import.meta.url, 'evaluate', (baskets: Dataset<Bask
   requireInteger('--seed', seed, 0);
 
   const { training, tests } = split(baskets, testShare, seed);
-  const text = textOf(training);
-  const corpus = encode(text, { minSupport: supports[0] });
+  const text = basketText(training);
+  const corpus = frequentItems(text, { minSupport: supports[0] });
   const { vocabulary } = corpus;
   const lowest = deriveRules(
     corpus,
     trainingOf({ ...options, minSupport: supports[0], minConfidence: confidences[0] }),
   ).rules.apply(persist());
-  const users = textOf(tests, 'ordered');
+  const users = basketText(tests, 'ordered');
   const grid = supports.map((support, row) => {
     const frequent = (block: Packed, words: Vocabulary): Packed => {
       const least = leastCount(support, words.baskets);
       return filterRecords(block, (at) => block[at] >= least);
     };
-    const rules = lowest.apply(map(frequent, { side: vocabulary, name: 'filter rules' }));
+    const rules = lowest.apply(map(frequent, { broadcast: vocabulary, name: 'filter rules' }));
     const first = row * confidences.length;
     const scores = users.apply(matchUsers(vocabulary, rules.apply(indexShards(vocabulary)), { top })).apply(
       scoreLists(vocabulary, first, ({ user: hidden, hits }, { names }) => ({

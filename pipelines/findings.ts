@@ -1,15 +1,11 @@
-import { countRecords } from '../mining/packed.js';
-import { broadcast } from '../operators/broadcast.js';
-import type { Dataset } from '../operators/core/dataset.js';
-import { pipeline } from '../operators/core/pipeline.js';
-import { map } from '../operators/map.js';
-import { persist } from '../operators/persist.js';
 import type { Basket } from '../baskets/basket.js';
-import { textOf } from '../baskets/source.js';
+import { basketText } from '../baskets/source.js';
+import { countRecords } from '../mining/packed.js';
+import { broadcast, map, persist, pipeline, type Dataset } from '../operators/index.js';
 import type { Rule } from './rule-row.js';
 import { arrangeRules, chooseRules, type RuleOptions } from './rules.js';
-import { total } from './steps/partition-records.js';
 import { oneRecord } from './steps/one-record.js';
+import { total } from './steps/total.js';
 import { summarise, type Summary } from './summary.js';
 
 /** What a report shows. */
@@ -25,7 +21,7 @@ export const findings = pipeline(
   import.meta.url,
   'findings',
   (baskets: Dataset<Basket>, options: RuleOptions & { top: number }) => {
-    const text = textOf(baskets);
+    const text = basketText(baskets);
     const { vocabulary, chosen } = chooseRules(text, options);
     const all = chosen.apply(persist());
     const best = arrangeRules(all, vocabulary, { ...options, merge: false }) as Dataset<Rule>;

@@ -1,4 +1,4 @@
-import type { Dataset } from '../operators/core/dataset.js';
+import type { Dataset } from '../operators/index.js';
 import { apriori } from './apriori.js';
 import type { Algorithm } from './options.js';
 import { parallelFpGrowth } from './parallel-fp-growth.js';

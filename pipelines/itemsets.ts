@@ -1,31 +1,31 @@
+import type { Basket } from '../baskets/basket.js';
+import { quoteWord } from '../baskets/cells.js';
+import { basketsFrom, basketText, type BasketSource } from '../baskets/source.js';
 import { SetCounter } from '../mining/collectors/set-counter.js';
 import { compareSets, TopSets, type CountedSet } from '../mining/collectors/top-sets.js';
-import { endOf, mapRecords, type Packed } from '../mining/packed.js';
-import type { Goal } from '../mining/search/search.js';
-import { SetWriter } from '../mining/text/set-writer.js';
+import { endOf, FIELDS, mapRecords, type Packed } from '../mining/packed.js';
+import type { Goal } from '../mining/search/collector.js';
+import { SetWriter, type Lines } from '../mining/text/set-writer.js';
 import type { Vocabulary } from '../mining/vocabulary.js';
-import type { Broadcast } from '../operators/broadcast.js';
-import type { Dataset } from '../operators/core/dataset.js';
-import type { RunOptions } from '../operators/core/engine.js';
-import { requireInteger } from '../operators/core/errors.js';
-import type { Pair } from '../operators/core/operator.js';
-import { pipeline } from '../operators/core/pipeline.js';
-import { firstBy } from '../operators/first-by.js';
-import { flatMapValues } from '../operators/flat-map-values.js';
-import { flatMap } from '../operators/flat-map.js';
-import type { Output, TextBlock } from '../operators/io/output.js';
-import { writeBlocks, type Destination } from '../operators/io/write.js';
-import { map } from '../operators/map.js';
-import { sortByKey } from '../operators/sort-by-key.js';
-import { sortBy } from '../operators/sort-by.js';
-import { BoundedHeap } from '../operators/core/collections/bounded-heap.js';
-import { topByKey } from '../operators/top-by-key.js';
-import { quoteWord } from '../baskets/cells.js';
-import type { Basket } from '../baskets/basket.js';
-import { basketsFrom, textOf, type BasketSource } from '../baskets/source.js';
-import { checkOptions, refuseTogether, UNLIMITED, type LengthOptions, type MiningOptions } from './options.js';
-import { encode } from './steps/encode.js';
+import {
+  BoundedHeap,
+  firstBy,
+  flatMap,
+  flatMapValues,
+  map,
+  pipeline,
+  requireInteger,
+  sortBy,
+  sortByKey,
+  topByKey,
+  type Broadcast,
+  type Dataset,
+  type Pair,
+  type RunOptions,
+} from '../operators/index.js';
 import { frequentSets } from './frequent-sets.js';
+import { checkOptions, refuseTogether, UNLIMITED, type LengthOptions, type MiningOptions } from './options.js';
+import { frequentItems } from './parallel-fp-growth.js';
 import { listSets, type Mining } from './steps/mine.js';
 
 export interface ItemsetOptions extends MiningOptions, LengthOptions {
@@ -69,7 +69,7 @@ export function countItemsets(
 const itemsetRows = pipeline(import.meta.url, 'itemsets', (baskets: Dataset<Basket>, options: ItemsetOptions) => {
   const { vocabulary, mine } = prepare(baskets, options);
   const { top, topPerItem, sort } = options;
-  const name = { side: vocabulary, name: 'name items' };
+  const name = { broadcast: vocabulary, name: 'name items' };
   const best = (count: number): Dataset<Pair<number, CountedSet>> =>
     mine((goal, minCount, { memory }) => {
       return new TopSets(goal, minCount, top === undefined, () => new BoundedHeap(count, compareSets), memory / 4);
@@ -99,11 +99,11 @@ export const itemsetCounts = pipeline(
       : prepare(baskets, options).mine((goal, minCount) => new SetCounter(goal, minCount)),
 );
 
-/** Writes all the sets straight from their ids, with no object or string for each. */
-export const writeItemsets = pipeline(
+/** All the sets as blocks of lines, made straight from their ids with no object or string for each. */
+export const itemsetLines = pipeline(
   import.meta.url,
-  'writeItemsets',
-  (baskets: Dataset<Basket>, options: ItemsetOptions, format: 'jsonl' | 'fimi', destination: Destination): Output => {
+  'itemsetLines',
+  (baskets: Dataset<Basket>, options: ItemsetOptions, format: 'jsonl' | 'fimi'): Dataset<Lines> => {
     const { vocabulary, mine } = prepare(baskets, options);
     const writer = vocabulary.map(
       ({ names, baskets: all }) =>
@@ -119,11 +119,11 @@ export const writeItemsets = pipeline(
               },
         ),
     );
-    const toText = map((sets: Packed, own: SetWriter): TextBlock => own.write(sets), {
-      side: writer,
+    const toText = map((sets: Packed, own: SetWriter): Lines => own.write(sets), {
+      broadcast: writer,
       name: `write ${format}`,
     });
-    return writeBlocks(mine(listSets).apply(toText), destination);
+    return mine(listSets).apply(toText);
   },
 );
 
@@ -146,8 +146,8 @@ function prepare(input: Dataset<Basket>, options: ItemsetOptions): Prepared {
   };
   const thresholds = top && !maximal ? { ...options, minCount: options.minCount ?? 1 } : options;
   // Each of the first `top` items is a set that beats any set with a later item.
-  const { vocabulary, baskets } = encode(
-    textOf(input),
+  const { vocabulary, baskets } = frequentItems(
+    basketText(input),
     thresholds,
     goal.kind === 'all' && minLength === 1 ? top : undefined,
   );
@@ -159,7 +159,7 @@ function prepare(input: Dataset<Basket>, options: ItemsetOptions): Prepared {
 
 function unpackSet(sets: Packed, at: number): CountedSet {
   const set = [sets[at]];
-  for (let field = at + 2, end = endOf(sets, at); field < end; field++) set.push(sets[field]);
+  for (let field = at + FIELDS, end = endOf(sets, at); field < end; field++) set.push(sets[field]);
   return set;
 }
 

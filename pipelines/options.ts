@@ -1,6 +1,6 @@
 /** The options that the mining pipelines share. Errors name an option by its flag. */
-import { requireChoice, requireInteger, UsageError } from '../operators/core/errors.js';
 import type { InputOptions } from '../baskets/options.js';
+import { requireChoice, requireInteger, UsageError } from '../operators/index.js';
 
 export const ALGORITHMS = ['auto', 'fpgrowth', 'eclat', 'apriori', 'apriori-matrix'] as const;
 export type Algorithm = (typeof ALGORITHMS)[number];
@@ -26,6 +26,13 @@ export interface LengthOptions {
 export interface RuleThresholds {
   minConfidence?: number;
   minLift?: number;
+}
+
+export interface Derivation extends MiningOptions, LengthOptions, RuleThresholds {
+  maxConsequent?: number;
+  /** Items that must be on each side. */
+  antecedent?: readonly string[];
+  consequent?: readonly string[];
 }
 
 export function checkOptions(options: MiningOptions & LengthOptions & RuleThresholds & { top?: number }): void {

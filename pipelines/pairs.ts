@@ -1,21 +1,23 @@
-import { lift } from '../mining/rules/measures.js';
-import { mapRecords, type Packed } from '../mining/packed.js';
-import type { Vocabulary } from '../mining/vocabulary.js';
-import type { Broadcast } from '../operators/broadcast.js';
-import type { Dataset } from '../operators/core/dataset.js';
-import type { Pair } from '../operators/core/operator.js';
-import { pipeline } from '../operators/core/pipeline.js';
-import { firstBy } from '../operators/first-by.js';
-import { flatMap } from '../operators/flat-map.js';
-import { map } from '../operators/map.js';
-import { sortByKey } from '../operators/sort-by-key.js';
-import { sortBy } from '../operators/sort-by.js';
-import { topByKey } from '../operators/top-by-key.js';
 import type { Basket } from '../baskets/basket.js';
-import { basketsFrom, textOf, type BasketSource } from '../baskets/source.js';
-import { checkOptions, type MiningOptions, type RuleThresholds } from './options.js';
-import { encode } from './steps/encode.js';
+import { basketsFrom, basketText, type BasketSource } from '../baskets/source.js';
+import { FIELDS, mapRecords, type Packed } from '../mining/packed.js';
+import { lift } from '../mining/rules/measures.js';
+import type { Vocabulary } from '../mining/vocabulary.js';
+import {
+  firstBy,
+  flatMap,
+  map,
+  pipeline,
+  sortBy,
+  sortByKey,
+  topByKey,
+  type Broadcast,
+  type Dataset,
+  type Pair,
+} from '../operators/index.js';
 import { frequentSets } from './frequent-sets.js';
+import { checkOptions, type MiningOptions, type RuleThresholds } from './options.js';
+import { frequentItems } from './parallel-fp-growth.js';
 import { listSets } from './steps/mine.js';
 
 export interface PairOptions extends MiningOptions, RuleThresholds {
@@ -85,7 +87,7 @@ const pairRows = pipeline(import.meta.url, 'pairs', (baskets: Dataset<Basket>, o
     reverseConfidence: count / counts[second],
     lift: lift(count, counts[first], counts[second], all),
   });
-  return chosen.apply(map(toRow, { side: vocabulary, name: 'name items' }));
+  return chosen.apply(map(toRow, { broadcast: vocabulary, name: 'name items' }));
 });
 
 const relatedRows = pipeline(import.meta.url, 'related', (baskets: Dataset<Basket>, options: RelatedOptions) => {
@@ -109,9 +111,9 @@ const relatedRows = pipeline(import.meta.url, 'related', (baskets: Dataset<Baske
       count,
     }));
   const best = found
-    .apply(flatMap(bothWays, { side: vocabulary }))
+    .apply(flatMap(bothWays, { broadcast: vocabulary }))
     .apply(topByKey(top, { compare: (a, b) => a[0] - b[0] || b[1] - a[1] }));
-  return (sort ? best.apply(sortByKey()) : best).apply(flatMap(toRows, { side: vocabulary, name: 'name items' }));
+  return (sort ? best.apply(sortByKey()) : best).apply(flatMap(toRows, { broadcast: vocabulary, name: 'name items' }));
 });
 
 /** A search that stops at two items meets only the pairs that occur, never all pairs of items. */
@@ -122,14 +124,14 @@ function frequentPairs(
 ): { vocabulary: Broadcast<Vocabulary>; found: Dataset<IdPair> } {
   checkOptions(options);
   const { minLift = 0, algorithm } = options;
-  const { vocabulary, baskets } = encode(textOf(input), options);
+  const { vocabulary, baskets } = frequentItems(basketText(input), options);
   const sets = frequentSets(
     { baskets, items: vocabulary, goal: { kind: 'all', minLength: 2, maxLength: 2 }, collector: listSets },
     algorithm,
   );
   const unpack = (block: Packed, { counts, baskets: all }: Vocabulary): IdPair[] =>
-    mapRecords(block, (at): IdPair => [block[at], block[at + 2], block[at + 3]]).filter(
+    mapRecords(block, (at): IdPair => [block[at], block[at + FIELDS], block[at + FIELDS + 1]]).filter(
       (pair) => isWanted(pair, counts) && lift(pair[0], counts[pair[1]], counts[pair[2]], all) >= minLift,
     );
-  return { vocabulary, found: sets.apply(flatMap(unpack, { side: vocabulary, name: 'filter pairs' })) };
+  return { vocabulary, found: sets.apply(flatMap(unpack, { broadcast: vocabulary, name: 'filter pairs' })) };
 }

@@ -1,77 +1,70 @@
-/** Parallel FP-Growth (Li et al., RecSys 2008), from step 2 on. Step 1, which counts the items, is `steps/encode.ts`. */
-import type { Packed } from '../mining/packed.js';
-import { GroupMiner } from '../mining/search/group-miner.js';
-import { planGroups, PrefixDealer } from '../mining/search/groups.js';
-import type { Method } from '../mining/search/projector.js';
-import type { Collector } from '../mining/search/search.js';
-import { inBatches } from '../operators/core/batcher.js';
-import type { Dataset } from '../operators/core/dataset.js';
-import type { Pair } from '../operators/core/operator.js';
-import { mapPartitions } from '../operators/map-partitions.js';
-import { repartitionAndSortWithinPartitions } from '../operators/repartition-and-sort-within-partitions.js';
+/** Parallel FP-Growth (Li et al., RecSys 2008). A record is a packed block of many baskets. Apriori shares step 1. */
+import { planGroups, PREFIX_BLOCK_INTS, prefixesByGroup } from '../mining/search/groups.js';
+import type { Method } from '../mining/search/method.js';
+import type { BasketText } from '../mining/text/basket-text.js';
+import {
+  broadcast,
+  flatMap,
+  hashPartitioner,
+  mapPartitions,
+  reduceByKey,
+  repartitionAndSortWithinPartitions,
+  type Broadcast,
+  type Dataset,
+} from '../operators/index.js';
+import type { MiningOptions } from './options.js';
+import {
+  countsIn,
+  encode,
+  keepFrequent,
+  rankItems,
+  toIds,
+  type Corpus,
+  type Encoded,
+  type ItemCount,
+  type Survey,
+} from './steps/encode.js';
+import { inLongBlocks } from './steps/long-blocks.js';
+import { mineEachGroup, partitionsForGroups } from './steps/mine-groups.js';
 import type { Mining } from './steps/mine.js';
 
-type Prefixes = Pair<number, Packed>;
+export function countItems(
+  text: Dataset<BasketText>,
+  options: MiningOptions,
+): { encoded: Dataset<Encoded>; counts: Dataset<ItemCount>; survey: Broadcast<Survey> } {
+  // 1. Count the items.
+  const { encoded, survey } = encode(text, options);
+  const counts = encoded
+    .apply(mapPartitions(countsIn, { name: 'count items' }))
+    .apply(reduceByKey((a, b) => a + b, { partitioner: hashPartitioner }));
+  return { encoded, counts, survey };
+}
+
+/** With `topItems`, only that many items are kept. */
+export function frequentItems(text: Dataset<BasketText>, options: MiningOptions, topItems?: number): Corpus {
+  // Rank the frequent ones, and give every task the ranks.
+  const { encoded, counts, survey } = countItems(text, options);
+  const frequent = counts.apply(keepFrequent(survey, topItems));
+  const tooLarge = 'Raise --min-support or --min-count, or raise --memory.';
+  const vocabulary = broadcast(frequent, { tooLarge }).map((items) => rankItems(items, options, topItems));
+  return { vocabulary, baskets: encoded.apply(toIds(vocabulary)) };
+}
 
 export function parallelFpGrowth<T>(mining: Mining<T>, method: Method): Dataset<T> {
   const { baskets, items, goal } = mining;
 
-  // 2. Rank the items, and deal them into groups of about equal cost.
-  const plan = items.map((counts, resources) => planGroups(counts, method, resources));
+  // 2. Assign the items to groups of about equal cost.
+  const groups = items.map((counts, resources) => planGroups(counts, method, goal, resources));
+  const partitions = groups.map(partitionsForGroups);
 
-  // 3. Each basket gives each group one prefix, which ends at its last item of that group.
-  const dealPrefixes = mapPartitions<Packed, Prefixes>(
-    async function* (batches, context) {
-      const dealer = new PrefixDealer(await context.get(plan), goal.kind !== 'all', context.memory);
-      for await (const batch of batches) {
-        for (const block of batch) {
-          dealer.add(block);
-          yield [...dealer.take(false)];
-        }
-      }
-      yield* inBatches(dealer.take(true));
-    },
-    { name: 'deal prefixes', uses: [plan] },
+  return (
+    baskets
+      .apply(inLongBlocks(PREFIX_BLOCK_INTS, 1 / 4))
+      // 3. Each basket gives each group one prefix, which ends at its last item of that group.
+      .apply(flatMap(prefixesByGroup, { broadcast: groups, name: 'deal prefixes' }))
+      // 4. A reducer holds one group at a time.
+      .apply(repartitionAndSortWithinPartitions({ partitioner: (group, count) => group % count, partitions }))
+      // 5. It mines the sets whose rarest item the group owns, so no two groups find the same set.
+      .apply(mapPartitions(mineEachGroup(mining, method, groups), { broadcasts: [groups], name: `mine (${method})` }))
   );
-
-  // 4. A reducer gets one group at a time.
-  const byGroup = repartitionAndSortWithinPartitions<number, Packed>({
-    partitioner: (group, partitions) => group % partitions,
-    partitions: plan.map(({ groups }, { workers }) => Math.min(groups, 64 * workers)),
-  });
-
-  // 5. It mines the sets whose rarest item the group owns, so no two groups find the same set.
-  const mineGroups = mapPartitions<Prefixes, T>(
-    async function* (batches, context) {
-      const grouping = await context.get(plan);
-      const collector = mining.collector(goal, grouping.minCount, context);
-      const job = {
-        grouping,
-        goal,
-        method,
-        memory: context.memory,
-        shelf: (memory: number) => context.spool<Packed>(memory),
-      };
-      let miner: GroupMiner | undefined;
-      for await (const batch of batches) {
-        for (const [group, prefixes] of batch) {
-          if (miner && miner.group !== group) yield* search(miner, collector);
-          if (miner?.group !== group) miner = new GroupMiner(job, group);
-          miner.add(prefixes);
-        }
-      }
-      if (miner) yield* search(miner, collector);
-      yield* inBatches(collector.drain());
-    },
-    { name: `mine (${method})`, uses: [plan] },
-  );
-
-  return baskets.apply(dealPrefixes).apply(byGroup).apply(mineGroups);
-}
-
-function* search<T>(miner: GroupMiner, collector: Collector<T>): Generator<T[]> {
-  for (const running = miner.start(collector); running.advance();) {
-    // An empty batch lets the task be cancelled in the middle of a long search.
-    yield* collector.isFull ? inBatches(collector.drain()) : [[]];
-  }
 }

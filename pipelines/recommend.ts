@@ -1,17 +1,13 @@
+import { itemsOf, type Basket } from '../baskets/basket.js';
+import type { InputOptions } from '../baskets/options.js';
+import { basketsFrom, basketText, usersFrom, type BasketSource } from '../baskets/source.js';
 import type { RuleIndex } from '../mining/rules/rule-index.js';
 import type { Vocabulary } from '../mining/vocabulary.js';
-import type { Broadcast } from '../operators/broadcast.js';
-import type { Dataset } from '../operators/core/dataset.js';
-import { requireInteger, UsageError } from '../operators/core/errors.js';
-import { pipeline } from '../operators/core/pipeline.js';
-import { map } from '../operators/map.js';
-import type { InputOptions } from '../baskets/options.js';
-import { itemsOf, type Basket } from '../baskets/basket.js';
-import { basketsFrom, textOf, usersFrom, type BasketSource } from '../baskets/source.js';
-import { checkOptions, type MiningOptions, type RuleThresholds } from './options.js';
-import { ruleOf, type Rule } from './rule-row.js';
+import { map, pipeline, requireInteger, UsageError, type Broadcast, type Dataset } from '../operators/index.js';
 import { deriveRules } from './derive-rules.js';
-import { encode } from './steps/encode.js';
+import { checkOptions, type MiningOptions, type RuleThresholds } from './options.js';
+import { frequentItems } from './parallel-fp-growth.js';
+import { ruleOf, type Rule } from './rule-row.js';
 import { indexShards, matchUsers, type Match } from './steps/match-users.js';
 
 export interface TrainOptions extends MiningOptions, RuleThresholds {
@@ -60,7 +56,7 @@ const recommendations = pipeline(
   'recommend',
   (baskets: Dataset<Basket>, users: Dataset<Basket>, options: RecommendOptions) => {
     checkTrainOptions(options);
-    const corpus = encode(textOf(baskets), options);
+    const corpus = frequentItems(basketText(baskets), options);
     const { vocabulary } = corpus;
     const index = deriveRules(corpus, trainingOf(options)).rules.apply(indexShards(vocabulary));
     return serve(users, vocabulary, index, options, false);
@@ -82,9 +78,9 @@ export function serve(
     const row = { user, items: [...rules.map(({ consequent }) => consequent[0]), ...filled], rules };
     return fill ? { ...row, popular: filled } : row;
   }
-  return textOf(users, live ? 'live' : 'ordered')
+  return basketText(users, live ? 'live' : 'ordered')
     .apply(matchUsers(vocabulary, index, { top, exclude: itemsOf([exclude].flat()), fill, live }))
-    .apply(map(toRow, { side: vocabulary, name: 'name items' }));
+    .apply(map(toRow, { broadcast: vocabulary, name: 'name items' }));
 }
 
 export function checkTrainOptions(options: TrainOptions): void {

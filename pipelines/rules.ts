@@ -1,29 +1,39 @@
+import type { Basket } from '../baskets/basket.js';
+import { basketsFrom, basketText, type BasketSource } from '../baskets/source.js';
 import { filterRecords, mapRecords, type Packed } from '../mining/packed.js';
 import { FURTHER_MEASURES, MEASURES } from '../mining/rules/measures.js';
 import { unpackRule, type IdRule } from '../mining/rules/rule-record.js';
 import type { BasketText } from '../mining/text/basket-text.js';
 import type { Vocabulary } from '../mining/vocabulary.js';
-import type { Broadcast } from '../operators/broadcast.js';
-import type { Dataset } from '../operators/core/dataset.js';
-import { requireChoice, requireInteger, UsageError } from '../operators/core/errors.js';
-import type { Pair } from '../operators/core/operator.js';
-import { pipeline } from '../operators/core/pipeline.js';
-import { firstBy } from '../operators/first-by.js';
-import { flatMap } from '../operators/flat-map.js';
-import { groupByKey } from '../operators/group-by-key.js';
-import { keyBy } from '../operators/key-by.js';
-import { map } from '../operators/map.js';
-import { sortBy } from '../operators/sort-by.js';
-import { compareValues } from '../operators/core/compare.js';
-import type { Basket } from '../baskets/basket.js';
-import { basketsFrom, textOf, type BasketSource } from '../baskets/source.js';
-import { checkOptions, refuseTogether, requireShare } from './options.js';
-import type { LengthOptions, MiningOptions, RuleThresholds } from './options.js';
+import {
+  compareValues,
+  firstBy,
+  flatMap,
+  groupByKey,
+  keyBy,
+  map,
+  pipeline,
+  requireChoice,
+  requireInteger,
+  sortBy,
+  UsageError,
+  type Broadcast,
+  type Dataset,
+  type Pair,
+} from '../operators/index.js';
+import { countCandidates, deriveRules, shapeOf, where } from './derive-rules.js';
+import {
+  checkOptions,
+  refuseTogether,
+  requireShare,
+  type LengthOptions,
+  type MiningOptions,
+  type RuleThresholds,
+} from './options.js';
+import { frequentItems } from './parallel-fp-growth.js';
 import { toRule, type MeasureName, type Measures, type Rule, type RuleFigures } from './rule-row.js';
 import { pruneRedundant } from './steps/shards.js';
-import { total } from './steps/partition-records.js';
-import { countCandidates, deriveRules, shapeOf, where } from './derive-rules.js';
-import { encode } from './steps/encode.js';
+import { total } from './steps/total.js';
 
 export const DEFAULT_CONFIDENCE = 0.5;
 
@@ -73,7 +83,7 @@ export function rules(source: BasketSource, options: RuleOptions = {}): Dataset<
 type Ranked = Pair<number, IdRule>;
 
 const ruleRows = pipeline(import.meta.url, 'rules', (baskets: Dataset<Basket>, options: RuleOptions) => {
-  const { vocabulary, chosen } = chooseRules(textOf(baskets), options);
+  const { vocabulary, chosen } = chooseRules(basketText(baskets), options);
   return arrangeRules(chosen, vocabulary, options);
 });
 
@@ -85,7 +95,7 @@ export function arrangeRules(
 ): Dataset<Rule | MergedRule> {
   const { top, sort, merge, by = 'confidence' } = options;
   const further = furtherMeasures(options);
-  const name = { side: vocabulary, name: 'name items' };
+  const name = { broadcast: vocabulary, name: 'name items' };
   const unpacked = chosen.apply(
     flatMap((block) => mapRecords(block, (at) => unpackRule(block, at)), { name: 'name items' }),
   );
@@ -94,7 +104,7 @@ export function arrangeRules(
   const score = ({ count, antecedentCount, consequentCount }: IdRule, all: number): number =>
     (by === 'pValue' ? 1 : -1) * MEASURES[by](count, antecedentCount, consequentCount, all);
   const ranked = unpacked.apply(
-    map((rule, words): Ranked => [score(rule, words.baskets), rule], { side: vocabulary, name: 'rank' }),
+    map((rule, words): Ranked => [score(rule, words.baskets), rule], { broadcast: vocabulary, name: 'rank' }),
   );
   const best = top ? ranked.apply(firstBy(top, compareRanked)) : ranked;
   if (!merge) {
@@ -123,7 +133,7 @@ export function chooseRules(
   ]);
   checkRuleOptions(options, antecedent, consequent);
   const { minConfidence = DEFAULT_CONFIDENCE, minLength = 2, significant, pruneRedundant: prunes } = options;
-  const corpus = encode(text, options);
+  const corpus = frequentItems(text, options);
   const { vocabulary } = corpus;
   // The rule that makes another redundant may be too short, or lack the antecedent, so those tests wait.
   const early = prunes ? { minLength: 2, antecedent: [] } : { antecedent };
@@ -136,7 +146,7 @@ export function chooseRules(
         const held = rule.antecedent.filter((id) => antecedent.includes(names[id]));
         return held.length === antecedent.length && rule.antecedent.length + rule.consequent.length >= minLength;
       });
-    chosen = chosen.apply(pruneRedundant()).apply(map(wanted, { side: vocabulary, name: 'filter rules' }));
+    chosen = chosen.apply(pruneRedundant()).apply(map(wanted, { broadcast: vocabulary, name: 'filter rules' }));
   }
   if (significant !== undefined) {
     const tests = total(countCandidates(derived.sets, shapeOf(vocabulary, { ...options, antecedent, consequent })));

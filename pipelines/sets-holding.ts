@@ -3,25 +3,28 @@
  * items taken out. The counts of the rule sides that lack some of them come from one more pass over all baskets.
  */
 import { countByMatrix } from '../mining/apriori/count-by-matrix.js';
-import { BLOCK_INTS, coalesce, endOf, filterRecords, Packer, sortInts, type Packed } from '../mining/packed.js';
+import { BLOCK_INTS, endOf, FIELDS, filterRecords, Packer, sortInts, type Packed } from '../mining/packed.js';
 import type { RuleShape } from '../mining/rules/derive.js';
+import type { Goal } from '../mining/search/collector.js';
 import type { ItemCounts } from '../mining/search/groups.js';
-import type { Goal } from '../mining/search/search.js';
 import { renumber } from '../mining/text/encoder.js';
-import { adapt } from '../operators/adapt.js';
-import { broadcast, type Broadcast } from '../operators/broadcast.js';
-import { recordsIn } from '../operators/core/batcher.js';
-import type { Dataset } from '../operators/core/dataset.js';
-import type { Operator, Pair } from '../operators/core/operator.js';
-import { mapPartitions } from '../operators/map-partitions.js';
-import { map } from '../operators/map.js';
-import { persist } from '../operators/persist.js';
-import { reduceByKey } from '../operators/reduce-by-key.js';
-import { union } from '../operators/union.js';
-import { countSets } from './steps/count-sets.js';
-import type { Derivation } from './derive-rules.js';
-import type { Corpus } from './steps/encode.js';
+import {
+  adapt,
+  broadcast,
+  map,
+  mapPartitions,
+  persist,
+  reduceByKey,
+  union,
+  type Broadcast,
+  type Dataset,
+  type Pair,
+} from '../operators/index.js';
 import { frequentSets } from './frequent-sets.js';
+import type { Derivation } from './options.js';
+import { countSets } from './steps/count-sets.js';
+import type { Corpus } from './steps/encode.js';
+import { inLongBlocks } from './steps/long-blocks.js';
 import { listSets } from './steps/mine.js';
 
 /** `sets` are the frequent sets that hold all the given items, and `known` has every side of their rules too. */
@@ -36,7 +39,7 @@ export function setsHolding(
     Int32Array.from(words.names, (name, id) => (names.includes(name) ? -1 : id)),
   );
   const restricted = baskets.apply(
-    map((block, numbers) => holding(block, numbers, names.length), { side: others, name: 'restrict' }),
+    map((block, numbers) => holding(block, numbers, names.length), { broadcast: others, name: 'restrict' }),
   );
   const tally = mapPartitions<Packed, Pair<0, ItemCounts>>(
     async function* (batches, context) {
@@ -47,13 +50,13 @@ export function setsHolding(
       for await (const batch of batches) {
         for (const block of batch) {
           for (let at = 0; at < block.length; at = endOf(block, at), items.baskets++) {
-            for (let field = at + 2; field < endOf(block, at); field++) items.counts[block[field]]++;
+            for (let field = at + FIELDS; field < endOf(block, at); field++) items.counts[block[field]]++;
           }
         }
       }
       yield [[0, items]];
     },
-    { name: 'restrict', uses: [vocabulary], holds: false },
+    { name: 'restrict', broadcasts: [vocabulary], holds: false },
   );
   const totals = restricted.apply(tally).apply(reduceByKey(addCounts, { partitions: 1 }));
   const items = broadcast(totals).map(([[, counts]]) => counts);
@@ -67,7 +70,7 @@ export function setsHolding(
   const mining = { baskets: restricted, items, goal: { ...goal, maxLength: room }, collector: listSets };
   const rests = (room > 0 ? empty.apply(union(frequentSets(mining, algorithm))) : empty).apply(persist());
   const withItems = (pick: (own: RuleShape) => readonly number[]): Dataset<Packed> =>
-    rests.apply(map((block, own) => extend(block, pick(own)), { side: shape, name: 'add the given items' }));
+    rests.apply(map((block, own) => extend(block, pick(own)), { broadcast: shape, name: 'add the given items' }));
 
   const sets = withItems((own) => [...own.inAntecedent, ...own.inConsequent]).apply(persist());
   const sides = [
@@ -75,7 +78,8 @@ export function setsHolding(
     ...(antecedent.length > 0 && maxConsequent > 1 ? [withItems((own) => own.inConsequent)] : []),
   ];
   if (sides.length === 0) return { sets, known: sets };
-  const wanted = sides[0].apply(union(...sides.slice(1))).apply(longBlocks());
+  // Each block of sets costs a pass over the baskets, so they should be few.
+  const wanted = sides[0].apply(union(...sides.slice(1))).apply(inLongBlocks(32 * BLOCK_INTS, 1 / 16));
   const counted = baskets.apply(
     adapt(vocabulary, (all, words) => all.apply(countSets(wanted, words.names.length, countByMatrix))),
   );
@@ -86,7 +90,7 @@ export function setsHolding(
 function holding(block: Packed, numbers: Int32Array, given: number): Packed {
   const kept = filterRecords(block, (at) => {
     let held = 0;
-    for (let field = at + 2; field < endOf(block, at); field++) held += numbers[block[field]] >>> 31;
+    for (let field = at + FIELDS; field < endOf(block, at); field++) held += numbers[block[field]] >>> 31;
     return held === given;
   });
   return renumber(kept, numbers);
@@ -100,18 +104,9 @@ function addCounts(a: ItemCounts, b: ItemCounts): ItemCounts {
 function extend(sets: Packed, ids: readonly number[]): Packed {
   const extended = new Packer();
   for (let at = 0; at < sets.length; at = endOf(sets, at)) {
-    const set = Int32Array.of(...sets.subarray(at + 2, endOf(sets, at)), ...ids);
+    const set = Int32Array.of(...sets.subarray(at + FIELDS, endOf(sets, at)), ...ids);
     sortInts(set, 0, set.length);
     if (set.length > 1) extended.add(sets[at], set, 0, set.length);
   }
   return extended.take();
-}
-
-/** Each block of sets costs a pass over the baskets, so they should be few. */
-function longBlocks(): Operator<Packed, Packed> {
-  return mapPartitions(async function* (batches, context) {
-    const stored = context.spool<Packed>(context.memory / 2);
-    for await (const batch of batches) stored.write(batch);
-    for (const block of coalesce(recordsIn(stored), Math.min(32 * BLOCK_INTS, context.memory / 64))) yield [block];
-  });
 }

@@ -1,18 +1,21 @@
-import { endOf } from '../mining/packed.js';
+import type { Basket } from '../baskets/basket.js';
+import type { InputOptions } from '../baskets/options.js';
+import { basketsFrom, basketText, type BasketSource } from '../baskets/source.js';
+import { endOf, LENGTH } from '../mining/packed.js';
 import type { BasketText } from '../mining/text/basket-text.js';
 import { leastCount } from '../mining/vocabulary.js';
-import { broadcast } from '../operators/broadcast.js';
-import type { Dataset } from '../operators/core/dataset.js';
-import type { Pair } from '../operators/core/operator.js';
-import { pipeline } from '../operators/core/pipeline.js';
-import { firstBy } from '../operators/first-by.js';
-import { mapPartitions } from '../operators/map-partitions.js';
-import { persist } from '../operators/persist.js';
-import { reduceByKey } from '../operators/reduce-by-key.js';
-import type { InputOptions } from '../baskets/options.js';
-import type { Basket } from '../baskets/basket.js';
-import { basketsFrom, textOf, type BasketSource } from '../baskets/source.js';
-import { byCount, countItems } from './steps/encode.js';
+import {
+  broadcast,
+  firstBy,
+  mapPartitions,
+  persist,
+  pipeline,
+  reduceByKey,
+  type Dataset,
+  type Pair,
+} from '../operators/index.js';
+import { countItems } from './parallel-fp-growth.js';
+import { byCount } from './steps/encode.js';
 import { oneRecord } from './steps/one-record.js';
 
 export interface Summary {
@@ -36,7 +39,7 @@ export function summary(source: BasketSource, options: InputOptions = {}): Datas
   return summaryRow(basketsFrom(source, options));
 }
 
-const summaryRow = pipeline(import.meta.url, 'summary', (baskets: Dataset<Basket>) => summarise(textOf(baskets)));
+const summaryRow = pipeline(import.meta.url, 'summary', (baskets: Dataset<Basket>) => summarise(basketText(baskets)));
 
 /** How often each number occurs, in no order. */
 function histogram<T>(records: Dataset<T>, numbersOf: (record: T) => Iterable<number>): Dataset<Pair<number, number>> {
@@ -62,7 +65,7 @@ export function summarise(text: Dataset<BasketText>): Dataset<Summary> {
   const basketsByLength = broadcast(
     histogram(encoded, function* (block) {
       const records = 'records' in block ? (block.records as Int32Array) : new Int32Array();
-      for (let at = 0; at < records.length; at = endOf(records, at)) yield records[at + 1];
+      for (let at = 0; at < records.length; at = endOf(records, at)) yield records[at + LENGTH];
     }),
   );
   return oneRecord('summary', [top, itemsByCount, basketsByLength], describe);

@@ -3,12 +3,13 @@ import os from 'node:os';
 import type { Delivery, RunOptions, Work } from '../operators/core/engine.js';
 import { requireChoice, requireInteger, UsageError } from '../operators/core/errors.js';
 import type { Recipe } from '../operators/core/pipeline.js';
-import { planBudget } from './plan/budget.js';
 import { directRunner, driverSlot } from './direct/direct-runner.js';
-import { GraphIndex } from './plan/graph-index.js';
-import { LocalRunner } from './local/local-runner.js';
-import { executorFor } from './task/run-task.js';
 import { SlotJob } from './job/slot-job.js';
+import { LocalRunner } from './local/local-runner.js';
+import { planBudget } from './plan/budget.js';
+import { GraphIndex } from './plan/graph-index.js';
+import { isOwnCode } from './task/own-code.js';
+import { executorFor } from './task/run-task.js';
 
 const MOST_PARTITIONS = 10_000;
 
@@ -49,7 +50,5 @@ export async function* run({ roots, recipe }: Work, options: RunOptions): AsyncG
 
 /** Whether a user's own module is part of the job. Asking for workers then gets them, so that the module is tried there. */
 function isUsers({ module, args }: Recipe): boolean {
-  return (
-    !module.startsWith(new URL('.', import.meta.url).href) || args.some((arg) => 'made' in arg && isUsers(arg.made))
-  );
+  return !isOwnCode(module) || args.some((arg) => 'made' in arg && isUsers(arg.made));
 }

@@ -27,7 +27,6 @@ const { error } = await asc.main(['mining/kernels/index.ts', ...kernelFlags, '-o
 });
 if (error) throw error;
 const kernels = fs.readFileSync('dist/kernels.wasm', 'base64');
-fs.rmSync('dist/kernels.wasm');
 
 /**
  * Importing one of Node's modules loads everything that it can export, such as `fs.promises`. Requiring it does not.
@@ -60,6 +59,8 @@ const { metafile } = await build({
   platform: 'node',
   target: 'node20',
   metafile: true,
+  // This puts the values of constants, such as the offsets in a record, into the hot loops.
+  minifySyntax: true,
   define: { KERNELS_BASE64: JSON.stringify(kernels) },
   external: Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies }).filter(
     (name) => !BUNDLED.includes(name),

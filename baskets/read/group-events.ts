@@ -9,7 +9,8 @@ import { map } from '../../operators/map.js';
 import { hashPartitioner } from '../../operators/partitioners.js';
 import { repartitionAndSortWithinPartitions } from '../../operators/repartition-and-sort-within-partitions.js';
 import { sortBy } from '../../operators/sort-by.js';
-import { idOf, type Events, type LabelledText } from './read-part.js';
+import type { LabelledText } from '../labelled-text.js';
+import { idOf, type Events } from './read-part.js';
 
 /** Where the basket's first row stood, and its items. */
 type Gathered = [place: number, items: string[]];

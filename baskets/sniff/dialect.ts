@@ -2,13 +2,12 @@
 import { UsageError } from '../../operators/core/errors.js';
 import type { Chunk } from '../../operators/io/chunks.js';
 import { printable } from '../../operators/io/line-format.js';
-import { sampleRows } from '../formats/csv.js';
 import { isBracketed, isNumeric, splitWords } from '../cells.js';
+import { NO_SEPARATOR } from '../file-plan.js';
+import { sampleRows } from '../formats/csv.js';
 import { listOf, type InputOptions } from '../options.js';
 import { cellsOf, holdsWordLists, isHeader, shareOf, type Cells } from './evidence.js';
 
-/** Stands for a separator in a file whose lines are single cells. */
-export const NO_SEPARATOR = '\x1f';
 const CANDIDATES = ['\t', ',', ';', '|'];
 
 /** The separator that the head shows, or undefined if it shows none. `isTable` says that the name or a flag promises one. */

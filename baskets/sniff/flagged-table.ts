@@ -3,9 +3,9 @@ import { printable } from '../../operators/io/line-format.js';
 import { splitList } from '../cells.js';
 import { PLAIN_LAYOUT, type Layout } from '../layout.js';
 import { listOf, type Column, type InputOptions } from '../options.js';
-import * as sample from './evidence.js';
-import { columnOf, type Cells } from './evidence.js';
 import { dateOrderOf, parseWidth } from '../times.js';
+import { columnOf, type Cells } from './evidence.js';
+import * as evidence from './evidence.js';
 
 export interface Table {
   /** The file, for messages. */
@@ -33,8 +33,8 @@ export class FlaggedTable {
     readonly options: InputOptions,
   ) {
     const { names, header, rows, typed } = table;
-    this.cells = sample.cellsOf(rows).filter((row) => row.length > 0 && !(header && row.join() === names.join()));
-    this.width = Math.max(names.length, names.length > 0 ? 0 : sample.widthOf(this.cells));
+    this.cells = evidence.cellsOf(rows).filter((row) => row.length > 0 && !(header && row.join() === names.join()));
+    this.width = Math.max(names.length, names.length > 0 ? 0 : evidence.widthOf(this.cells));
     this.keys = listOf(options.basketColumn).map((column) => this.#find('--basket-column', column));
     this.item = options.itemColumn === undefined ? undefined : this.#find('--item-column', options.itemColumn);
     if (this.item !== undefined && this.keys.includes(this.item))

@@ -3,11 +3,11 @@
  * Otherwise it lists the columns and names the flags, since a table mined the wrong way gives a plausible wrong answer.
  */
 import { isBracketed, isNumeric, yesOrNo } from '../cells.js';
-import { FlaggedTable, type Table } from './flagged-table.js';
 import type { Layout } from '../layout.js';
 import { separatorOf, type InputOptions } from '../options.js';
-import * as sample from './evidence.js';
 import { columnOf, isIdLike, isUnique, looksGrouped, namesKey, shareOf } from './evidence.js';
+import { FlaggedTable, type Table } from './flagged-table.js';
+import * as evidence from './evidence.js';
 
 export function inferLayout(table: Table, options: InputOptions): Layout {
   return new Inference(table, options).layout();
@@ -23,8 +23,8 @@ class Inference extends FlaggedTable {
     if (this.item === undefined) {
       const others = this.#others();
       if (this.table.names.length > 0 && others.length > 1) {
-        if (sample.isMatrix(this.cells, others)) return this.#marks(false);
-        if (sample.numberedColumns(this.table.names).length > 0) return this.#numbered();
+        if (evidence.isMatrix(this.cells, others)) return this.#marks(false);
+        if (evidence.numberedColumns(this.table.names).length > 0) return this.#numbered();
         if (this.#holdsQuantities(others))
           this.refuse(
             'looks like a matrix of quantities',
@@ -57,7 +57,7 @@ class Inference extends FlaggedTable {
       isRectangular &&
       free.length > 2 &&
       cells.length > 1 &&
-      sample.isMatrix(cells, free) &&
+      evidence.isMatrix(cells, free) &&
       later.some((cell) => /^(0|false)/i.test(cell))
     ) {
       this.refuse(
@@ -80,7 +80,7 @@ class Inference extends FlaggedTable {
     }
     if (keyed && namesFollow && free.length === 2) return this.#events([first], rest[0]);
     const hasMeasures =
-      cells.length >= 3 && free.some((column) => shareOf(columnOf(cells, column), sample.isMeasure) >= 0.9);
+      cells.length >= 3 && free.some((column) => shareOf(columnOf(cells, column), evidence.isMeasure) >= 0.9);
     if (isRectangular && ((keyed && namesFollow) || hasMeasures || looksGrouped(cells, free))) {
       this.refuse(
         'looks like a table with a row per item',
@@ -106,7 +106,7 @@ class Inference extends FlaggedTable {
 
   #row(): Layout {
     const { names } = this.table;
-    const numbered = this.options.layout ? [] : sample.numberedColumns(names);
+    const numbered = this.options.layout ? [] : evidence.numberedColumns(names);
     const others = names.length === 0 ? this.free : numbered.length > 0 ? numbered : this.#others();
     const { listSeparator } = this.options;
     return {
@@ -164,10 +164,10 @@ class Inference extends FlaggedTable {
     return this.free.filter((column) => {
       const cells = columnOf(this.cells, column);
       const holdsMarks = cells.every((cell) => yesOrNo(cell) !== undefined);
-      if (names.length > 0 && namesKey(names[column]) && !(sample.namesItem(names[column]) && column > 0))
+      if (names.length > 0 && namesKey(names[column]) && !(evidence.namesItem(names[column]) && column > 0))
         return column > 0 && holdsMarks && names[column] !== '' && cells.length > 2;
       const isIndex = column === 0 && this.keys.length === 0 && !holdsMarks && isUnique(cells) && this.width > 2;
-      return !(isIndex && sample.isMatrix(this.cells, this.free.slice(1)));
+      return !(isIndex && evidence.isMatrix(this.cells, this.free.slice(1)));
     });
   }
 
@@ -193,7 +193,7 @@ class Inference extends FlaggedTable {
       const cells = columnOf(this.cells, column);
       if (shareOf(cells, (cell) => isBracketed(cell) && cell !== '[…]') >= 0.9) return true;
       const key = this.free.find(
-        (other) => other !== column && (sample.namesBasket(names[other] ?? '') || this.width === 2),
+        (other) => other !== column && (evidence.namesBasket(names[other] ?? '') || this.width === 2),
       );
       if (key !== undefined && !isUnique(columnOf(this.cells, key))) return false;
       const isNamed =
@@ -201,7 +201,7 @@ class Inference extends FlaggedTable {
       return isNamed && this.#listSeparator(column, true) !== undefined;
     };
     const lists = (this.item === undefined ? this.free : [this.item]).filter(isList);
-    const named = lists.filter((column) => sample.namesItem(names[column] ?? ''));
+    const named = lists.filter((column) => evidence.namesItem(names[column] ?? ''));
     return lists.length === 1 ? lists[0] : named.length === 1 ? named[0] : undefined;
   }
 
@@ -209,19 +209,19 @@ class Inference extends FlaggedTable {
     const { listSeparator } = this.options;
     if (listSeparator !== undefined) return listSeparator === 'none' ? undefined : separatorOf(listSeparator);
     const cells = columnOf(this.cells, column).filter((cell) => cell !== '[…]');
-    return sample.listSeparatorOf(cells, expected);
+    return evidence.listSeparatorOf(cells, expected);
   }
 
   #basketColumns(): number[] {
     if (this.keys.length > 0) return this.keys;
     const { names } = this.table;
     const free = this.free.filter((column) => column !== this.item && (names[column] !== '' || this.width <= 2));
-    const named = free.filter((column) => sample.namesBasket(names[column] ?? ''));
+    const named = free.filter((column) => evidence.namesBasket(names[column] ?? ''));
     if (named.length === 1) return named;
     if (free.length === 1 && this.item !== undefined) return free;
     if (free.length === 2 && this.item === undefined) {
       const isKey = (column: number): boolean => namesKey(names[column] ?? 'no name');
-      const isItem = (column: number): boolean => sample.namesItem(names[column] ?? '');
+      const isItem = (column: number): boolean => evidence.namesItem(names[column] ?? '');
       const holdsIds = (column: number): boolean => shareOf(columnOf(this.cells, column), isIdLike) >= 0.9;
       for (const tells of [isKey, (column: number): boolean => !isItem(column), holdsIds]) {
         if (free.filter(tells).length === 1) return free.filter(tells);
@@ -238,7 +238,7 @@ class Inference extends FlaggedTable {
   #itemColumn(candidates: readonly number[]): number {
     if (this.item !== undefined) return this.item;
     const filled = candidates.filter((column) => this.table.names[column] !== '');
-    const named = filled.filter((column) => sample.namesItem(this.table.names[column] ?? ''));
+    const named = filled.filter((column) => evidence.namesItem(this.table.names[column] ?? ''));
     if (filled.length === 1 || named.length === 1) return named[0] ?? filled[0];
     return this.refuse(
       'is a table, and which column holds the items is not plain',

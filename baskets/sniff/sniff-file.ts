@@ -1,24 +1,23 @@
 /** Looks at the head of each file, in the driver, and settles how tasks are to read it. */
 import { isAscii } from 'node:buffer';
-import path from 'node:path';
 import { BasketflowError, UsageError } from '../../operators/core/errors.js';
 import { headOf } from '../../operators/io/byte-stream.js';
 import { firstInvalidUtf8, placeOf, type Chunk } from '../../operators/io/chunks.js';
-import type { InputFile } from '../../operators/io/files.js';
+import { extensionOf, type InputFile } from '../../operators/io/files.js';
+import { splitWords, yesOrNo } from '../cells.js';
+import { NO_SEPARATOR, type FilePlan } from '../file-plan.js';
 import { DATA_LINE, parseData, parseHeader, type Attribute } from '../formats/arff.js';
 import { sampleRows } from '../formats/csv.js';
-import * as encodings from '../formats/encodings.js';
 import { JsonRows } from '../formats/json.js';
-import { splitWords, yesOrNo } from '../cells.js';
-import { detectDocument, detectParquet, detectWorkbook } from './whole-files.js';
-import { layoutOf, SAMPLE_ROWS, type Detection } from './table-head.js';
-import { findHeader, NO_SEPARATOR, separatorIn } from './dialect.js';
-import type { Table } from './flagged-table.js';
-import { inferLayout } from './infer-layout.js';
 import { PLAIN_LAYOUT } from '../layout.js';
 import { COLUMN_OPTIONS, pick, separatorOf, type InputOptions } from '../options.js';
-import type { Reading } from '../file-plan.js';
-import { looksGrouped, cellsOf, holdsWordLists, isIdLike, namesItem, namesKey } from './evidence.js';
+import { findHeader, separatorIn } from './dialect.js';
+import { cellsOf, holdsWordLists, isIdLike, looksGrouped, namesItem, namesKey } from './evidence.js';
+import type { Table } from './flagged-table.js';
+import { inferLayout } from './infer-layout.js';
+import { layoutOf, SAMPLE_ROWS, type Sniffing } from './table-head.js';
+import { sniffDocument, sniffParquet, sniffWorkbook } from './whole-files.js';
+import * as encodings from '../formats/encodings.js';
 
 const HEAD_BYTES = 256 * 1024;
 const LONGEST_HEAD = 16 * 2 ** 20;
@@ -27,12 +26,8 @@ const SAMPLE_BYTES = 48 * 1024;
 
 type Format = NonNullable<InputOptions['from']>;
 
-export function extensionOf(name: string): string {
-  return path.extname(name.replace(/\.gz$/i, '')).toLowerCase();
-}
-
-export async function detect(file: InputFile, detection: Detection): Promise<Reading> {
-  const { options, signal, live } = detection;
+export async function sniffFile(file: InputFile, sniffing: Sniffing): Promise<FilePlan> {
+  const { options, signal, live } = sniffing;
   let complete = true;
   const enough = (bytes: Buffer): boolean => {
     const hasLine = bytes.includes(10) || bytes.includes(13);
@@ -51,29 +46,29 @@ export async function detect(file: InputFile, detection: Detection): Promise<Rea
     (magic === 'PAR1' ? 'parquet' : magic === 'PK\x03\x04' ? 'xlsx' : /^\.(parquet|xlsx)$/.exec(extension)?.[1]);
   if (options.sheet !== undefined && binary !== 'xlsx')
     throw new UsageError(`--sheet is for xlsx workbooks, and ${file.name} is not one.`);
-  if (binary === 'parquet') return detectParquet(file, detection);
-  if (binary === 'xlsx') return detectWorkbook(file, detection);
+  if (binary === 'parquet') return sniffParquet(file, sniffing);
+  if (binary === 'xlsx') return sniffWorkbook(file, sniffing);
   if (magic === '\xd0\xcf\x11\xe0')
     throw new BasketflowError(`${file.name} is an old or encrypted Excel file. Save it as xlsx or CSV.`);
 
   const { text, encoding } = await decodeHead(file, raw, complete, options);
   const lines = text.split(/\r\n?|\n/);
   if (!complete && lines.length > 1) lines.pop();
-  const reading: Reading = { file, format: 'lines', encoding, separator: ' ', skip: 0, layout: PLAIN_LAYOUT };
+  const plan: FilePlan = { file, format: 'lines', encoding, separator: ' ', skip: 0, layout: PLAIN_LAYOUT };
   const format = formatOf(lines, extension, complete, options.from);
-  if (format === 'json') return detectDocument(reading, detection);
-  if (format === 'arff') return detectArff(reading, lines, options);
+  if (format === 'json') return sniffDocument(plan, sniffing);
+  if (format === 'arff') return sniffArff(plan, lines, options);
   if (format === 'spmf')
     return {
-      ...reading,
+      ...plan,
       format,
       layout: inferLayout({ name: file.name, names: [], header: false, rows: [], typed: false }, options),
     };
-  if (format !== 'jsonl') return detectDelimited(reading, lines, format, detection);
+  if (format !== 'jsonl') return sniffDelimited(plan, lines, format, sniffing);
   const skip = options.skipRows ?? 0;
   const { rows, names = [] } = new JsonRows().fromLines(sampleOf(file, lines, skip, options));
   return {
-    ...reading,
+    ...plan,
     format,
     skip,
     layout: inferLayout({ name: file.name, names, header: false, rows, typed: true }, options),
@@ -157,12 +152,12 @@ function sampleOf(file: InputFile, lines: readonly string[], skip: number, { tim
   };
 }
 
-async function detectDelimited(
-  base: Reading,
+async function sniffDelimited(
+  base: FilePlan,
   lines: string[],
   format: Format | undefined,
-  { options, first, live }: Detection,
-): Promise<Reading> {
+  { options, first, live }: Sniffing,
+): Promise<FilePlan> {
   const { file } = base;
   const declared = /^"?sep=(.)"?[,;\t ]*$/i.exec(lines[0])?.[1];
   const start = Math.max(options.skipRows ?? 0, declared ? 1 : 0);
@@ -183,7 +178,7 @@ async function detectDelimited(
       : ' ';
 
   const quotes = format !== 'lines' && separator !== ' ' && separator !== NO_SEPARATOR;
-  const reading: Reading = {
+  const plan: FilePlan = {
     ...base,
     format: quotes ? 'csv' : 'lines',
     separator,
@@ -195,18 +190,18 @@ async function detectDelimited(
     separator === ' '
       ? sampled.slice(0, asksTable ? -1 : 40).map(splitWords)
       : (await sampleRows(head, separator, quotes)).rows;
-  if (live && !asksTable && !cellsOf(rows)[0]?.some(namesKey) && rows.length < 3) return reading;
+  if (live && !asksTable && !cellsOf(rows)[0]?.some(namesKey) && rows.length < 3) return plan;
   if ((separator === ' ' || format === 'lines') && !asksTable && !isWordTable(rows)) {
     findHeader(file.name, rows, { ...options, header: false });
-    return reading;
+    return plan;
   }
   const { skip, layout } = layoutOf(file.name, rows, options, first?.separator === separator ? first : undefined);
   const lineBreaks = rows.slice(0, skip).flat().join('').split('\n').length - 1;
   return {
-    ...reading,
+    ...plan,
     skip: start + skip + lineBreaks,
     layout,
-    undecided: reading.undecided && !asksTable && !layout.header,
+    undecided: plan.undecided && !asksTable && !layout.header,
   };
 }
 
@@ -218,8 +213,8 @@ function isWordTable(rows: readonly (readonly unknown[])[]): boolean {
   );
 }
 
-function detectArff(reading: Reading, lines: string[], options: InputOptions): Reading {
-  const { file } = reading;
+function sniffArff(plan: FilePlan, lines: string[], options: InputOptions): FilePlan {
+  const { file } = plan;
   const { attributes, lines: skip } = parseHeader(lines.join('\n'), file.name);
   const { rows } = parseData(sampleOf(file, lines, skip, options), attributes);
   const table: Table = { name: file.name, names: attributes.map(({ name }) => name), header: false, rows, typed: true };
@@ -231,5 +226,5 @@ function detectArff(reading: Reading, lines: string[], options: InputOptions): R
       values.some((value) => yesOrNo(value) === undefined) ||
       new Set(values.map(yesOrNo)).size < values.length);
   const labelled = attributes.flatMap((attribute, column) => (isLabelled(attribute) ? [column] : []));
-  return { ...reading, format: 'arff', skip, attributes, layout: isMatrix ? { ...layout, labelled } : layout };
+  return { ...plan, format: 'arff', skip, attributes, layout: isMatrix ? { ...layout, labelled } : layout };
 }

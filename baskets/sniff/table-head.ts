@@ -1,23 +1,23 @@
-/** What the detectors of all formats share. */
+/** What the sniffers of all formats share. */
 import type { Resources } from '../../operators/core/context.js';
-import { findHeader } from './dialect.js';
-import { inferLayout } from './infer-layout.js';
+import type { FilePlan } from '../file-plan.js';
 import type { Layout } from '../layout.js';
 import type { InputOptions } from '../options.js';
-import type { Reading } from '../file-plan.js';
+import { findHeader } from './dialect.js';
 import { cellsOf } from './evidence.js';
+import { inferLayout } from './infer-layout.js';
 
 /** Inference looks at no more than this many rows of text. */
 export const SAMPLE_ROWS = 300;
 
-export interface Detection {
+export interface Sniffing {
   readonly options: InputOptions;
   readonly resources: Resources;
   readonly signal: AbortSignal;
   /** Set when a stream's first line is to be answered without waiting for more. */
   readonly live: boolean;
   /** The first file of the same input, which a later part without a header of its own follows. */
-  readonly first?: Reading;
+  readonly first?: FilePlan;
 }
 
 /** For rows that may start with titles and a header. */
@@ -25,7 +25,7 @@ export function layoutOf(
   name: string,
   rows: readonly (readonly unknown[])[],
   options: InputOptions,
-  first: Reading | undefined,
+  first: FilePlan | undefined,
 ): { skip: number; layout: Layout } {
   if (first && first.format !== 'jsonl') {
     const { layout } = first;

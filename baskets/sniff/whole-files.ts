@@ -2,16 +2,16 @@
 import type { Resources } from '../../operators/core/context.js';
 import { wholeFile } from '../../operators/io/byte-stream.js';
 import type { InputFile } from '../../operators/io/files.js';
-import * as encodings from '../formats/encodings.js';
+import { hold, type FilePlan } from '../file-plan.js';
 import { JsonRows, parseJson, rowsOfDocument } from '../formats/json.js';
 import { ParquetFile } from '../formats/parquet.js';
 import { damaged, tooLarge, type RowBatch } from '../formats/rows.js';
 import { readSheet, SAVE_AS_CSV } from '../formats/xlsx.js';
-import { layoutOf, SAMPLE_ROWS, type Detection } from './table-head.js';
-import { inferLayout } from './infer-layout.js';
 import { PLAIN_LAYOUT } from '../layout.js';
 import { COLUMN_OPTIONS, pick } from '../options.js';
-import { hold, type Reading } from '../file-plan.js';
+import { inferLayout } from './infer-layout.js';
+import { layoutOf, SAMPLE_ROWS, type Sniffing } from './table-head.js';
+import * as encodings from '../formats/encodings.js';
 
 /** The most bytes of a file that is read whole. Its rows take several times that. */
 function wholeLimit({ taskMemory }: Resources): number {
@@ -22,16 +22,16 @@ async function readWhole(
   file: InputFile,
   what: string,
   instead: string,
-  { resources, signal }: Detection,
+  { resources, signal }: Sniffing,
 ): Promise<Buffer> {
   const bytes = await wholeFile(file, wholeLimit(resources), signal);
   if (bytes) return bytes;
   throw tooLarge(file, what, wholeLimit(resources), instead);
 }
 
-export async function detectDocument(reading: Reading, detection: Detection): Promise<Reading> {
-  const { file, encoding } = reading;
-  const bytes = await readWhole(file, 'a JSON document', 'Write it as JSON Lines', detection);
+export async function sniffDocument(plan: FilePlan, sniffing: Sniffing): Promise<FilePlan> {
+  const { file, encoding } = plan;
+  const bytes = await readWhole(file, 'a JSON document', 'Write it as JSON Lines', sniffing);
   const used = encoding ?? encodings.guessEncoding(bytes);
   if (!used || (used === encodings.UTF8 && encodings.guessEncoding(bytes) !== used))
     throw encodings.unknownEncoding(file.name);
@@ -50,16 +50,16 @@ export async function detectDocument(reading: Reading, detection: Detection): Pr
     typed: true,
   };
   return {
-    ...reading,
+    ...plan,
     format: 'json',
-    layout: inferLayout(table, detection.options),
-    held: hold([batch], detection.signal),
+    layout: inferLayout(table, sniffing.options),
+    held: hold([batch], sniffing.signal),
   };
 }
 
-export async function detectWorkbook(file: InputFile, detection: Detection): Promise<Reading> {
-  const { options, resources, signal, first } = detection;
-  const bytes = await readWhole(file, 'a workbook', SAVE_AS_CSV, detection);
+export async function sniffWorkbook(file: InputFile, sniffing: Sniffing): Promise<FilePlan> {
+  const { options, resources, signal, first } = sniffing;
+  const bytes = await readWhole(file, 'a workbook', SAVE_AS_CSV, sniffing);
   const sheet = await readSheet(file, bytes, options.sheet, wholeLimit(resources));
   const start = options.skipRows ?? 0;
   const { skip, layout } = layoutOf(
@@ -75,12 +75,12 @@ export async function detectWorkbook(file: InputFile, detection: Detection): Pro
   return { file, format: 'xlsx', separator: '', skip: start + skip, layout, held: hold([batch], signal) };
 }
 
-export async function detectParquet(file: InputFile, detection: Detection): Promise<Reading> {
-  const { options, resources, signal } = detection;
+export async function sniffParquet(file: InputFile, sniffing: Sniffing): Promise<FilePlan> {
+  const { options, resources, signal } = sniffing;
   const bytes =
     file.kind === 'plain'
       ? undefined
-      : await readWhole(file, 'Parquet from a stream', 'Name the file itself', detection);
+      : await readWhole(file, 'Parquet from a stream', 'Name the file itself', sniffing);
   const parquet = await ParquetFile.open(file, bytes);
   const { names, groupBytes } = parquet;
   const all = names.map((_, column) => column);
@@ -91,9 +91,9 @@ export async function detectParquet(file: InputFile, detection: Detection): Prom
   const layout = isEmpty
     ? PLAIN_LAYOUT
     : inferLayout({ name: file.name, names, header: false, rows, typed: true }, options);
-  const reading: Reading = { file, format: 'parquet', separator: '', skip: 0, layout, groupBytes };
+  const plan: FilePlan = { file, format: 'parquet', separator: '', skip: 0, layout, groupBytes };
   async function* everyGroup(): AsyncGenerator<RowBatch> {
     for (const group of groupBytes.keys()) yield* parquet.rows(group, all, resources.taskMemory);
   }
-  return bytes ? { ...reading, held: hold(everyGroup(), signal) } : reading;
+  return bytes ? { ...plan, held: hold(everyGroup(), signal) } : plan;
 }

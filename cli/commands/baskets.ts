@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
-import { UsageError } from '../../operators/core/errors.js';
-import { printable } from '../../operators/io/line-format.js';
 import type { InputOptions } from '../../baskets/options.js';
 import { baskets } from '../../baskets/source.js';
+import { UsageError } from '../../operators/core/errors.js';
+import { printable } from '../../operators/io/line-format.js';
 import { summary, type Summary } from '../../pipelines/summary.js';
 import { Call, inputsOf, type CallFlags } from '../call.js';
 import { addCommonFlags, basketCommand, flag, outputFlags } from '../flags.js';
 import { columns, counted } from '../terminal.js';
 
-export function addBaskets(program: Command): void {
+export function addCommand(program: Command): void {
   const command = basketCommand(program, 'baskets', 'print the baskets as they are read, or a summary of them', [
     'basketflow baskets orders.xlsx --summary',
     'basketflow baskets orders.csv --basket-column Customer --basket-column Date --item-column Product',

@@ -6,7 +6,7 @@ import { writeRows } from '../../operators/io/write.js';
 import { Call, type CallFlags } from '../call.js';
 import { addGroup, examplesText, flag, outputFlags, runningFlags } from '../flags.js';
 
-export function addRun(program: Command): void {
+export function addCommand(program: Command): void {
   const command = program
     .command('run')
     .description('run your own pipeline')

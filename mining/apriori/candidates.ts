@@ -1,4 +1,4 @@
-import { compareInts, endOf, Packer, type Packed } from '../packed.js';
+import { compareInts, endOf, FIELDS, LENGTH, Packer, type Packed } from '../packed.js';
 import type { RecordTable } from '../record-table.js';
 
 /**
@@ -39,13 +39,13 @@ export function* candidatesOf(
 
   for (const sets of frequent) {
     for (let at = 0; at < sets.length; at = endOf(sets, at)) {
-      const length = sets[at + 1];
+      const length = sets[at + LENGTH];
       if (set.length === 0) [set, subset] = [new Int32Array(length + 1), new Int32Array(length)];
-      if (compareInts(sets, at + 2, at + 1 + length, set, 0, length - 1) !== 0) {
+      if (compareInts(sets, at + FIELDS, at + FIELDS + length - 1, set, 0, length - 1) !== 0) {
         yield* join();
-        for (let index = 0; index < length - 1; index++) set[index] = sets[at + 2 + index];
+        for (let index = 0; index < length - 1; index++) set[index] = sets[at + FIELDS + index];
       }
-      lasts.push(sets[at + 1 + length]);
+      lasts.push(sets[at + FIELDS + length - 1]);
     }
   }
   yield* join();

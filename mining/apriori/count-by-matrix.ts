@@ -1,4 +1,4 @@
-import { countRecords, endOf, type Packed } from '../packed.js';
+import { countRecords, endOf, FIELDS, LENGTH, type Packed } from '../packed.js';
 import { MASK_ENTRY_INTS, toColumns } from '../search/columns.js';
 import { Workspace, type Rows } from '../search/database.js';
 
@@ -17,8 +17,8 @@ export function countByMatrix(sets: Packed, rows: Iterable<Packed>, items: numbe
   let columns = 0;
   let longest = 0;
   for (let at = 0; at < sets.length; at = endOf(sets, at)) {
-    longest = Math.max(longest, sets[at + 1]);
-    for (let field = at + 2; field < endOf(sets, at); field++)
+    longest = Math.max(longest, sets[at + LENGTH]);
+    for (let field = at + FIELDS; field < endOf(sets, at); field++)
       if (columnOf[sets[field]] < 0) columnOf[sets[field]] = columns++;
   }
   const room = Math.min(MOST_BITS, (8 * memory) / columns);
@@ -38,15 +38,19 @@ export function countByMatrix(sets: Packed, rows: Iterable<Packed>, items: numbe
     const { list, mask, maskEnd } = toColumns(space, slice, columns);
     [masks[0], maskEnds[0]] = [mask, maskEnd];
     for (let at = 0, index = 0, before = -1; at < sets.length; before = at, at = endOf(sets, at)) {
-      const last = sets[at + 1] - 1;
-      const known = before < 0 ? 0 : Math.min(last, sets[before + 1] - 1);
+      const last = sets[at + LENGTH] - 1;
+      const known = before < 0 ? 0 : Math.min(last, sets[before + LENGTH] - 1);
       let depth = 0;
-      while (depth < known && sets[at + 2 + depth] === sets[before + 2 + depth]) depth++;
+      while (depth < known && sets[at + FIELDS + depth] === sets[before + FIELDS + depth]) depth++;
       for (; depth < last; depth++) {
-        const column = heap[list + columnOf[sets[at + 2 + depth]]];
+        const column = heap[list + columnOf[sets[at + FIELDS + depth]]];
         maskEnds[depth + 1] = kernels.narrowMask(masks[depth], maskEnds[depth], column, masks[depth + 1]);
       }
-      counts[index++] += kernels.countColumn(masks[last], maskEnds[last], heap[list + columnOf[sets[at + 2 + last]]]);
+      counts[index++] += kernels.countColumn(
+        masks[last],
+        maskEnds[last],
+        heap[list + columnOf[sets[at + FIELDS + last]]],
+      );
     }
   }
 
@@ -59,13 +63,13 @@ export function countByMatrix(sets: Packed, rows: Iterable<Packed>, items: numbe
   };
   for (const block of rows) {
     for (let at = 0; at < block.length; at = endOf(block, at)) {
-      let cursor = out + 2;
-      for (let field = at + 2, end = endOf(block, at); field < end; field++) {
+      let cursor = out + FIELDS;
+      for (let field = at + FIELDS, end = endOf(block, at); field < end; field++) {
         if (columnOf[block[field]] >= 0) heap[cursor++] = columnOf[block[field]];
       }
-      if (cursor === out + 2) continue;
+      if (cursor === out + FIELDS) continue;
       heap[out] = block[at];
-      heap[out + 1] = cursor - out - 2;
+      heap[out + LENGTH] = cursor - out - FIELDS;
       out = cursor;
       count++;
       if ((bits += Math.min(31, block[at])) >= room || out - start >= ROW_INTS) flush();

@@ -1,4 +1,4 @@
-import { countRecords, endOf, type Packed } from '../packed.js';
+import { countRecords, endOf, FIELDS, LENGTH, type Packed } from '../packed.js';
 
 /** With more children than this, looking for a row's items among them beats trying each. */
 const WIDE = 48;
@@ -43,7 +43,7 @@ export function countByTrie(candidates: Packed, rows: Iterable<Packed>, items: n
 
   for (row of rows) {
     for (let at = 0; at < row.length; at = end) {
-      start = at + 2;
+      start = at + FIELDS;
       end = endOf(row, at);
       for (let field = start; field < end; field++) held[row[field]] = -1;
       search(0, row[at]);
@@ -64,15 +64,15 @@ interface CandidateTrie {
 }
 
 function buildTrie(candidates: Packed): CandidateTrie {
-  const length = candidates[1];
+  const length = candidates[LENGTH];
   const leaves = new Int32Array(countRecords(candidates));
   const labels = new Int32Array(1 + leaves.length * length);
   const ends = new Int32Array(labels.length);
   const path = new Int32Array(length);
   let size = 1;
-  for (let at = 2, leaf = 0; at < candidates.length; at += 2 + length) {
+  for (let at = FIELDS, leaf = 0; at < candidates.length; at += FIELDS + length) {
     let depth = 0;
-    while (at > 2 && candidates[at + depth] === labels[path[depth]]) depth++;
+    while (at > FIELDS && candidates[at + depth] === labels[path[depth]]) depth++;
     for (; depth < length; depth++) labels[(path[depth] = size++)] = candidates[at + depth];
     for (const node of path) ends[node] = size;
     leaves[leaf++] = size - 1;

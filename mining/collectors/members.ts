@@ -1,5 +1,5 @@
 import { sortInts } from '../packed.js';
-import type { Goal } from '../search/search.js';
+import type { Goal } from '../search/collector.js';
 
 /** Steps through the members of a family that have the goal's lengths: shorter ones first, then in item order. */
 export class Members {

@@ -1,4 +1,4 @@
-import type { Collector, Family, Goal } from '../search/search.js';
+import type { Collector, Family, Goal } from '../search/collector.js';
 import { countMembers } from './members.js';
 
 /** Counts the sets without listing them. */

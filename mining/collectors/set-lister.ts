@@ -1,5 +1,5 @@
-import { BLOCK_INTS, endOf, Packer, sortInts, type Packed } from '../packed.js';
-import type { Collector, Family, Goal } from '../search/search.js';
+import { BLOCK_INTS, endOf, FIELDS, Packer, sortInts, type Packed } from '../packed.js';
+import type { Collector, Family, Goal } from '../search/collector.js';
 import { countMembers, Members } from './members.js';
 
 /** Lists every set, as packed records of sorted ids. Families are spelled out only as their blocks are asked for. */
@@ -41,8 +41,8 @@ export class SetLister implements Collector<Packed> {
     const { minLength, maxLength } = this.goal;
     const members = new Members(this.goal);
     for (let at = 0; at < length; at = endOf(ints, at)) {
-      const base = at + 3;
-      const optional = base + ints[at + 2];
+      const base = at + FIELDS + 1;
+      const optional = base + ints[at + FIELDS];
       const end = endOf(ints, at);
       if (
         optional - base >= minLength &&
@@ -66,7 +66,7 @@ export class SetLister implements Collector<Packed> {
     const family = this.#families.ints;
     const sets = this.#sets;
     const first = sets.length;
-    const ints = sets.reserve((2 + end - base) << (end - optional));
+    const ints = sets.reserve((FIELDS + end - base) << (end - optional));
     sortInts(family, base, optional);
     sets.add(count, family, base, optional);
     let out = sets.length;
@@ -76,7 +76,7 @@ export class SetLister implements Collector<Packed> {
         const stop = endOf(ints, at);
         ints[out++] = count;
         ints[out++] = stop - at - 1;
-        for (at += 2; at < stop && ints[at] < id;) ints[out++] = ints[at++];
+        for (at += FIELDS; at < stop && ints[at] < id;) ints[out++] = ints[at++];
         ints[out++] = id;
         while (at < stop) ints[out++] = ints[at++];
       }

@@ -1,5 +1,5 @@
 import { Packer } from '../packed.js';
-import type { Collector, Family, Goal } from '../search/search.js';
+import type { Collector, Family, Goal } from '../search/collector.js';
 import { Members } from './members.js';
 
 /** A set's count, and then its ids in order. */

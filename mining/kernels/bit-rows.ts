@@ -1,5 +1,5 @@
 /**
- * The horizontal bit layout: a row is a packed record of its weight, its number of words, and a bit per item.
+ * The horizontal bit representation: a row is a packed record of its weight, its number of words, and a bit per item.
  * A selection is a list of the addresses of rows.
  */
 const HEADER: u32 = 8;

@@ -1,5 +1,5 @@
 /**
- * The vertical layout: a column of bits per item, a bit per basket. All arguments are byte addresses or counts.
+ * The vertical representation: a column of bits per item, a bit per basket. All arguments are byte addresses or counts.
  * A mask is a list of the 64-bit words in which some basket is still selected. Each entry is 16 bytes: the selected bits,
  * the word's offset in a column, and the power of two that each of its baskets weighs.
  */

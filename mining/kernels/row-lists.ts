@@ -1,5 +1,5 @@
 /**
- * The sparse layout: a row is a packed record of its weight, its length, and its items in rising order.
+ * The sparse representation: a row is a packed record of its weight, its length, and its items in rising order.
  * A list holds the addresses of the rows that have one item.
  */
 const HEADER: u32 = 8;

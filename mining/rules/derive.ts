@@ -1,4 +1,4 @@
-import { BLOCK_INTS, endOf, Packer, type Packed } from '../packed.js';
+import { BLOCK_INTS, endOf, FIELDS, LENGTH, Packer, type Packed } from '../packed.js';
 import type { RecordTable } from '../record-table.js';
 import { ANTECEDENT_COUNT, CONSEQUENT, CONSEQUENT_COUNT, CONSEQUENT_LENGTH } from './rule-record.js';
 
@@ -37,9 +37,9 @@ export class RuleMaker {
   *rulesOf(sets: Packed): Generator<Packed> {
     const { minLength, inConsequent } = this.shape;
     for (let at = 0; at < sets.length; at = endOf(sets, at)) {
-      if (sets[at + 1] < Math.max(2, minLength)) continue;
+      if (sets[at + LENGTH] < Math.max(2, minLength)) continue;
       if (inConsequent.length > 0 && !this.#add(sets, at)) continue;
-      for (let next = at + 2; next > 0;) {
+      for (let next = at + FIELDS; next > 0;) {
         next = this.#split(sets, at, next);
         if (this.#rules.length >= BLOCK_INTS) yield this.#rules.take();
       }
@@ -73,21 +73,21 @@ export class RuleMaker {
 
   /** Adds the rule that the sides now spell, unless it has no antecedent or is known to miss the confidence. */
   #add(sets: Packed, at: number): boolean {
-    const length = sets[at + 1];
+    const length = sets[at + LENGTH];
     const consequentLength = this.#moved.length + this.shape.inConsequent.length;
     if (consequentLength === length) return false;
     const rules = this.#rules.reserve(CONSEQUENT + length);
     const rule = this.#rules.length;
     const middle = rule + CONSEQUENT + consequentLength;
     let end = middle;
-    for (let field = at + 2, consequent = rule + CONSEQUENT; field < at + 2 + length; field++) {
+    for (let field = at + FIELDS, consequent = rule + CONSEQUENT; field < at + FIELDS + length; field++) {
       if (this.#sides[sets[field]] === IN_CONSEQUENT) rules[consequent++] = sets[field];
       else rules[end++] = sets[field];
     }
     const antecedentCount = this.#countOf(rules, middle, end);
     if (sets[at] / antecedentCount < this.shape.minConfidence) return false;
     rules[rule] = sets[at];
-    rules[rule + 1] = end - rule - 2;
+    rules[rule + LENGTH] = end - rule - FIELDS;
     rules[rule + ANTECEDENT_COUNT] = antecedentCount;
     rules[rule + CONSEQUENT_COUNT] = this.#countOf(rules, rule + CONSEQUENT, middle);
     rules[rule + CONSEQUENT_LENGTH] = consequentLength;

@@ -1,10 +1,10 @@
-import { endOf, type Packed } from '../packed.js';
+import { endOf, FIELDS, type Packed } from '../packed.js';
 import { idsByName, idsByRank, type Vocabulary } from '../vocabulary.js';
 import { Matcher, type Hit } from './matcher.js';
 import type { RuleIndex } from './rule-index.js';
 
-/** What is wanted for each basket: by name, and as a request by id. */
-export interface Wishes<Item = string> {
+/** What is wanted for each basket: by name, or by id. */
+export interface Query<Item = string> {
   readonly top: number;
   readonly exclude?: readonly Item[];
   readonly fill?: boolean;
@@ -36,7 +36,7 @@ export class Recommender {
     return [...ids];
   }
 
-  request({ top, exclude, fill }: Wishes): Wishes<number> {
+  byId({ top, exclude, fill }: Query): Query<number> {
     return { top, exclude: exclude?.length ? this.idsOf(exclude) : undefined, fill };
   }
 
@@ -44,18 +44,18 @@ export class Recommender {
   answer(
     shards: Iterable<RuleIndex>,
     baskets: Packed,
-    { top, exclude, fill }: Wishes<number>,
+    { top, exclude, fill }: Query<number>,
     answers: readonly Answer[],
   ): void {
     for (const shard of shards) {
       for (let at = 0, user = 0; at < baskets.length; at = endOf(baskets, at)) {
-        this.#matcher.match(shard, baskets, at + 2, endOf(baskets, at), top, answers[user++].hits, exclude);
+        this.#matcher.match(shard, baskets, at + FIELDS, endOf(baskets, at), top, answers[user++].hits, exclude);
       }
     }
     for (let at = 0, user = 0; fill && at < baskets.length; at = endOf(baskets, at)) {
       const { hits, popular } = answers[user++];
       const taken = new Set([
-        ...baskets.subarray(at + 2, endOf(baskets, at)),
+        ...baskets.subarray(at + FIELDS, endOf(baskets, at)),
         ...(exclude ?? []),
         ...hits.map((hit) => hit.consequent),
       ]);

@@ -1,4 +1,5 @@
 import type { Arena } from '../arena.js';
+import { FIELDS, LENGTH } from '../packed.js';
 import { wordsFor, type Kept, type RowDatabase, type Rows, type Workspace } from './database.js';
 
 /** Room for the look-up tables of `extractRows`. */
@@ -38,7 +39,7 @@ export class BitRows implements RowDatabase {
     const { space } = this;
     const last = this.#select(item);
     const count = (last - this.#selected) >> 2;
-    const at = space.allocate(count * (2 + wordsFor(kept.size)));
+    const at = space.allocate(count * (FIELDS + wordsFor(kept.size)));
     const end = space.top;
     space.kernels.extractRows(this.#selected, last, 4 * kept.pairs, kept.size, 4 * space.allocate(TABLE_INTS), 4 * at);
     space.top = end;
@@ -48,7 +49,7 @@ export class BitRows implements RowDatabase {
   #select(item: number): number {
     if (item !== this.#item) {
       const { at, end } = this.rows;
-      const stride = 4 * (2 + wordsFor(this.items));
+      const stride = 4 * (FIELDS + wordsFor(this.items));
       this.#selectedEnd = this.space.kernels.selectRows(4 * at, 4 * end, stride, item, this.#selected);
       this.#item = item;
     }
@@ -59,7 +60,7 @@ export class BitRows implements RowDatabase {
 /** Merges, in place, the bit rows that agree on their first `keyItems` items. */
 export function mergeBitRows(space: Arena, { at, end, count }: Rows, keyItems: number): Rows {
   const { top } = space;
-  const stride = 2 + space.heap[at + 1];
+  const stride = FIELDS + space.heap[at + LENGTH];
   const slotBits = Math.min(33 - Math.clz32(count), keyItems + 2);
   const merged =
     space.kernels.mergeRows(4 * at, 4 * end, 4 * stride, keyItems, 4 * space.allocate(2 ** slotBits), slotBits) >> 2;

@@ -1,6 +1,6 @@
+import type { Family } from './collector.js';
 import { toColumns, type Columns } from './columns.js';
 import type { Database, Kept, Rows, Workspace } from './database.js';
-import type { Family } from './search.js';
 
 /** The log has room for every subset of this many candidates. More are tried, since sparse rows hold few of them. */
 const SURELY_LOGGED = 15;

@@ -4,7 +4,7 @@
  * A bit stands for a power of two of baskets, the same throughout its 64-bit word. Light rows are simply repeated. When
  * that would take more room, each row goes once into the words for each binary digit of its weight.
  */
-import { endOf } from '../packed.js';
+import { endOf, FIELDS } from '../packed.js';
 import type { Rows, Workspace } from './database.js';
 import type { StoredRows } from './stored-rows.js';
 
@@ -86,7 +86,7 @@ function append(space: Workspace, columns: Growing, rows: Rows, words: number): 
     for (let place = 0; place < filled; place++) {
       const row = heap[order + place];
       const word = start + (place >> 5);
-      for (let field = row + 2, end = endOf(heap, row); field < end; field++) {
+      for (let field = row + FIELDS, end = endOf(heap, row); field < end; field++) {
         heap[word + stride * heap[field]] |= 1 << place;
       }
     }

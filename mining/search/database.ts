@@ -1,12 +1,13 @@
 /**
- * What the layouts of a conditional database share.
+ * What the representations of a conditional database share.
  *
  * A database numbers its items from 0. The first ones are its candidates: the search extends the current set by one of
  * them, and after that only by candidates with lower numbers. In a search for closed or maximal sets the rows also keep
  * the items that may no longer be added, since those decide whether a set has a superset that beats it.
  */
 import { Arena } from '../arena.js';
-import { endOf, sortInts } from '../packed.js';
+import { endOf, FIELDS, LENGTH, sortInts } from '../packed.js';
+import { sortPairs } from '../sorted-order.js';
 
 export interface Database {
   /**
@@ -29,6 +30,9 @@ export interface Rows {
   readonly bits: boolean;
 }
 
+/** Up to this many candidates, an insertion sort beats a call to the native one. */
+const MOST_INSERTED = 256;
+
 /** The items of a conditional database: pairs (number in its parent, count) in the arena, the candidates first. */
 export class Kept {
   constructor(
@@ -42,16 +46,14 @@ export class Kept {
   /** Renumbers the candidates by falling count. Rare items then have the most candidates, and the fewest rows. */
   sortByCount(heap: Int32Array): void {
     const { pairs, candidates } = this;
-    if (candidates > 256) {
-      const keys = Float64Array.from({ length: candidates }, (_, index) => {
-        return heap[pairs + 2 * index] - heap[pairs + 2 * index + 1] * MOST_ITEMS;
-      });
-      keys.sort().forEach((key, index) => {
-        const count = -Math.floor(key / MOST_ITEMS);
-        heap[pairs + 2 * index] = key + count * MOST_ITEMS;
-        heap[pairs + 2 * index + 1] = count;
-      });
-      return;
+    if (candidates > MOST_INSERTED) {
+      const all = heap.subarray(pairs, pairs + 2 * candidates);
+      const negateCounts = (): void => {
+        for (let at = 1; at < all.length; at += 2) all[at] = -all[at];
+      };
+      negateCounts();
+      sortPairs(all);
+      return negateCounts();
     }
     for (let next = pairs + 2; next < pairs + 2 * candidates; next += 2) {
       const item = heap[next];
@@ -67,22 +69,15 @@ export class Kept {
   }
 }
 
-/** An item's number and a count fit one float together. */
-export const MOST_ITEMS = 2 ** 22;
-
 /** The arena of one search, and the scratch arrays that its databases take turns to use. */
 export class Workspace extends Arena {
-  /** A row of zeros, in either layout, to pad columns with. */
+  /** A row of zeros, in either representation, to pad columns with. */
   readonly blankRow: number;
   /** By item: a running count, 0 between tallies, and a new number, -1 between extractions. */
   readonly counts: Int32Array;
   readonly numbers: Int32Array;
   /** The items that a tally has met. */
   readonly seen: Int32Array;
-  /** Their byte addresses. */
-  readonly countsAt: number;
-  readonly numbersAt: number;
-  readonly seenAt: number;
   /** The most candidates to give to the search kernel. It falls each time that they prove too many. */
   mostLogged = 128;
 
@@ -92,14 +87,9 @@ export class Workspace extends Arena {
     readonly wholeRows: boolean,
   ) {
     super(bytes + 12 * (items + 2));
-    this.blankRow = this.zeros(2 + wordsFor(items));
+    this.blankRow = this.zeros(FIELDS + wordsFor(items));
     const array = (): Int32Array => this.heap.subarray(this.allocate(items + 1), this.top);
     [this.counts, this.numbers, this.seen] = [array(), array().fill(-1), array()];
-    [this.countsAt, this.numbersAt, this.seenAt] = [
-      this.counts.byteOffset,
-      this.numbers.byteOffset,
-      this.seen.byteOffset,
-    ];
   }
 
   /** Ends a tally that met `size` items, all below `limit`: writes its pairs as `Database.tally` does, and clears it. */
@@ -145,13 +135,13 @@ export function wordsFor(items: number): number {
 export function toBitRows(space: Arena, rows: Rows, items: number): Rows {
   const { heap } = space;
   const words = wordsFor(items);
-  const start = space.zeros(rows.count * (2 + words));
+  const start = space.zeros(rows.count * (FIELDS + words));
   let out = start;
-  for (let at = rows.at; at < rows.end; out += 2 + words) {
+  for (let at = rows.at; at < rows.end; out += FIELDS + words) {
     heap[out] = heap[at];
-    heap[out + 1] = words;
+    heap[out + LENGTH] = words;
     const end = endOf(heap, at);
-    for (at += 2; at < end; at++) heap[out + 2 + (heap[at] >> 5)] |= 1 << heap[at];
+    for (at += FIELDS; at < end; at++) heap[out + FIELDS + (heap[at] >> 5)] |= 1 << heap[at];
   }
   return { at: start, end: out, count: rows.count, bits: true };
 }

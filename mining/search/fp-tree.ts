@@ -1,4 +1,4 @@
-import { endOf } from '../packed.js';
+import { endOf, FIELDS } from '../packed.js';
 import type { Kept, RowDatabase, Rows, Workspace } from './database.js';
 
 /** A node is four integers in the arena, and is named by its index there. 0 stands for the root and ends a list. */
@@ -36,7 +36,7 @@ export class FpTree implements RowDatabase {
       const weight = heap[at];
       const end = endOf(heap, at);
       let parent = 0;
-      for (at += 2; at < end; at++) {
+      for (at += FIELDS; at < end; at++) {
         const item = heap[at];
         let slot = Math.imul(Math.imul(parent, 0x2545f491) + item, 0x9e3779b1) >>> shift;
         let node = heap[slots + slot];

@@ -1,4 +1,5 @@
-/** Chooses the layout of each conditional database, from its density, its size and the memory that is left. */
+/** Chooses the representation of each conditional database, from its density, its size and the memory that is left. */
+import { FIELDS } from '../packed.js';
 import { BitRows, mergeBitRows } from './bit-rows.js';
 import { Bitsets } from './bitsets.js';
 import { MASK_ENTRY_INTS, storedToColumns } from './columns.js';
@@ -12,11 +13,10 @@ import {
   type Workspace,
 } from './database.js';
 import { FpTree } from './fp-tree.js';
+import { isDense, type Method } from './method.js';
 import { RowLists } from './row-lists.js';
-import { SlicedRows, type Outside } from './sliced-rows.js';
+import { SlicedRows, type Spilling } from './sliced-rows.js';
 import { StoredRows } from './stored-rows.js';
-
-export type Method = 'auto' | 'fpgrowth' | 'eclat';
 
 /** Columns this short cost less to count than a level of the search does, so nothing is gained by shrinking them. */
 const SHORT_ROWS = 2048;
@@ -30,26 +30,21 @@ const TINY_INTS = 64;
 /** A deeper search takes its masks from the arena's spare half. */
 const USUAL_DEPTH = 6;
 
-/** Whether counting pairs in columns beats walking rows, when this share of the cells is set. */
-export function isDense(density: number, rows: number): boolean {
-  return 12 * density * density > 1 / 64 + 2 / rows;
-}
-
-export class Layouts {
+export class Projector {
   /** `limit` is the index in the arena that databases should stay below. */
   constructor(
     private readonly space: Workspace,
     private readonly limit: number,
     private readonly method: Method,
     private readonly closed: boolean,
-    private readonly outside: Outside,
+    private readonly spilling: Spilling,
   ) {}
 
   /** The database of a group's rows. */
   root(stored: StoredRows, kept: Kept): Database {
-    const { space, outside } = this;
+    const { space, spilling } = this;
     if (!this.#fits(stored.ints, stored.bits) || (stored.bits && stored.ints > CACHED_INTS)) {
-      return new SlicedRows(space, stored, kept, outside);
+      return new SlicedRows(space, stored, kept, spilling);
     }
     const rows = stored.load(space);
     if (!rows.bits) return this.#fromLists(rows, kept);
@@ -72,7 +67,7 @@ export class Layouts {
     if (dense) kept.sortByCount(space.heap);
     const rows = (parent as RowDatabase).extract(item, kept);
     if (rows.bits !== dense || this.#fits(rows.end - rows.at, rows.bits, rows.at)) return this.#open(rows, kept, dense);
-    const stored = new StoredRows(this.outside.shelf(0), rows.bits);
+    const stored = new StoredRows(this.spilling.spool(0), rows.bits);
     stored.addFrom(space, rows);
     space.top = rows.at;
     return this.#outOfArena(stored, kept);
@@ -117,7 +112,7 @@ export class Layouts {
   }
 
   #wantsBits({ pairs, size, support }: Kept): boolean {
-    if (this.method === 'fpgrowth' || !this.#fits(support * (2 + wordsFor(size)), true)) return false;
+    if (this.method === 'fpgrowth' || !this.#fits(support * (FIELDS + wordsFor(size)), true)) return false;
     let entries = 0;
     for (let index = 0; index < size; index++) entries += this.space.heap[pairs + 2 * index + 1];
     return this.method === 'eclat' || isDense(entries / size / support, support);
@@ -137,6 +132,6 @@ export class Layouts {
     if (stored.bits && space.top + ints < this.limit) {
       return Bitsets.over(space, storedToColumns(space, stored, kept.size, words), kept.size);
     }
-    return new SlicedRows(this.space, stored, kept, { ...this.outside, memory: this.outside.memory / 4 });
+    return new SlicedRows(this.space, stored, kept, { ...this.spilling, memory: this.spilling.memory / 4 });
   }
 }

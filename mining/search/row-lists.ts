@@ -1,4 +1,4 @@
-import { endOf } from '../packed.js';
+import { countRecords } from '../packed.js';
 import type { Kept, RowDatabase, Rows, Workspace } from './database.js';
 
 /** Sorted rows of item numbers, with the list of rows that hold each candidate (Uno's occurrence deliver). */
@@ -18,25 +18,35 @@ export class RowLists implements RowDatabase {
   }
 
   tally(item: number, minCount: number, out: number): number {
-    const { heap, kernels, counts, countsAt, seenAt, wholeRows } = this.space;
+    const { heap, kernels, counts, seen, wholeRows } = this.space;
     const limit = wholeRows ? this.kept.size : item;
-    const size = kernels.tallyList(heap[this.#bounds + item], heap[this.#bounds + item + 1], limit, countsAt, seenAt);
+    const size = kernels.tallyList(
+      heap[this.#bounds + item],
+      heap[this.#bounds + item + 1],
+      limit,
+      counts.byteOffset,
+      seen.byteOffset,
+    );
     counts[item] = 0;
     return this.space.report(size, limit, minCount, out);
   }
 
   extract(item: number, kept: Kept): Rows {
     const { space } = this;
-    const { heap, kernels, numbersAt } = space;
+    const { heap, kernels, numbers } = space;
     const limit = space.wholeRows ? this.kept.size : item;
     space.number(kept, true);
     const at = space.allocate(0);
     const end =
-      kernels.extractList(heap[this.#bounds + item], heap[this.#bounds + item + 1], limit, numbersAt, 4 * at) >> 2;
+      kernels.extractList(
+        heap[this.#bounds + item],
+        heap[this.#bounds + item + 1],
+        limit,
+        numbers.byteOffset,
+        4 * at,
+      ) >> 2;
     space.number(kept, false);
     space.allocate(end - at);
-    let count = 0;
-    for (let row = at; row < end; row = endOf(heap, row)) count++;
-    return { at, end, count, bits: false };
+    return { at, end, count: countRecords(heap, at, end), bits: false };
   }
 }

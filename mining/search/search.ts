@@ -1,5 +1,5 @@
 /**
- * The depth-first search for frequent sets, over conditional databases of any layout.
+ * The depth-first search for frequent sets, over conditional databases of any representation.
  *
  * An item that is in every basket of the current set (a perfect extension) leaves the database: any choice of such items
  * can be added without changing the count, so a whole family of sets is reported at once. This also ends a tree that is
@@ -9,46 +9,15 @@
  * same baskets are reached on another branch, and this one is cut (Uno's LCM). That test reads only the set's own rows,
  * so it needs no table of earlier results, and is right whichever group the other branch belongs to.
  *
+ * `../kernels/search.ts` repeats the visit for all frequent sets, for speed. A change to the pruning goes into both.
+ *
  * The stack is explicit, so depth is no limit, and the search can pause whenever its collector is full.
  */
 import { Bitsets } from './bitsets.js';
+import type { Collector, Family, Goal } from './collector.js';
 import { Kept, type Database, type Workspace } from './database.js';
-import type { Layouts } from './projector.js';
+import type { Projector } from './projector.js';
 import { SlicedRows } from './sliced-rows.js';
-
-export interface Goal {
-  readonly kind: 'all' | 'closed' | 'maximal';
-  readonly minLength: number;
-  /** At most 2 ** 30. */
-  readonly maxLength: number;
-}
-
-/** The sets made of all of `base` and any of `optional`. Both hold ids, in no order. */
-export class Family {
-  readonly base: Int32Array;
-  readonly optional: Int32Array;
-  baseLength = 0;
-  optionalLength = 0;
-
-  constructor(items: number) {
-    this.base = new Int32Array(items);
-    this.optional = new Int32Array(items);
-  }
-}
-
-/** Takes what the search finds. It applies the goal's lengths to the members of a family. */
-export interface Collector<T = unknown> {
-  /** The least count of interest. It may rise. */
-  readonly minCount: number;
-  /** The longest set of interest among those with exactly that count. */
-  readonly longestAtMinCount: number;
-  /** Whether frequent sets should come early, to raise `minCount`. Otherwise long ones do. */
-  readonly bestFirst: boolean;
-  /** Whether it should be drained before it is given much more. */
-  readonly isFull: boolean;
-  add(family: Family, count: number): void;
-  drain(): Iterable<T>;
-}
 
 interface Level {
   /** Left out when the candidates are only to be reported, not extended. */
@@ -76,7 +45,7 @@ export class Search {
 
   constructor(
     private readonly space: Workspace,
-    private readonly layouts: Layouts,
+    private readonly projector: Projector,
     private readonly goal: Goal,
     private readonly collector: Collector,
     private readonly family: Family,
@@ -150,7 +119,7 @@ export class Search {
     space.top = end;
     const kept = new Kept(pairs, (end - pairs) >> 1, candidates, count);
     const ids = space.allocate(kept.size);
-    const child = wholeRows || (candidates > 1 && room > 1) ? this.layouts.project(database, item, kept) : undefined;
+    const child = wholeRows || (candidates > 1 && room > 1) ? this.projector.project(database, item, kept) : undefined;
     for (let index = 0; index < candidates; index++) heap[ids + index] = heap[level.ids + heap[pairs + 2 * index]];
     // The kernel knows nothing of closed sets, or of a threshold that rises.
     const logEnd =

@@ -3,25 +3,26 @@
  *
  * Reading it is the cost, so each scan serves a batch of the items that the search will visit next. One scan tallies a
  * batch. That shows which items each of their databases keeps, usually few, and another scan writes those databases to
- * shelves of their own. A batch of them may be twice the size of this one, so scans cost no more than the writing does.
+ * spools of their own. A batch of them may be twice the size of this one, so scans cost no more than the writing does.
  *
- * It owns its rows and the shelves that it has not handed out, and discards them in `close`.
+ * It owns its rows and the spools that it has not handed out, and discards them in `close`.
  */
+import { FIELDS } from '../packed.js';
 import { BitRows } from './bit-rows.js';
 import { Bitsets } from './bitsets.js';
 import { Kept, wordsFor, type Database, type Workspace } from './database.js';
 import { RowLists } from './row-lists.js';
-import { SLICE_INTS, StoredRows, type Shelf } from './stored-rows.js';
+import { SLICE_INTS, StoredRows, type Spool } from './stored-rows.js';
 
-export interface Outside {
-  /** Bytes for tallies and for the shelves that stay in memory. */
+export interface Spilling {
+  /** Bytes for tallies and for the spools that stay in memory. */
   readonly memory: number;
-  shelf(memory: number): Shelf;
+  spool(memory: number): Spool;
   /** 1 if the search visits candidates in rising order, -1 if in falling order. */
   readonly step: number;
 }
 
-const MOST_SHELVES = 256;
+const MOST_SPOOLS = 256;
 /** Even with memory to spare, larger batches only push each other out of the cache. */
 const AMPLE_BYTES = 96 * 2 ** 20;
 
@@ -34,7 +35,7 @@ export class SlicedRows implements Database {
     private readonly space: Workspace,
     private readonly rows: StoredRows,
     private readonly kept: Kept,
-    readonly outside: Outside,
+    readonly spilling: Spilling,
   ) {}
 
   tally(item: number, minCount: number, out: number): number {
@@ -65,7 +66,7 @@ export class SlicedRows implements Database {
   }
 
   *#upcoming(first: number): Generator<number> {
-    for (let item = first; item >= 0 && item < this.kept.candidates; item += this.outside.step) {
+    for (let item = first; item >= 0 && item < this.kept.candidates; item += this.spilling.step) {
       if (this.#countOf(item) >= this.#minCount) yield item;
     }
   }
@@ -78,7 +79,7 @@ export class SlicedRows implements Database {
     const { space, kept } = this;
     const { heap, top } = space;
     this.#tallies.clear();
-    let room = this.outside.memory / 2;
+    let room = this.spilling.memory / 2;
     for (const item of this.#upcoming(first)) {
       const counts = new Int32Array(space.wholeRows ? kept.size : item);
       this.#tallies.set(item, counts);
@@ -96,23 +97,23 @@ export class SlicedRows implements Database {
   }
 
   #projectFrom(first: number): void {
-    const { space, outside } = this;
+    const { space, spilling } = this;
     const { top } = space;
     const { bits } = this.rows;
     this.#dropProjected();
     const batch: { item: number; kept: Kept; rows: StoredRows }[] = [];
-    let memory = Math.min(AMPLE_BYTES, outside.memory / 2);
-    const onDisk = 4 * this.rows.ints > outside.memory;
+    let memory = Math.min(AMPLE_BYTES, spilling.memory / 2);
+    const onDisk = 4 * this.rows.ints > spilling.memory;
     let room = onDisk ? Math.max(memory, 8 * this.rows.ints) : memory;
     for (const item of this.#upcoming(first)) {
-      if (!this.#tallies.has(item) || batch.length === MOST_SHELVES || space.top - top > SLICE_INTS) break;
+      if (!this.#tallies.has(item) || batch.length === MOST_SPOOLS || space.top - top > SLICE_INTS) break;
       const kept = this.#keptFor(item);
       if (kept.candidates === 0) continue;
       const bytes = 4 * this.#intsFor(kept);
       if ((room -= bytes) < 0 && batch.length > 0) break;
       const held = bytes <= memory;
       if (held) memory -= bytes;
-      const rows = new StoredRows(outside.shelf(held ? Infinity : 0), bits);
+      const rows = new StoredRows(spilling.spool(held ? Infinity : 0), bits);
       batch.push({ item, kept, rows });
       this.#projected.set(item, { rows, size: kept.size });
     }
@@ -152,7 +153,7 @@ export class SlicedRows implements Database {
   /** An upper bound. */
   #intsFor({ pairs, size, support }: Kept): number {
     const rows = Math.min(support, this.rows.count);
-    if (this.rows.bits) return rows * (2 + wordsFor(size));
+    if (this.rows.bits) return rows * (FIELDS + wordsFor(size));
     let entries = 0;
     for (let index = 0; index < size; index++) entries += Math.min(rows, this.space.heap[pairs + 2 * index + 1]);
     return entries + Math.min(entries, 2 * rows);

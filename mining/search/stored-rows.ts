@@ -1,9 +1,9 @@
 import type { Arena } from '../arena.js';
-import { countRecords, cut, type Packed } from '../packed.js';
+import { countRecords, cut, FIELDS, LENGTH, type Packed } from '../packed.js';
 import type { Rows } from './database.js';
 
-/** Somewhere outside the arena to keep blocks: in memory at first, then on disk. */
-export interface Shelf extends Iterable<readonly Packed[]> {
+/** Somewhere outside the arena to keep blocks: in memory at first, then on disk. A task's spool is one. */
+export interface Spool extends Iterable<readonly Packed[]> {
   write(blocks: readonly Packed[]): void;
   discard(): void;
 }
@@ -11,14 +11,14 @@ export interface Shelf extends Iterable<readonly Packed[]> {
 /** Rows are read back in slices of about this many integers, which stay in cache. */
 export const SLICE_INTS = 64 * 1024;
 
-/** Rows on a shelf. */
+/** Rows in a spool. */
 export class StoredRows {
   ints = 0;
   count = 0;
   blocks = 0;
 
   constructor(
-    private readonly shelf: Shelf,
+    private readonly spool: Spool,
     readonly bits: boolean,
   ) {}
 
@@ -29,7 +29,7 @@ export class StoredRows {
     this.count += this.#countIn(block);
     const pieces = [...cut(block, 2 * SLICE_INTS)];
     this.blocks += pieces.length;
-    this.shelf.write(pieces);
+    this.spool.write(pieces);
   }
 
   addFrom({ heap }: Arena, { at, end }: Rows): void {
@@ -41,7 +41,7 @@ export class StoredRows {
     const at = space.allocate(0);
     let end = at;
     let count = 0;
-    for (const blocks of this.shelf) {
+    for (const blocks of this.spool) {
       for (const block of blocks) {
         space.top = at;
         space.allocate(end - at + block.length);
@@ -62,7 +62,7 @@ export class StoredRows {
   load(space: Arena): Rows {
     const at = space.allocate(this.ints);
     let end = at;
-    for (const blocks of this.shelf) {
+    for (const blocks of this.spool) {
       for (const block of blocks) {
         space.heap.set(block, end);
         end += block.length;
@@ -73,10 +73,10 @@ export class StoredRows {
   }
 
   discard(): void {
-    this.shelf.discard();
+    this.spool.discard();
   }
 
   #countIn(block: Packed): number {
-    return this.bits ? block.length / (2 + block[1]) : countRecords(block);
+    return this.bits ? block.length / (FIELDS + block[LENGTH]) : countRecords(block);
   }
 }

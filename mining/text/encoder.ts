@@ -2,7 +2,7 @@
  * Turns text into baskets of integers, with a dictionary that belongs to one task. When the dictionary is full it starts
  * again, so any number of distinct items fits. A later step translates its numbers into the ids of the vocabulary.
  */
-import { endOf, type Packed } from '../packed.js';
+import { endOf, FIELDS, LENGTH, type Packed } from '../packed.js';
 import type { BasketText } from './basket-text.js';
 import { Tokeniser, USUAL_TEXT_BYTES, type ItemFilter } from './tokeniser.js';
 
@@ -108,12 +108,12 @@ export function renumber(block: Packed, numbers: Int32Array): Packed {
     const end = endOf(block, at);
     const start = out;
     block[start] = block[at];
-    for (at += 2, out += 2; at < end; at++) {
+    for (at += FIELDS, out += FIELDS; at < end; at++) {
       const number = numbers[block[at]];
       block[out] = number;
       out += ~number >>> 31;
     }
-    block[start + 1] = out - start - 2;
+    block[start + LENGTH] = out - start - FIELDS;
   }
   return block.subarray(0, out);
 }

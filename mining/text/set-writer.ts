@@ -10,6 +10,11 @@ export interface SetSpelling {
   close(count: number): string;
 }
 
+export interface Lines {
+  readonly bytes: Uint8Array;
+  readonly rows: number;
+}
+
 /** The room for a closing, and how many are kept. */
 const CLOSING_BYTES = 96;
 const CLOSINGS = 2 ** 15;
@@ -55,7 +60,7 @@ export class SetWriter {
     this.#firstClosing = 4 * arena.top;
   }
 
-  write(block: Packed): { bytes: Uint8Array; rows: number } {
+  write(block: Packed): Lines {
     const { heap, kernels } = this.#arena;
     const between = Buffer.byteLength(this.spelling.between);
     const texts: Uint8Array[] = [];

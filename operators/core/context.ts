@@ -31,10 +31,10 @@ export interface TaskContext {
   readonly resources: Resources;
   /** Fires when the task ends, however it ends. */
   readonly signal: AbortSignal;
-  /** The value of a broadcast that the step lists in `uses`. */
-  get<V>(side: Broadcast<V>): Promise<V>;
+  /** The value of a broadcast that the step lists in `broadcasts`. */
+  get<V>(broadcast: Broadcast<V>): Promise<V>;
   /** The records of such a broadcast, a batch at a time, for when they may not fit in memory. */
-  scan<T>(side: Broadcast<readonly T[]>): Iterable<readonly T[]>;
+  scan<T>(broadcast: Broadcast<readonly T[]>): Iterable<readonly T[]>;
   /** A new spool, which holds its first `memory` bytes in memory and the rest on disk. */
   spool<T>(memory?: number): Spool<T>;
   /** Adds to a named counter of the job. A task that is retried counts once. */

@@ -103,5 +103,5 @@ async function first<T>(dataset: Dataset<T>, count: number, options: RunOptions 
 
 const countEachBatch = pipeline(import.meta.url, 'count', ({ node }: Dataset<unknown>) => {
   const open = (): Step => ({ each: (batch) => [batch.length] });
-  return new Dataset<number>({ kind: 'transform', name: 'count', inputs: [node], sides: [], holds: false, open });
+  return new Dataset<number>({ kind: 'transform', name: 'count', inputs: [node], broadcasts: [], holds: false, open });
 });

@@ -45,12 +45,14 @@ export function attempt<T>(doing: string, operation: () => T): T {
   }
 }
 
+/** Throws a `UsageError` that names the option, unless its value is left out or is a whole number from `least` up. */
 export function requireInteger(name: string, value: number | undefined, least: number): void {
   if (value !== undefined && !(Number.isSafeInteger(value) && value >= least)) {
     throw new UsageError(`${name} must be a whole number of at least ${least}, not ${String(value)}.`);
   }
 }
 
+/** Throws a `UsageError` that names the option, unless its value is left out or is one of `choices`. */
 export function requireChoice(name: string, value: string | undefined, choices: readonly string[]): void {
   if (value !== undefined && !choices.includes(value)) {
     throw new UsageError(`${name} must be one of ${choices.join(', ')}, not "${value}".`);

@@ -9,7 +9,7 @@ interface NodeBase {
   readonly name: string;
   readonly inputs: readonly GraphNode[];
   /** The broadcasts that this node reads. */
-  readonly sides: readonly Side[];
+  readonly broadcasts: readonly BroadcastSpec[];
   /** The stack at the point where the operator was called. */
   readonly site?: CallSite;
 }
@@ -66,7 +66,7 @@ export interface Ordering<T = unknown, K = unknown> {
 export interface ShuffleNode extends NodeBase {
   readonly kind: 'shuffle';
   /** Left open, the job chooses from the size of the input. */
-  readonly partitions: number | Side | undefined;
+  readonly partitions: number | BroadcastSpec | undefined;
   readonly order: Ordering | undefined;
   /** Whether every record is a plain array of one length, which has a faster encoding. */
   readonly tuples: boolean;
@@ -80,7 +80,7 @@ export interface PlainNode extends NodeBase {
   readonly kind: 'persist' | 'union';
 }
 
-/** Stands for the graph that `expand` builds once the value of its one side is known. */
+/** Stands for the graph that `expand` builds once the value of its one broadcast is known. */
 export interface AdaptNode extends NodeBase {
   readonly kind: 'adapt';
   expand(value: unknown, resources: Resources): GraphNode;
@@ -88,12 +88,12 @@ export interface AdaptNode extends NodeBase {
 
 export type GraphNode = SourceNode | TransformNode | ShuffleNode | PlainNode | AdaptNode;
 
-/** A side input: a value made from all the records of `node`, or from their size in bytes. */
-export interface Side {
+/** A value made from all the records of `node`, or from their size in bytes. */
+export interface BroadcastSpec {
   readonly node: GraphNode;
   readonly from: 'records' | 'size';
   /** Set for a value that is derived from another. */
-  readonly derived?: { readonly parent: Side; derive(value: unknown, resources: Resources): unknown };
+  readonly derived?: { readonly parent: BroadcastSpec; derive(value: unknown, resources: Resources): unknown };
   /** What to tell the user when the records do not fit in memory. */
   readonly tooLarge?: string;
 }

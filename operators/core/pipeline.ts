@@ -4,9 +4,9 @@
  * same graph with its closures and imports intact.
  */
 import { pathToFileURL } from 'node:url';
-import { travels } from './weigh.js';
 import { UsageError } from './errors.js';
 import type { GraphNode } from './graph.js';
+import { travels } from './weigh.js';
 
 export interface Recipe {
   /** The URL of the module that defines the pipeline. */

@@ -12,17 +12,19 @@ export type TypedStep<T, U> =
 
 export interface TransformSpec<T, U> {
   name: string;
-  uses?: readonly (Broadcast<unknown> | undefined)[];
+  broadcasts?: readonly (Broadcast<unknown> | undefined)[];
   holds?: boolean;
   open(context: TaskContext): TypedStep<T, U> | Promise<TypedStep<T, U>>;
 }
 
 export function transform<T, U>(spec: TransformSpec<T, U>): Operator<T, U> {
   const site = callSite();
-  const { name, uses = [], holds = false } = spec;
-  const sides = uses.flatMap((broadcast) => broadcast?.side ?? []);
+  const { name, holds = false } = spec;
+  const broadcasts = (spec.broadcasts ?? []).flatMap((broadcast) => broadcast?.spec ?? []);
   const open = spec.open.bind(spec) as TransformNode['open'];
-  return operator(({ node }) => new Dataset({ kind: 'transform', name, site, inputs: [node], sides, holds, open }));
+  return operator(
+    ({ node }) => new Dataset({ kind: 'transform', name, site, inputs: [node], broadcasts, holds, open }),
+  );
 }
 
 export interface ShuffleSpec<T> {
@@ -30,19 +32,19 @@ export interface ShuffleSpec<T> {
   partitions: number | Broadcast<number> | undefined;
   order?: Ordering<T> | undefined;
   tuples?: boolean;
-  uses?: readonly Broadcast<unknown>[];
+  broadcasts?: readonly Broadcast<unknown>[];
   route(partitions: number, context: TaskContext): ((record: T) => number) | Promise<(record: T) => number>;
 }
 
 export function shuffle<T>(spec: ShuffleSpec<T>): Operator<T, T> {
   const site = callSite();
-  const { name, order, tuples = false, uses = [] } = spec;
-  const sides = uses.map(({ side }) => side);
-  const partitions = typeof spec.partitions === 'object' ? spec.partitions.side : spec.partitions;
-  if (typeof partitions === 'object') sides.push(partitions);
+  const { name, order, tuples = false } = spec;
+  const broadcasts = (spec.broadcasts ?? []).map((broadcast) => broadcast.spec);
+  const partitions = typeof spec.partitions === 'object' ? spec.partitions.spec : spec.partitions;
+  if (typeof partitions === 'object') broadcasts.push(partitions);
   else requireInteger(`${name}: partitions`, partitions, 1);
   const route = spec.route.bind(spec) as ShuffleNode['route'];
   return operator(({ node }) => {
-    return new Dataset({ kind: 'shuffle', name, site, inputs: [node], sides, partitions, order, tuples, route });
+    return new Dataset({ kind: 'shuffle', name, site, inputs: [node], broadcasts, partitions, order, tuples, route });
   });
 }

@@ -127,3 +127,8 @@ export function requireUnchanged(file: InputFile): void {
     );
   }
 }
+
+/** In lower case, and without a last `.gz`. */
+export function extensionOf(name: string): string {
+  return path.extname(name.replace(/\.gz$/i, '')).toLowerCase();
+}

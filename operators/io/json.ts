@@ -27,6 +27,7 @@ export function jsonRows(first: Record<string, unknown>): (record: unknown) => s
   const keys = Object.keys(first);
   if (!keys.some((key) => typeof first[key] === 'number' && !Number.isInteger(first[key]))) return toJson;
   const labels = keys.map((key, index) => `${index > 0 ? ',' : '{'}${JSON.stringify(key)}:`);
+  const recent = (cache ??= new SpellingCache());
   return (record) => {
     if ((record as object | null | undefined)?.constructor !== Object) return toJson(record);
     let text = '';
@@ -34,40 +35,46 @@ export function jsonRows(first: Record<string, unknown>): (record: unknown) => s
     for (const key in record as object) {
       const value = (record as Record<string, unknown>)[key];
       if (key !== keys[index] || value === undefined) return toJson(record);
-      text += labels[index++] + (Array.isArray(value) ? recallList(value) : recall(value));
+      text += labels[index++] + (Array.isArray(value) ? recent.list(value) : recent.one(value));
     }
     return index === 0 ? '{}' : `${text}}`;
   };
 }
 
-/** Spelling a fraction is slow, and rows repeat many fractions and names. The recent ones are kept. */
 const SLOT_BITS = 15;
 const LONGEST_NAME = 48;
-const fractions = new Float64Array(2 ** SLOT_BITS);
-const fractionTexts = new Array<string>(2 ** SLOT_BITS);
-const names = new Map<string, string>();
-const float = new Float64Array(1);
-const halves = new Int32Array(float.buffer);
 
-function recall(value: unknown): string {
-  if (typeof value === 'number' && Number.isFinite(value)) {
-    if (Number.isInteger(value)) return String(value);
-    float[0] = value;
-    const slot = Math.imul(halves[0] ^ halves[1], 0x9e3779b1) >>> (32 - SLOT_BITS);
-    if (fractions[slot] !== value) fractionTexts[slot] = String((fractions[slot] = value));
-    return fractionTexts[slot];
+/** Spelling a fraction is slow, and rows repeat many fractions and names. This keeps the recent ones. */
+class SpellingCache {
+  readonly #fractions = new Float64Array(2 ** SLOT_BITS);
+  readonly #fractionTexts = new Array<string>(2 ** SLOT_BITS);
+  readonly #names = new Map<string, string>();
+  readonly #float = new Float64Array(1);
+  readonly #halves = new Int32Array(this.#float.buffer);
+
+  one(value: unknown): string {
+    if (typeof value === 'number' && Number.isFinite(value)) {
+      if (Number.isInteger(value)) return String(value);
+      this.#float[0] = value;
+      const slot = Math.imul(this.#halves[0] ^ this.#halves[1], 0x9e3779b1) >>> (32 - SLOT_BITS);
+      if (this.#fractions[slot] !== value) this.#fractionTexts[slot] = String((this.#fractions[slot] = value));
+      return this.#fractionTexts[slot];
+    }
+    if (typeof value !== 'string' || value.length > LONGEST_NAME) return toJson(value);
+    let text = this.#names.get(value);
+    if (text === undefined) {
+      if (this.#names.size === 2 ** SLOT_BITS) this.#names.clear();
+      this.#names.set(detach(value), (text = JSON.stringify(value)));
+    }
+    return text;
   }
-  if (typeof value !== 'string' || value.length > LONGEST_NAME) return toJson(value);
-  let text = names.get(value);
-  if (text === undefined) {
-    if (names.size === 2 ** SLOT_BITS) names.clear();
-    names.set(detach(value), (text = JSON.stringify(value)));
+
+  list(values: unknown[]): string {
+    let text = values.length > 0 ? `[${this.one(values[0])}` : '[';
+    for (let index = 1; index < values.length; index++) text += `,${this.one(values[index])}`;
+    return `${text}]`;
   }
-  return text;
 }
 
-function recallList(values: unknown[]): string {
-  let text = values.length > 0 ? `[${recall(values[0])}` : '[';
-  for (let index = 1; index < values.length; index++) text += `,${recall(values[index])}`;
-  return `${text}]`;
-}
+/** Made by the first rows that need it, and shared by the tasks of a process. */
+let cache: SpellingCache | undefined;

@@ -12,7 +12,8 @@ export interface LineFormat {
 /** `first` is the first record, from which the columns are taken when none are given. */
 export function lineFormat(format: Format, columns: readonly string[] | undefined, first: unknown): LineFormat {
   if (format === 'jsonl') return { line: isRow(first) ? jsonRows(first) : toJson };
-  if (format === 'lines') return { line: (record) => (typeof record === 'object' ? toJson(record) : textOf(record)) };
+  if (format === 'lines')
+    return { line: (record) => (typeof record === 'object' ? toJson(record) : spellPrimitive(record)) };
   const [cell, separator] = format === 'csv' ? [csvCell, ','] : [tableCell, '\t'];
   const names = columns ?? (isRow(first) ? Object.keys(first) : undefined);
   const cellsOf = (record: unknown): unknown[] => {
@@ -32,7 +33,7 @@ export function lineFormat(format: Format, columns: readonly string[] | undefine
 }
 
 /** For a value that is no object. */
-const textOf: (value: unknown) => string = String;
+const spellPrimitive: (value: unknown) => string = String;
 
 function isRow(record: unknown): record is Record<string, unknown> {
   return Object.prototype.toString.call(record) === '[object Object]';
@@ -47,9 +48,9 @@ function quote(text: string): string {
   return `"${text.replaceAll('"', '""')}"`;
 }
 
-function cellText(value: unknown): string {
+function spellCell(value: unknown): string {
   if (value === undefined || value === null) return '';
-  if (typeof value !== 'object') return textOf(value);
+  if (typeof value !== 'object') return spellPrimitive(value);
   if (value instanceof Date) return value.toJSON() ?? '';
   const isList = Array.isArray(value) && value.every((element) => typeof element !== 'object');
   return isList ? value.map((element) => listElement(String(element))).join(', ') : toJson(value);
@@ -58,7 +59,7 @@ function cellText(value: unknown): string {
 /** Text that a spreadsheet would run as a formula gets a leading apostrophe. */
 export function csvCell(value: unknown): string {
   if (typeof value === 'number' || typeof value === 'bigint') return String(value);
-  const text = cellText(value).replace(/^[=+\-@\t\r]/, "'$&");
+  const text = spellCell(value).replace(/^[=+\-@\t\r]/, "'$&");
   return /[",;\t\n\r]/.test(text) ? quote(text) : text;
 }
 
@@ -67,7 +68,7 @@ function tableCell(value: unknown): string {
   if (typeof value === 'number' && !Number.isInteger(value)) {
     return Math.abs(value) < 0.001 ? value.toPrecision(2) : value.toFixed(4);
   }
-  return printable(cellText(value));
+  return printable(spellCell(value));
 }
 
 export function printable(text: string): string {

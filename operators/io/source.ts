@@ -5,5 +5,5 @@ export function source<T, Part>(
   name: string,
   parts: Pick<SourceNode<Part>, 'splits' | 'rangeOf' | 'read'>,
 ): Dataset<T> {
-  return new Dataset({ kind: 'source', name, site: callSite(), inputs: [], sides: [], ...parts });
+  return new Dataset({ kind: 'source', name, site: callSite(), inputs: [], broadcasts: [], ...parts });
 }

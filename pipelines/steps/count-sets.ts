@@ -1,12 +1,16 @@
 import { endOf, type Packed } from '../../mining/packed.js';
-import { broadcast } from '../../operators/broadcast.js';
-import type { Dataset } from '../../operators/core/dataset.js';
-import { operator, type Operator, type Pair } from '../../operators/core/operator.js';
-import { mapPartitions } from '../../operators/map-partitions.js';
-import { map } from '../../operators/map.js';
-import { reduceByKey } from '../../operators/reduce-by-key.js';
-import { repartitionAndSortWithinPartitions } from '../../operators/repartition-and-sort-within-partitions.js';
-import { recordsIn } from '../../operators/core/batcher.js';
+import {
+  broadcast,
+  map,
+  mapPartitions,
+  operator,
+  recordsIn,
+  reduceByKey,
+  repartitionAndSortWithinPartitions,
+  type Dataset,
+  type Operator,
+  type Pair,
+} from '../../operators/index.js';
 
 export type SetCounting = (sets: Packed, rows: Iterable<Packed>, items: number, memory: number) => Int32Array;
 
@@ -21,18 +25,18 @@ interface Counted {
  * but a task holds only one block of them at a time. Ids are below `items`.
  */
 export function countSets(sets: Dataset<Packed>, items: number, counting: SetCounting): Operator<Packed, Packed> {
-  const side = broadcast(sets);
+  const shared = broadcast(sets);
   const count = mapPartitions<Packed, Pair<number, Counted>>(
     async function* (batches, context) {
       const rows = context.spool<Packed>(context.memory / 4);
       for await (const batch of batches) rows.write(batch);
       let index = 0;
-      for (const block of recordsIn(context.scan(side))) {
+      for (const block of recordsIn(context.scan(shared))) {
         const counts = counting(block, recordsIn(rows), items, context.memory / 4);
         yield [[index++, { counts, sets: context.partition === 0 ? block : undefined }]];
       }
     },
-    { name: 'count sets', uses: [side] },
+    { name: 'count sets', broadcasts: [shared] },
   );
   return operator((rows) =>
     rows

@@ -1,7 +1,6 @@
 /**
- * Step 1 of every miner: find the frequent items, and turn the baskets into their ids.
- * The text is read twice. The first pass counts by hash, which rules out most rare items. The second counts the rest
- * exactly and stores the baskets as numbers, so that no later step sees text.
+ * Turns text into numbers, for step 1 of every miner. The text is read twice. The first pass counts by hash, which rules
+ * out most rare items. The second counts the rest exactly and stores the baskets as numbers, so no later step sees text.
  */
 import type { Packed } from '../../mining/packed.js';
 import type { BasketText } from '../../mining/text/basket-text.js';
@@ -16,18 +15,24 @@ import {
   vocabularyOf,
   type Vocabulary,
 } from '../../mining/vocabulary.js';
-import { broadcast, sizeOf, type Broadcast } from '../../operators/broadcast.js';
-import { inBatches } from '../../operators/core/batcher.js';
-import type { Batches } from '../../operators/core/context.js';
-import type { Dataset } from '../../operators/core/dataset.js';
-import { BasketflowError } from '../../operators/core/errors.js';
-import type { Pair } from '../../operators/core/operator.js';
-import { filter } from '../../operators/filter.js';
-import { firstBy } from '../../operators/first-by.js';
-import { mapPartitions } from '../../operators/map-partitions.js';
-import { persist } from '../../operators/persist.js';
-import { reduceByKey } from '../../operators/reduce-by-key.js';
-import { compareText } from '../../operators/core/compare.js';
+import {
+  BasketflowError,
+  broadcast,
+  compareValues,
+  filter,
+  firstBy,
+  inBatches,
+  mapPartitions,
+  operator,
+  persist,
+  reduceByKey,
+  sizeOf,
+  type Batches,
+  type Broadcast,
+  type Dataset,
+  type Operator,
+  type Pair,
+} from '../../operators/index.js';
 import { DEFAULT_SUPPORT, type MiningOptions } from '../options.js';
 
 export interface Corpus {
@@ -36,17 +41,15 @@ export interface Corpus {
   readonly baskets: Dataset<Packed>;
 }
 
-type ItemCount = Pair<string, number>;
+export type ItemCount = Pair<string, number>;
 /** An array of counts closes a dictionary, and gives the count of each of its items. */
-type Encoded = EncodedBaskets | Int32Array;
+export type Encoded = EncodedBaskets | Int32Array;
 
 /** No item is empty, so this key can carry the number of baskets. */
 const ALL_BASKETS = '';
 
-/** With `topItems`, only that many items are kept, and the threshold rises to the count of the last. */
-export function encode(text: Dataset<BasketText>, options: MiningOptions, topItems?: number): Corpus {
-  const { encoded, counts, survey } = countItems(text, options);
-  const frequent = counts.apply(filter(([, count], { minCount }) => count >= minCount, { side: survey }));
+/** The items that reach the threshold, or the first `topItems` of them, after a record of the number of baskets. */
+export function keepFrequent(survey: Broadcast<Survey>, topItems: number | undefined): Operator<ItemCount, ItemCount> {
   const withTotal = mapPartitions<ItemCount, ItemCount>(
     async function* (batches, context) {
       const { baskets } = await context.get(survey);
@@ -59,46 +62,56 @@ export function encode(text: Dataset<BasketText>, options: MiningOptions, topIte
         yield batch;
       }
     },
-    { name: 'frequent items', uses: [survey], holds: false },
+    { name: 'frequent items', broadcasts: [survey], holds: false },
   );
-  const kept = topItems === undefined ? frequent : frequent.apply(firstBy(topItems, byCount));
-  const tooLarge = 'Raise --min-support or --min-count, or raise --memory.';
-  const vocabulary = broadcast(kept.apply(withTotal), { tooLarge }).map(([[, baskets], ...items]) => {
-    const least = items.length === topItems ? items[topItems - 1][1] : thresholdOf(options, baskets);
-    return vocabularyOf(items, baskets, least);
+  return operator((counts) => {
+    const frequent = counts.apply(filter(([, count], { minCount }) => count >= minCount, { broadcast: survey }));
+    return (topItems === undefined ? frequent : frequent.apply(firstBy(topItems, byCount))).apply(withTotal);
   });
+}
+
+/** Takes what `keepFrequent` gives. With `topItems`, the threshold rises to the count of the last. */
+export function rankItems(
+  [[, baskets], ...items]: readonly ItemCount[],
+  options: MiningOptions,
+  topItems: number | undefined,
+): Vocabulary {
+  const least = items.length === topItems ? items[topItems - 1][1] : thresholdOf(options, baskets);
+  return vocabularyOf(items, baskets, least);
+}
+
+export function toIds(vocabulary: Broadcast<Vocabulary>): Operator<Encoded, Packed> {
   const idOf = vocabulary.map(idsByName);
-  const translate = mapPartitions<Encoded, Packed>(
+  return mapPartitions(
     async function* (batches, context) {
       const translator = new Translator(await context.get(idOf));
       for await (const batch of batches) {
         for (const block of batch) if ('records' in block) yield [translator.translate(block)];
       }
     },
-    { name: 'to ids', uses: [idOf], holds: false },
+    { name: 'to ids', broadcasts: [idOf], holds: false },
   );
-  return { vocabulary, baskets: encoded.apply(translate) };
 }
 
 export function byCount(a: ItemCount, b: ItemCount): number {
-  return b[1] - a[1] || compareText(itemKey(a[0]), itemKey(b[0]));
+  return b[1] - a[1] || compareValues(itemKey(a[0]), itemKey(b[0]));
 }
 
 function thresholdOf({ minSupport, minCount }: MiningOptions, baskets: number): number {
   return Math.max(minCount ?? 1, leastCount(minSupport ?? (minCount ? 0 : DEFAULT_SUPPORT), baskets));
 }
 
-interface Survey {
+export interface Survey {
   readonly baskets: number;
   readonly minCount: number;
   readonly filter: ItemFilter;
 }
 
-/** `counts` has every item that reaches the threshold, and some that do not. */
-export function countItems(
+/** The dictionaries of `encoded` have every item that reaches the threshold, and some that do not. */
+export function encode(
   text: Dataset<BasketText>,
   options: MiningOptions,
-): { encoded: Dataset<Encoded>; counts: Dataset<ItemCount>; survey: Broadcast<Survey> } {
+): { encoded: Dataset<Encoded>; survey: Broadcast<Survey> } {
   const size = sizeOf(text);
   const sketch = mapPartitions<BasketText, Pair<0, Sketch>>(
     async function* (batches, context) {
@@ -106,7 +119,7 @@ export function countItems(
       for await (const batch of batches) for (const piece of batch) sketcher.add(piece);
       yield [[0, sketcher.result()]];
     },
-    { name: 'sketch items', uses: [size], holds: false },
+    { name: 'sketch items', broadcasts: [size], holds: false },
   );
   const survey = broadcast(text.apply(sketch).apply(reduceByKey(mergeSketches, { partitions: 1 }))).map(
     ([[, total]]) => {
@@ -125,11 +138,9 @@ export function countItems(
       for await (const batch of batches) for (const piece of batch) yield encoder.encode(piece);
       yield encoder.close();
     },
-    { name: 'count items', uses: [survey] },
+    { name: 'count items', broadcasts: [survey] },
   );
-  const encoded = text.apply(number).apply(persist());
-  const counts = encoded.apply(mapPartitions(countsIn, { name: 'count items' })).apply(reduceByKey((a, b) => a + b));
-  return { encoded, counts, survey };
+  return { encoded: text.apply(number).apply(persist()), survey };
 }
 
 /** Encodes a task's text with one dictionary after another. */
@@ -158,7 +169,8 @@ export class BasketEncoder {
   }
 }
 
-async function* countsIn(batches: Batches<Encoded>): Batches<ItemCount> {
+/** The items of each dictionary, with their counts there. */
+export async function* countsIn(batches: Batches<Encoded>): Batches<ItemCount> {
   const names: string[] = [];
   function* pairs(counts: Int32Array): Generator<ItemCount> {
     for (let number = 0; number < counts.length; number++) yield [names[number], counts[number]];

@@ -1,20 +1,26 @@
 /** Recommending: index the rules in shards, share the users out by cost, and match each against every shard. */
+import type { LabelledText } from '../../baskets/labelled-text.js';
+import { settle } from '../../baskets/read/undecided.js';
 import { concatenate, countRecords, endOf, type Packed } from '../../mining/packed.js';
-import { Recommender, type Answer, type Wishes } from '../../mining/rules/recommender.js';
+import { Recommender, type Answer, type Query } from '../../mining/rules/recommender.js';
 import { indexRules, type RuleIndex } from '../../mining/rules/rule-index.js';
 import { confidenceOf } from '../../mining/rules/rule-record.js';
 import { Translator, type EncodedBaskets } from '../../mining/text/encoder.js';
 import { filterFor } from '../../mining/text/sketch.js';
-import { idsByRank, ranksOf, idsByName, type Vocabulary } from '../../mining/vocabulary.js';
-import { broadcast, type Broadcast } from '../../operators/broadcast.js';
-import { inBatches, recordsIn } from '../../operators/core/batcher.js';
-import type { Dataset } from '../../operators/core/dataset.js';
-import { operator, type Operator, type Pair } from '../../operators/core/operator.js';
-import { mapPartitions } from '../../operators/map-partitions.js';
-import { rebalance } from '../../operators/rebalance.js';
-import { zipWithIndex } from '../../operators/zip-with-index.js';
-import type { LabelledText } from '../../baskets/read/read-part.js';
-import { settle } from '../../baskets/read/undecided.js';
+import { idsByName, idsByRank, ranksOf, type Vocabulary } from '../../mining/vocabulary.js';
+import {
+  broadcast,
+  inBatches,
+  mapPartitions,
+  operator,
+  rebalance,
+  recordsIn,
+  zipWithIndex,
+  type Broadcast,
+  type Dataset,
+  type Operator,
+  type Pair,
+} from '../../operators/index.js';
 import { BasketEncoder } from './encode.js';
 import { inShards } from './shards.js';
 
@@ -51,7 +57,7 @@ const HIT_BYTES = 180;
 /** Even with memory to spare, more users at a time only make work for the garbage collector. */
 const MOST_WAITING_BYTES = 32 * 2 ** 20;
 
-export interface Matching extends Wishes {
+export interface Matching extends Query {
   /** Answer each user as it arrives. The users must be one partition, and the whole index is held in memory. */
   readonly live?: boolean;
 }
@@ -60,22 +66,22 @@ export interface Matching extends Wishes {
 export function matchUsers(
   vocabulary: Broadcast<Vocabulary>,
   index: Dataset<RuleIndex>,
-  { live, ...wishes }: Matching,
+  { live, ...query }: Matching,
 ): Operator<LabelledText, Match> {
   const shards = broadcast(index, { tooLarge: 'Raise --memory, or give --users as a file, which has no such limit.' });
   const match = mapPartitions<Pair<Users, number>, Match>(
     async function* (batches, context) {
       const words = await context.get(vocabulary);
       const recommender = new Recommender(words);
-      const request = recommender.request(wishes);
+      const wanted = recommender.byId(query);
       const held = live ? await context.get(shards) : undefined;
-      const hitBytes = Math.min(wishes.top, words.names.length) * HIT_BYTES;
+      const hitBytes = Math.min(query.top, words.names.length) * HIT_BYTES;
       let waiting: Pair<Users, number>[] = [];
       let bytes = 0;
       function flush(): Iterable<Match[]> {
         const matches = waiting.flatMap(blankMatches);
         const baskets = concatenate(waiting.map(([users]) => users.baskets));
-        if (matches.length > 0) recommender.answer(held ?? recordsIn(context.scan(shards)), baskets, request, matches);
+        if (matches.length > 0) recommender.answer(held ?? recordsIn(context.scan(shards)), baskets, wanted, matches);
         [waiting, bytes] = [[], 0];
         return inBatches(matches);
       }
@@ -89,10 +95,10 @@ export function matchUsers(
       }
       yield* flush();
     },
-    { name: 'match users', uses: [vocabulary, shards] },
+    { name: 'match users', broadcasts: [vocabulary, shards] },
   );
   return operator((text) => {
-    const users = text.apply(encodeUsers(vocabulary, wishes.top));
+    const users = text.apply(encodeUsers(vocabulary, query.top));
     const numbered = live
       ? users.apply(numberAsTheyCome())
       : users.apply(rebalance(({ baskets }) => baskets.length)).apply(zipWithIndex(linesIn));
@@ -152,6 +158,6 @@ function encodeUsers(vocabulary: Broadcast<Vocabulary>, top: number): Operator<L
         }
       }
     },
-    { name: 'read users', uses: [lookUp] },
+    { name: 'read users', broadcasts: [lookUp] },
   );
 }

@@ -1,12 +1,9 @@
 /** What the miners share: how they are called, and the collector that lists their sets. */
 import { SetLister } from '../../mining/collectors/set-lister.js';
 import type { Packed } from '../../mining/packed.js';
+import type { Collector, Goal } from '../../mining/search/collector.js';
 import type { ItemCounts } from '../../mining/search/groups.js';
-import type { Collector, Goal } from '../../mining/search/search.js';
-import type { Broadcast } from '../../operators/broadcast.js';
-import type { TaskContext } from '../../operators/core/context.js';
-import type { Dataset } from '../../operators/core/dataset.js';
-import { BasketflowError } from '../../operators/core/errors.js';
+import { BasketflowError, type Broadcast, type Dataset, type TaskContext } from '../../operators/index.js';
 
 export interface Mining<T> {
   /** Baskets of ids, and how often each id occurs in them. */

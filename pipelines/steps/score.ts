@@ -1,7 +1,5 @@
 /** Tallies how recommended lists fare against hidden items. The tallies are integers, so partitions do not change them. */
-import type { Broadcast } from '../../operators/broadcast.js';
-import type { Operator, Pair } from '../../operators/core/operator.js';
-import { mapPartitions } from '../../operators/map-partitions.js';
+import { mapPartitions, type Broadcast, type Operator, type Pair } from '../../operators/index.js';
 
 export interface Score {
   tested: number;
@@ -13,14 +11,14 @@ export interface Score {
 }
 
 /** Each record gives a list for each of several settings, which are numbered from `first`. */
-export function scoreLists<T, Side>(
-  side: Broadcast<Side>,
+export function scoreLists<T, Shared>(
+  broadcast: Broadcast<Shared>,
   first: number,
-  listsOf: (record: T, side: Side) => { hidden: string; lists: string[][] },
+  listsOf: (record: T, shared: Shared) => { hidden: string; lists: string[][] },
 ): Operator<T, Pair<number, Score>> {
   return mapPartitions(
     async function* (batches, context) {
-      const value = await context.get(side);
+      const value = await context.get(broadcast);
       const scores: Score[] = [];
       for await (const batch of batches) {
         for (const record of batch) {
@@ -36,7 +34,7 @@ export function scoreLists<T, Side>(
       }
       yield scores.map((score, setting) => [first + setting, score] as const);
     },
-    { name: 'score', uses: [side], holds: false },
+    { name: 'score', broadcasts: [broadcast], holds: false },
   );
 }
 

@@ -1,7 +1,5 @@
 import { endOf, mapRecords, type Packed } from '../../mining/packed.js';
-import { operator, type Operator, type Pair } from '../../operators/core/operator.js';
-import { flatMap } from '../../operators/flat-map.js';
-import { reduceByKey } from '../../operators/reduce-by-key.js';
+import { flatMap, operator, reduceByKey, type Operator, type Pair } from '../../operators/index.js';
 
 /** A set's own count, and the greatest count of a set with one more item. */
 type Counts = Pair<number, number>;

@@ -1,6 +1,6 @@
+import type { Runner, Slot } from '../job/runner.js';
 import { runOnDisk } from '../task/disk-task.js';
 import type { Executor } from '../task/run-task.js';
-import type { Runner, Slot } from '../job/runner.js';
 
 /** The calling process as a slot. */
 export function driverSlot(executor: Executor): Slot {

@@ -2,12 +2,12 @@
 import { setMaxListeners } from 'node:events';
 import type { Delivery, JobStats, Progress, RunOptions, StageStats } from '../../operators/core/engine.js';
 import { BasketflowError } from '../../operators/core/errors.js';
-import type { TaskResult } from '../task/disk-task.js';
 import { Planner, type Scheduler, type Stage } from '../plan/planner.js';
-import type { Executor } from '../task/run-task.js';
-import { Scratch } from './scratch.js';
 import { bytesOf, type Run } from '../shuffle/block-file.js';
-import type { SideInputs } from '../task/task.js';
+import type { TaskResult } from '../task/disk-task.js';
+import type { Executor } from '../task/run-task.js';
+import type { BroadcastInputs } from '../task/task.js';
+import { Scratch } from './scratch.js';
 
 const PROGRESS_MILLISECONDS = 100;
 
@@ -31,7 +31,7 @@ export abstract class Job implements Scheduler {
   }
 
   abstract store(stage: Stage): Promise<readonly (readonly Run[])[]>;
-  abstract withSides<T>(sides: () => SideInputs, action: (inputs: SideInputs) => T): Promise<T>;
+  abstract withBroadcasts<T>(broadcasts: () => BroadcastInputs, action: (inputs: BroadcastInputs) => T): Promise<T>;
   protected abstract deliver(stage: Stage): AsyncIterable<Omit<Delivery, 'root'>>;
   /** Stops the tasks. It may be called more than once. */
   protected abstract release(): Promise<void>;

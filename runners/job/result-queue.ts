@@ -1,55 +1,55 @@
 /**
  * Puts the results of a stage's tasks in order, each record exactly once.
  *
- * The caller reads the first unfinished task as it runs, and that task waits for the caller. Later tasks' parcels pile
+ * The caller reads the first unfinished task as it runs, and that task waits for the caller. Later tasks' batches pile
  * up meanwhile, but only while the caller keeps asking for more, so a stalled caller stops every task. When a task is tried
- * again, the parcels that the caller already has are skipped, after checking that they came out the same.
+ * again, the batches that the caller already has are skipped, after checking that they came out the same.
  */
 import fs from 'node:fs';
 import { BasketflowError } from '../../operators/core/errors.js';
 import type { Batch } from '../../operators/core/graph.js';
 import { hashKey } from '../../operators/core/key.js';
 import { estimate } from '../../operators/core/weigh.js';
-import type { Parcel } from './runner.js';
 import { readRun, RunLost } from '../shuffle/block-file.js';
 import { decodeBlock } from '../shuffle/block.js';
+import type { ResultBatch } from './runner.js';
 
 /** The most that later tasks may have waiting on disk. */
 const MOST_BYTES_AHEAD = 2 ** 30;
 
-/** Running hashes of a series of parcels. Those from the driver's own tasks have a length but no checksum. */
-class Trail {
-  parcels = 0;
+/** Running hashes of a series of batches. Those from the driver's own tasks have a length but no checksum. */
+class Digest {
+  batches = 0;
   lengths = 0;
   checksums: number | undefined = 0;
 
-  add(parcel: Parcel): void {
-    this.parcels++;
-    this.lengths = hashKey(parcel.records, this.lengths);
+  add(result: ResultBatch): void {
+    this.batches++;
+    this.lengths = hashKey(result.records, this.lengths);
     this.checksums =
-      'run' in parcel && this.checksums !== undefined ? hashKey(parcel.checksum, this.checksums) : undefined;
+      'run' in result && this.checksums !== undefined ? hashKey(result.checksum, this.checksums) : undefined;
   }
 
-  matches(other: Trail): boolean {
+  matches(other: Digest): boolean {
     const comparable = this.checksums !== undefined && other.checksums !== undefined;
     return (
-      this.parcels === other.parcels &&
+      this.batches === other.batches &&
       this.lengths === other.lengths &&
       (!comparable || this.checksums === other.checksums)
     );
   }
 }
 
-interface Box {
-  queue: { parcel: Parcel; share: number; release: () => void }[];
+interface TaskQueue {
+  waiting: { result: ResultBatch; share: number; release: () => void }[];
   done: boolean;
-  taken: Trail;
+  taken: Digest;
   /** What the current attempt has repeated of `taken`, until it has caught up. */
-  repeated?: Trail;
+  repeated?: Digest;
 }
 
-export class Mailroom {
-  readonly #boxes: Box[];
+export class ResultQueue {
+  readonly #queues: TaskQueue[];
   #head = 0;
   /** What is waiting, as a share of what may. */
   #ahead = 0;
@@ -57,34 +57,34 @@ export class Mailroom {
   #wakeCaller: (() => void) | undefined;
   #failure: { error: unknown } | undefined;
 
-  /** The driver's own parcels may take `memory`. `redo` runs a task again, when its parcel is lost on the way. */
+  /** The driver's own batches may take `memory`. `redo` runs a task again, when its result is lost on the way. */
   constructor(
     tasks: number,
     private readonly memory: number,
     private readonly redo: (task: number, lost: RunLost) => Promise<void>,
   ) {
-    this.#boxes = Array.from({ length: tasks }, () => ({ queue: [], done: false, taken: new Trail() }));
+    this.#queues = Array.from({ length: tasks }, () => ({ waiting: [], done: false, taken: new Digest() }));
   }
 
   /** Resolves when an attempt at the task may start, and forgets what earlier attempts left untaken. */
   open(task: number): Promise<void> {
-    const box = this.#boxes[task];
-    for (const { share } of box.queue.splice(0)) this.#ahead -= share;
-    box.done = false;
-    box.repeated = box.taken.parcels > 0 ? new Trail() : undefined;
+    const queue = this.#queues[task];
+    for (const { share } of queue.waiting.splice(0)) this.#ahead -= share;
+    queue.done = false;
+    queue.repeated = queue.taken.batches > 0 ? new Digest() : undefined;
     return new Promise((resolve) => (task === this.#head ? resolve() : this.#whenWanted(resolve)));
   }
 
-  deliver(task: number, parcel: Parcel): Promise<void> {
-    const box = this.#boxes[task];
-    if (box.repeated) {
-      box.repeated.add(parcel);
-      if (box.repeated.parcels === box.taken.parcels) this.#endRepeat(box);
+  deliver(task: number, result: ResultBatch): Promise<void> {
+    const queue = this.#queues[task];
+    if (queue.repeated) {
+      queue.repeated.add(result);
+      if (queue.repeated.batches === queue.taken.batches) this.#endRepeat(queue);
       return Promise.resolve();
     }
     return new Promise((release) => {
-      const share = 'run' in parcel ? parcel.run.length / MOST_BYTES_AHEAD : estimate(parcel.batch) / this.memory;
-      box.queue.push({ parcel, share, release });
+      const share = 'run' in result ? result.run.length / MOST_BYTES_AHEAD : estimate(result.batch) / this.memory;
+      queue.waiting.push({ result, share, release });
       this.#ahead += share;
       if (task === this.#head) this.#wake();
       else this.#whenWanted(release);
@@ -92,9 +92,9 @@ export class Mailroom {
   }
 
   close(task: number): void {
-    const box = this.#boxes[task];
-    if (box.repeated) this.#endRepeat(box);
-    box.done = true;
+    const queue = this.#queues[task];
+    if (queue.repeated) this.#endRepeat(queue);
+    queue.done = true;
     if (task === this.#head) this.#wake();
   }
 
@@ -106,41 +106,41 @@ export class Mailroom {
 
   async *read(): AsyncGenerator<{ partition: number; batch: Batch }> {
     let file: string | undefined;
-    while (this.#head < this.#boxes.length) {
+    while (this.#head < this.#queues.length) {
       if (this.#failure) throw this.#failure.error;
-      const box = this.#boxes[this.#head];
-      const next = box.queue.shift();
-      if (!next && box.done) this.#head++;
-      if (this.#ahead < 1 || box.done) for (const release of this.#held.splice(0)) release();
+      const queue = this.#queues[this.#head];
+      const next = queue.waiting.shift();
+      if (!next && queue.done) this.#head++;
+      if (this.#ahead < 1 || queue.done) for (const release of this.#held.splice(0)) release();
       if (!next) {
-        if (!box.done) await new Promise<void>((resolve) => (this.#wakeCaller = resolve));
+        if (!queue.done) await new Promise<void>((resolve) => (this.#wakeCaller = resolve));
         continue;
       }
-      const { parcel, share, release } = next;
+      const { result, share, release } = next;
       this.#ahead -= share;
       let batch: Batch;
       try {
-        batch = 'run' in parcel ? [...readRun(parcel.run)].flatMap(decodeBlock) : parcel.batch;
+        batch = 'run' in result ? [...readRun(result.run)].flatMap(decodeBlock) : result.batch;
       } catch (error) {
         if (!(error instanceof RunLost)) throw error;
         release();
-        await this.#abandon(box, error);
+        await this.#abandon(queue, error);
         continue;
       }
-      if ('run' in parcel && parcel.run.file !== file) {
+      if ('run' in result && result.run.file !== file) {
         if (file) fs.rmSync(file, { force: true });
-        file = parcel.run.file;
+        file = result.run.file;
       }
-      box.taken.add(parcel);
+      queue.taken.add(result);
       yield { partition: this.#head, batch };
       release();
     }
   }
 
-  /** Lets the current attempt run out with its parcels thrown away, then asks for another. */
-  async #abandon(box: Box, lost: RunLost): Promise<void> {
-    while (!box.done && !this.#failure) {
-      for (const { share, release } of box.queue.splice(0)) {
+  /** Lets the current attempt run out with its batches thrown away, then asks for another. */
+  async #abandon(queue: TaskQueue, lost: RunLost): Promise<void> {
+    while (!queue.done && !this.#failure) {
+      for (const { share, release } of queue.waiting.splice(0)) {
         this.#ahead -= share;
         release();
       }
@@ -150,8 +150,8 @@ export class Mailroom {
     this.redo(this.#head, lost).catch((error) => this.fail(error));
   }
 
-  #endRepeat(box: Box): void {
-    if (!box.repeated?.matches(box.taken)) {
+  #endRepeat(queue: TaskQueue): void {
+    if (!queue.repeated?.matches(queue.taken)) {
       this.fail(
         new BasketflowError(
           'a task failed after some of its rows had gone out, and gave other rows when tried again. ' +
@@ -159,7 +159,7 @@ export class Mailroom {
         ),
       );
     }
-    box.repeated = undefined;
+    queue.repeated = undefined;
   }
 
   #whenWanted(release: () => void): void {

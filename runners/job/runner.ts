@@ -1,19 +1,19 @@
 /** A runner only places tasks. Planning, retries and the order of results are the job's business. */
-import type { Batch } from '../../operators/core/graph.js';
 import { BasketflowError } from '../../operators/core/errors.js';
-import type { TaskResult } from '../task/disk-task.js';
+import type { Batch } from '../../operators/core/graph.js';
 import type { Run } from '../shuffle/block-file.js';
-import type { SideInputs, Task } from '../task/task.js';
+import type { TaskResult } from '../task/disk-task.js';
+import type { BroadcastInputs, Task } from '../task/task.js';
 
 /** A batch of the result: in memory from a task of the driver, on disk from a worker. */
-export type Parcel = { readonly records: number } & (
+export type ResultBatch = { readonly records: number } & (
   { readonly batch: Batch } | { readonly run: Run; readonly checksum: number }
 );
 
 /** An `adapt` node that the driver has expanded, with what a worker needs to do the same. */
 export interface Expansion {
   readonly node: number;
-  readonly sides: SideInputs;
+  readonly broadcasts: BroadcastInputs;
   readonly firstNewNode: number;
   readonly fingerprint: readonly string[];
 }
@@ -24,7 +24,7 @@ export interface Attempt {
   readonly prefix: () => string;
   readonly signal: AbortSignal;
   /** Resolves when the task may go on. */
-  deliver(parcel: Parcel): Promise<void>;
+  deliver(batch: ResultBatch): Promise<void>;
   notice(text: string): void;
 }
 

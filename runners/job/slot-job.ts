@@ -1,14 +1,14 @@
 /** A job on this machine: hands tasks to a runner's slots, retries them, and recomputes lost runs. */
 import type { Delivery, RunOptions, StageStats } from '../../operators/core/engine.js';
 import { BasketflowError } from '../../operators/core/errors.js';
-import type { TaskResult } from '../task/disk-task.js';
-import { Job } from './job.js';
-import { Mailroom } from './result-queue.js';
 import { bytesIn, type Stage } from '../plan/planner.js';
-import type { Executor } from '../task/run-task.js';
-import { WorkerLost, type Runner, type Slot } from './runner.js';
 import { RunLost, type Run } from '../shuffle/block-file.js';
-import type { SideInputs } from '../task/task.js';
+import type { TaskResult } from '../task/disk-task.js';
+import type { Executor } from '../task/run-task.js';
+import type { BroadcastInputs } from '../task/task.js';
+import { Job } from './job.js';
+import { ResultQueue } from './result-queue.js';
+import { WorkerLost, type Runner, type Slot } from './runner.js';
 
 /** How often a task may lose its worker, or be run again because its output was lost. */
 const MOST_RETRIES = 3;
@@ -19,9 +19,9 @@ interface StageRun {
   readonly stage: Stage;
   readonly stats: StageStats;
   readonly retries: number[];
-  /** The runs that each task stored. A stage that delivers has a mailroom instead. */
+  /** The runs that each task stored. A stage that delivers has a queue of results instead. */
   readonly runs: (readonly Run[])[];
-  readonly mailroom?: Mailroom;
+  readonly queue?: ResultQueue;
 }
 
 export class SlotJob extends Job {
@@ -48,10 +48,10 @@ export class SlotJob extends Job {
     return run.runs;
   }
 
-  async withSides<T>(sides: () => SideInputs, action: (inputs: SideInputs) => T): Promise<T> {
+  async withBroadcasts<T>(broadcasts: () => BroadcastInputs, action: (inputs: BroadcastInputs) => T): Promise<T> {
     for (;;) {
       try {
-        return action(sides());
+        return action(broadcasts());
       } catch (error) {
         if (!(error instanceof RunLost && this.#writers.has(error.file))) throw error;
         await this.#onAnySlot((slot) => this.#recompute(error, slot));
@@ -61,23 +61,23 @@ export class SlotJob extends Job {
 
   protected async *deliver(stage: Stage): AsyncGenerator<Omit<Delivery, 'root'>> {
     const memory = Math.min(MOST_BYTES_WAITING, this.executor.resources.taskMemory / 8);
-    const mailroom = new Mailroom(stage.pieces.length, memory, async (index, lost) => {
+    const queue = new ResultQueue(stage.pieces.length, memory, async (index, lost) => {
       this.#countRetry(run, index, lost);
       // The workers may all be waiting for the caller, who is waiting for this task.
       await this.#runTask(run, index, this.driver);
     });
-    const run = this.#begin(stage, mailroom);
+    const run = this.#begin(stage, queue);
     const { signal } = this;
     signal.throwIfAborted();
-    signal.addEventListener('abort', () => mailroom.fail(signal.reason));
+    signal.addEventListener('abort', () => queue.fail(signal.reason));
     const ended = this.#runStage(run);
-    ended.catch((error) => mailroom.fail(error));
-    yield* mailroom.read();
+    ended.catch((error) => queue.fail(error));
+    yield* queue.read();
     await ended;
   }
 
-  #begin(stage: Stage, mailroom?: Mailroom): StageRun {
-    return { stage, stats: this.begin(stage), retries: stage.pieces.map(() => 0), runs: [], mailroom };
+  #begin(stage: Stage, queue?: ResultQueue): StageRun {
+    return { stage, stats: this.begin(stage), retries: stage.pieces.map(() => 0), runs: [], queue };
   }
 
   async #runStage(run: StageRun): Promise<void> {
@@ -101,17 +101,17 @@ export class SlotJob extends Job {
 
   /** Lost inputs are recomputed on the same slot, so recovery never waits for a slot to come free. */
   async #runTask(run: StageRun, index: number, slot: Slot): Promise<TaskResult> {
-    const { stage, mailroom } = run;
+    const { stage, queue } = run;
     const { signal } = this;
     for (;;) {
-      await mailroom?.open(index);
+      await queue?.open(index);
       signal.throwIfAborted();
       const attempt = (stage.pieces[index].isStream ? this.driver : slot).run({
         task: stage.task(index),
         expansions: stage.expansions(),
         prefix: this.scratch.prefix(),
         signal,
-        deliver: (parcel) => (mailroom as Mailroom).deliver(index, parcel),
+        deliver: (batch) => (queue as ResultQueue).deliver(index, batch),
         notice: (text) => this.notice(text),
       });
       this.#active.add(attempt);
@@ -119,7 +119,7 @@ export class SlotJob extends Job {
         const result = await attempt;
         run.runs[index] = result.runs;
         if (result.runs.length > 0) this.#writers.set(result.runs[0].file, { run, index });
-        mailroom?.close(index);
+        queue?.close(index);
         return result;
       } catch (error) {
         signal.throwIfAborted();

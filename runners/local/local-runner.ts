@@ -1,5 +1,5 @@
-import type { Budget } from '../plan/budget.js';
 import type { Runner, Slot, StageNeeds } from '../job/runner.js';
+import type { Budget } from '../plan/budget.js';
 import type { WorkerSetup } from './protocol.js';
 import type { WorkerSlot } from './worker-slot.js';
 
@@ -28,8 +28,8 @@ export class LocalRunner implements Runner {
 
   async place(stage: StageNeeds, drain: (slot: Slot) => Promise<void>): Promise<void> {
     // Under a tight budget the driver has no room for a task's tables.
-    this.useWorkers ||= !this.budget.roomy || (stage.bytes > LARGE_STAGE_BYTES && stage.waiting() > 1);
-    if (this.useWorkers) await Promise.all((await this.#hire(stage, stage.waiting())).map(drain));
+    this.useWorkers ||= !this.budget.driverRunsTasks || (stage.bytes > LARGE_STAGE_BYTES && stage.waiting() > 1);
+    if (this.useWorkers) await Promise.all((await this.#acquire(stage, stage.waiting())).map(drain));
     else await this.#inDriver(stage, drain);
     this.peakWorkers = Math.max(this.peakWorkers, this.#workers.filter((worker) => worker.used).length);
   }
@@ -41,7 +41,10 @@ export class LocalRunner implements Runner {
     const help = async (): Promise<void> => {
       clearInterval(timer);
       // One is started even with no task waiting, to be ready for the stages that follow.
-      for (const worker of await this.#hire(stage, Math.min(Math.max(1, stage.waiting()), this.budget.workers - 1))) {
+      for (const worker of await this.#acquire(
+        stage,
+        Math.min(Math.max(1, stage.waiting()), this.budget.workers - 1),
+      )) {
         void worker.ready().then(() => stage.waiting() > 0 && draining.push(drain(worker)));
       }
     };
@@ -61,7 +64,7 @@ export class LocalRunner implements Runner {
     await Promise.all(this.#workers.map((worker) => worker.stop()));
   }
 
-  async #hire(stage: StageNeeds, most: number): Promise<WorkerSlot[]> {
+  async #acquire(stage: StageNeeds, most: number): Promise<WorkerSlot[]> {
     const { WorkerSlot } = await import('./worker-slot.js');
     const { budget } = this;
     const [room, bytes] = stage.holds

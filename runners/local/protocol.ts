@@ -1,9 +1,9 @@
 /** The messages between the driver and a forked worker. Records themselves travel in files. */
 import type { Resources } from '../../operators/core/context.js';
 import type { Recipe } from '../../operators/core/pipeline.js';
+import type { Expansion, ResultBatch } from '../job/runner.js';
 import type { PackedError } from '../task/blame.js';
 import type { TaskResult } from '../task/disk-task.js';
-import type { Expansion, Parcel } from '../job/runner.js';
 import type { Task } from '../task/task.js';
 
 export interface WorkerSetup {
@@ -15,13 +15,13 @@ export interface WorkerSetup {
 export type ToWorker =
   | { type: 'setup'; setup: WorkerSetup; bytes: number }
   | { type: 'task'; task: Task; expansions: readonly Expansion[]; prefix: string }
-  /** The oldest unanswered parcel no longer counts against the worker's window. */
+  /** The oldest unanswered batch no longer counts against the worker's window. */
   | { type: 'proceed' };
 
 export type FromWorker =
   | { type: 'ready' }
-  | { type: 'parcel'; parcel: Parcel }
+  | { type: 'batch'; batch: ResultBatch }
   | { type: 'notice'; text: string }
-  /** A worker that is worn out is replaced before its next task. */
-  | { type: 'done'; result: TaskResult; wornOut: boolean }
+  /** A worker that cannot get back under its budget is replaced before its next task. */
+  | { type: 'done'; result: TaskResult; overBudget: boolean }
   | { type: 'failed'; error: PackedError };

@@ -3,10 +3,10 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { onExit } from 'signal-exit';
 import { BasketflowError, megabytes } from '../../operators/core/errors.js';
-import { unpackError } from '../task/blame.js';
-import { heapFlags } from '../plan/budget.js';
-import type { TaskResult } from '../task/disk-task.js';
 import { WorkerLost, type Attempt, type Slot } from '../job/runner.js';
+import { heapFlags } from '../plan/budget.js';
+import { unpackError } from '../task/blame.js';
+import type { TaskResult } from '../task/disk-task.js';
 import type { FromWorker, ToWorker, WorkerSetup } from './protocol.js';
 
 const WORKER_MODULE = fileURLToPath(new URL('./worker.js', import.meta.url));
@@ -49,10 +49,10 @@ export class WorkerSlot implements Slot {
       return await new Promise<TaskResult>((resolve, reject) => {
         const proceed = (): unknown => over.signal.aborted || send(child, { type: 'proceed' });
         const receive = (message: FromWorker): void => {
-          if (message.type === 'parcel') attempt.deliver(message.parcel).then(proceed, reject);
+          if (message.type === 'batch') attempt.deliver(message.batch).then(proceed, reject);
           else if (message.type === 'notice') attempt.notice(message.text);
           else if (message.type === 'done')
-            void (message.wornOut ? this.#kill() : Promise.resolve()).then(() => resolve(message.result));
+            void (message.overBudget ? this.#kill() : Promise.resolve()).then(() => resolve(message.result));
           else if (message.type === 'failed') reject(unpackError(message.error));
         };
         child.on('message', receive);

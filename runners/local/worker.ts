@@ -1,12 +1,12 @@
 /** The main module of a forked worker: builds the job's graph again, then runs the tasks that it is sent. */
 import { installEngine } from '../../operators/core/engine.js';
 import type { Batch } from '../../operators/core/graph.js';
+import { BlockFile } from '../shuffle/block-file.js';
+import { encodeBlock } from '../shuffle/block.js';
 import { escaped, packError } from '../task/blame.js';
 import { runOnDisk } from '../task/disk-task.js';
 import { catchUp, prepare, workerEngine } from '../task/rebuild.js';
 import type { Executor } from '../task/run-task.js';
-import { BlockFile } from '../shuffle/block-file.js';
-import { encodeBlock } from '../shuffle/block.js';
 import type { FromWorker, ToWorker } from './protocol.js';
 
 /** How far a task's result may run ahead of the driver's answers. */
@@ -18,7 +18,7 @@ const send = (message: FromWorker): unknown => process.send?.(message, undefined
 
 const ready = (): unknown => send({ type: 'ready' });
 
-/** Sends a task's result to the driver, a parcel per batch. */
+/** Sends a task's result to the driver, a batch at a time. */
 class ResultSender {
   #file: BlockFile | undefined;
   #files = 0;
@@ -34,7 +34,7 @@ class ResultSender {
     }
     const block = encodeBlock(0, batch);
     const run = this.#file.append(0, [block]);
-    send({ type: 'parcel', parcel: { run, checksum: block.checksum, records: batch.length } });
+    send({ type: 'batch', batch: { run, checksum: block.checksum, records: batch.length } });
     const bytes = Math.max(run.length, WINDOW_BYTES / 64);
     this.#unanswered.push(bytes);
     this.#unansweredBytes += bytes;
@@ -61,7 +61,7 @@ async function run({ task, expansions, prefix }: ToWorker & { type: 'task' }): P
       deliver: (batch) => results.deliver(batch),
       notice: (text) => void send({ type: 'notice', text }),
     });
-    send({ type: 'done', result, wornOut: executor.pacer.isWornOut() });
+    send({ type: 'done', result, overBudget: executor.pacer.isOverBudget() });
   } catch (error) {
     send({ type: 'failed', error: packError(error) });
   }

@@ -32,7 +32,7 @@ export interface Budget {
   readonly driverBytes: number;
   readonly taskMemory: number;
   /** Whether the driver has room to run tasks of its own beside the workers. */
-  readonly roomy: boolean;
+  readonly driverRunsTasks: boolean;
 }
 
 export function planBudget(memory: RunOptions['memory'], wantedWorkers: number): Budget {
@@ -45,10 +45,10 @@ export function planBudget(memory: RunOptions['memory'], wantedWorkers: number):
   const fitting = (bytes: number): number => Math.min(wantedWorkers, Math.floor((total - DRIVER) / bytes));
   // A single worker beside the driver would have less memory than the driver alone, and no more speed.
   const workers = fitting(LEAST_WORKER) < Math.min(2, wantedWorkers) ? 0 : fitting(LEAST_WORKER);
-  const roomy = total / (workers + 1) >= 512 * MB;
-  const driverBytes = workers === 0 ? total : roomy ? total / (workers + 1) : DRIVER;
+  const driverRunsTasks = total / (workers + 1) >= 512 * MB;
+  const driverBytes = workers === 0 ? total : driverRunsTasks ? total / (workers + 1) : DRIVER;
   const workerBytes = workers === 0 ? total - (LEAST_BUDGET - LEAST_WORKER) : (total - driverBytes) / workers;
-  const lightWorkers = workers === 0 ? 0 : roomy ? workers : fitting(LIGHT_WORKER);
+  const lightWorkers = workers === 0 ? 0 : driverRunsTasks ? workers : fitting(LIGHT_WORKER);
   return {
     workers,
     lightWorkers,
@@ -56,7 +56,7 @@ export function planBudget(memory: RunOptions['memory'], wantedWorkers: number):
     lightWorkerBytes: (total - driverBytes) / Math.max(1, lightWorkers),
     driverBytes,
     taskMemory: Math.floor(Math.min(MOST_TASK_MEMORY, (workerBytes - PROCESS) * TABLE_SHARE)),
-    roomy,
+    driverRunsTasks,
   };
 }
 

@@ -11,16 +11,18 @@ export function explain({ roots }: Work): string {
     const steps: string[] = [];
     let node = last;
     for (; node.kind === 'transform' || node.kind === 'adapt'; node = node.inputs[0]) {
-      steps.push(node.kind === 'adapt' ? `${node.name} [planned from ${sidesOf(node)}]` : withSides(node));
+      steps.push(node.kind === 'adapt' ? `${node.name} [planned from ${broadcastsOf(node)}]` : withBroadcasts(node));
     }
     if (node.kind === 'union') steps.push(`union(${node.inputs.map(describe).join('; ')})`);
     else steps.push(node.kind === 'source' ? node.name : `stage ${stages.get(node)}`);
     return steps.reverse().join(' > ');
   }
-  const sidesOf = ({ sides }: GraphNode): string =>
-    [...new Set(sides.map(({ from, node }) => `${from === 'size' ? 'the size of ' : ''}${describe(node)}`))].join(', ');
-  const withSides = (node: GraphNode): string =>
-    node.sides.length > 0 ? `${node.name} [with ${sidesOf(node)}]` : node.name;
+  const broadcastsOf = ({ broadcasts }: GraphNode): string =>
+    [...new Set(broadcasts.map(({ from, node }) => `${from === 'size' ? 'the size of ' : ''}${describe(node)}`))].join(
+      ', ',
+    );
+  const withBroadcasts = (node: GraphNode): string =>
+    node.broadcasts.length > 0 ? `${node.name} [with ${broadcastsOf(node)}]` : node.name;
   const add = (last: GraphNode, end: string): number =>
     lines.push(`Stage ${lines.length + 1}: ${describe(last)} => ${end}`);
 
@@ -28,7 +30,10 @@ export function explain({ roots }: Work): string {
     if (node.kind === 'persist') stages.set(node, add(node.inputs[0], 'store'));
     if (node.kind === 'shuffle') {
       const width = typeof node.partitions === 'number' ? ` into ${node.partitions}` : '';
-      stages.set(node, add(node.inputs[0], `${node.order ? 'sorted ' : ''}shuffle${width} for ${withSides(node)}`));
+      stages.set(
+        node,
+        add(node.inputs[0], `${node.order ? 'sorted ' : ''}shuffle${width} for ${withBroadcasts(node)}`),
+      );
     }
   }
   for (const root of roots) add(root, 'result');

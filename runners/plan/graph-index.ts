@@ -66,7 +66,7 @@ export class GraphIndex {
       const expansion = node.kind === 'adapt' ? this.expansions.get(node) : undefined;
       stack.push(...(expansion ? [expansion] : node.inputs));
       if (node.kind === 'adapt' && !expansion) stack.push(...node.inputs);
-      for (const side of node.sides) stack.push(side.node, side.node);
+      for (const broadcast of node.broadcasts) stack.push(broadcast.node, broadcast.node);
     }
     return (reads.get(source) ?? 0) > 1;
   }
@@ -83,5 +83,5 @@ export class GraphIndex {
 }
 
 export function dependenciesOf(node: GraphNode): GraphNode[] {
-  return [...node.inputs, ...node.sides.map((side) => side.node)];
+  return [...node.inputs, ...node.broadcasts.map((broadcast) => broadcast.node)];
 }

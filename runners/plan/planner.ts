@@ -7,20 +7,20 @@ import type { Resources } from '../../operators/core/context.js';
 import { BasketflowError } from '../../operators/core/errors.js';
 import type {
   AdaptNode,
+  BroadcastSpec,
   GraphNode,
   ShuffleNode,
-  Side,
   SourceNode,
   Split,
   TransformNode,
 } from '../../operators/core/graph.js';
 import { weigh } from '../../operators/core/weigh.js';
-import { blame } from '../task/blame.js';
-import type { Executor } from '../task/run-task.js';
 import type { Expansion } from '../job/runner.js';
 import { bytesOf, readRun, type Run } from '../shuffle/block-file.js';
-import { sideKey } from '../task/broadcast-cache.js';
-import type { Placed, SideInputs, Task } from '../task/task.js';
+import { blame } from '../task/blame.js';
+import { broadcastKey } from '../task/broadcast-cache.js';
+import type { Executor } from '../task/run-task.js';
+import type { BroadcastInputs, Placed, Task } from '../task/task.js';
 
 /** One partition of a stage. Its inputs are looked up for each attempt, since lost runs are replaced by new ones. */
 export interface Piece {
@@ -30,7 +30,7 @@ export interface Piece {
   /** Only the driver can read it, and only once. */
   readonly isStream: boolean;
   readonly steps: Placed[];
-  readonly sides: (() => SideInputs)[];
+  readonly broadcasts: (() => BroadcastInputs)[];
 }
 
 export interface Stage {
@@ -47,15 +47,15 @@ export interface Scheduler {
   readonly signal: AbortSignal;
   /** Runs a stage. The result holds each task's runs, and stays current when a task is run again. */
   store(stage: Stage): Promise<readonly (readonly Run[])[]>;
-  /** Runs an action in the driver, with side inputs whose runs it can read there. */
-  withSides<T>(sides: () => SideInputs, action: (inputs: SideInputs) => T): Promise<T>;
+  /** Runs an action in the driver, with broadcasts whose runs it can read there. */
+  withBroadcasts<T>(broadcasts: () => BroadcastInputs, action: (inputs: BroadcastInputs) => T): Promise<T>;
 }
 
 const PARTITION_BYTES = 64 * 2 ** 20;
 const SMALL_BYTES = 2 ** 20;
 
 export class Planner {
-  readonly #partitions = new Map<GraphNode, Omit<Piece, 'steps' | 'sides'>[]>();
+  readonly #partitions = new Map<GraphNode, Omit<Piece, 'steps' | 'broadcasts'>[]>();
   readonly #expansions: (() => Expansion)[] = [];
   readonly #consumed = new Set<Piece['input']>();
   readonly #resources: Resources;
@@ -86,13 +86,13 @@ export class Planner {
       if (!this.#partitions.has(head)) {
         this.#partitions.set(head, await (head.kind === 'source' ? this.#split(head, toStore) : this.#store(head)));
       }
-      pieces = (this.#partitions.get(head) ?? []).map((piece) => ({ ...piece, steps: [], sides: [] }));
+      pieces = (this.#partitions.get(head) ?? []).map((piece) => ({ ...piece, steps: [], broadcasts: [] }));
     }
     for (const node of chain.reverse()) {
-      const sides = await this.#sides(node.sides);
+      const broadcasts = await this.#broadcasts(node.broadcasts);
       pieces.forEach((piece, partition) => {
         piece.steps.push(this.#place(node, partition, pieces.length));
-        if (node.sides.length > 0) piece.sides.push(sides);
+        if (node.broadcasts.length > 0) piece.broadcasts.push(broadcasts);
       });
     }
     return pieces;
@@ -110,7 +110,7 @@ export class Planner {
     const pieces: Piece[] = [];
     for (const [index, { part, bytes, stream }] of splits.entries()) {
       const head = this.#place(source, index, splits.length);
-      const piece = { head, input: () => ({ part }), bytes, isStream: stream !== undefined, steps: [], sides: [] };
+      const piece = { head, input: () => ({ part }), bytes, isStream: stream !== undefined, steps: [], broadcasts: [] };
       const divide = stream === 'divisible' && toStore && this.#resources.workers > 1;
       if (!stream || !(divide || this.executor.graph.mayReadTwice(source))) {
         pieces.push(piece);
@@ -136,9 +136,9 @@ export class Planner {
       const runs = await this.scheduler.store(this.#stage(inputs, () => 'store'));
       return inputs.map((_, index) => storedPiece(this.#place(node, index, inputs.length), () => runs[index]));
     }
-    const sides = await this.#sides(node.sides);
-    const into = await this.#width(node, sides, bytesIn(inputs));
-    for (const piece of inputs) piece.sides.push(sides);
+    const broadcasts = await this.#broadcasts(node.broadcasts);
+    const into = await this.#width(node, broadcasts, bytesIn(inputs));
+    for (const piece of inputs) piece.broadcasts.push(broadcasts);
     const output = (index: number): Task['output'] => ({ shuffle: this.#place(node, index, inputs.length), into });
     const runs = await this.scheduler.store(this.#stage(inputs, output, node));
     const runsOf = (partition: number): Run[] =>
@@ -146,9 +146,9 @@ export class Planner {
     return Array.from({ length: into }, (_, index) => storedPiece(this.#place(node, index, into), () => runsOf(index)));
   }
 
-  async #width(node: ShuffleNode, sides: () => SideInputs, bytes: number): Promise<number> {
+  async #width(node: ShuffleNode, broadcasts: () => BroadcastInputs, bytes: number): Promise<number> {
     if (typeof node.partitions !== 'object') return node.partitions ?? this.#partitionsFor(bytes);
-    const width = await this.#valueOf(node, node.partitions, sides);
+    const width = await this.#valueOf(node, node.partitions, broadcasts);
     if (Number.isInteger(width) && (width as number) > 0) return width as number;
     throw blame(new RangeError(`partitions must be a whole number of at least 1, not ${String(width)}`), node);
   }
@@ -163,32 +163,32 @@ export class Planner {
     const { graph } = this.executor;
     const known = graph.expansions.get(node);
     if (known) return known;
-    const sides = await this.#sides(node.sides);
-    const value = await this.#valueOf(node, node.sides[0], sides);
+    const broadcasts = await this.#broadcasts(node.broadcasts);
+    const value = await this.#valueOf(node, node.broadcasts[0], broadcasts);
     const firstNewNode = graph.nodes.length;
     const expansion = graph.expand(node, value, this.#resources);
     const fingerprint = graph.fingerprint(firstNewNode);
-    this.#expansions.push(() => ({ node: graph.idOf(node), sides: sides(), firstNewNode, fingerprint }));
+    this.#expansions.push(() => ({ node: graph.idOf(node), broadcasts: broadcasts(), firstNewNode, fingerprint }));
     return expansion;
   }
 
-  #valueOf(node: GraphNode, side: Side, sides: () => SideInputs): Promise<unknown> {
-    return this.scheduler.withSides(sides, (inputs) => {
+  #valueOf(node: GraphNode, broadcast: BroadcastSpec, broadcasts: () => BroadcastInputs): Promise<unknown> {
+    return this.scheduler.withBroadcasts(broadcasts, (inputs) => {
       try {
-        return this.executor.sides.get(side, inputs, { read: readRun });
+        return this.executor.cache.get(broadcast, inputs, { read: readRun });
       } catch (error) {
         throw blame(error, node);
       }
     });
   }
 
-  async #sides(sides: readonly Side[]): Promise<() => SideInputs> {
-    const lookUps: (() => [string, SideInputs[string]])[] = [];
-    for (const side of sides) {
-      const key = sideKey(side, this.executor.graph);
-      const pieces = await this.#pieces(side.node, true);
+  async #broadcasts(broadcasts: readonly BroadcastSpec[]): Promise<() => BroadcastInputs> {
+    const lookUps: (() => [string, BroadcastInputs[string]])[] = [];
+    for (const broadcast of broadcasts) {
+      const key = broadcastKey(broadcast, this.executor.graph);
+      const pieces = await this.#pieces(broadcast.node, true);
       const runs = (): Run[] => pieces.flatMap((piece) => (piece.input() as { runs: Run[] }).runs);
-      lookUps.push(() => [key, side.from === 'size' ? bytesIn(pieces) : runs()]);
+      lookUps.push(() => [key, broadcast.from === 'size' ? bytesIn(pieces) : runs()]);
     }
     return () => Object.fromEntries(lookUps.map((lookUp) => lookUp()));
   }
@@ -208,13 +208,13 @@ export class Planner {
       name: chainName(used),
       pieces,
       holds: used.some((node) =>
-        node.kind === 'transform' ? node.holds || node.sides.length > 0 : node.kind === 'shuffle' && node.order,
+        node.kind === 'transform' ? node.holds || node.broadcasts.length > 0 : node.kind === 'shuffle' && node.order,
       ),
       expansions: () => expansions.map((expansion) => expansion()),
       task(index) {
-        const { head, input, steps, sides } = pieces[index];
-        const all = Object.assign({}, ...sides.map((lookUp) => lookUp())) as SideInputs;
-        return { head, input: input(), steps, sides: all, output: output(index) };
+        const { head, input, steps, broadcasts } = pieces[index];
+        const all = Object.assign({}, ...broadcasts.map((lookUp) => lookUp())) as BroadcastInputs;
+        return { head, input: input(), steps, broadcasts: all, output: output(index) };
       },
     };
   }
@@ -225,7 +225,7 @@ export class Planner {
 }
 
 function storedPiece(head: Placed, runs: () => readonly Run[]): Piece {
-  return { head, input: () => ({ runs: runs() }), bytes: bytesOf(runs()), isStream: false, steps: [], sides: [] };
+  return { head, input: () => ({ runs: runs() }), bytes: bytesOf(runs()), isStream: false, steps: [], broadcasts: [] };
 }
 
 export function bytesIn(pieces: readonly Piece[]): number {

@@ -4,8 +4,8 @@
  */
 import v8 from 'node:v8';
 import type { Batch } from '../../operators/core/graph.js';
-import { checksumOf } from '../../operators/io/checksum.js';
 import { flatten, unflatten, type FlatTuples } from '../../operators/core/tuples.js';
+import { checksumOf } from '../../operators/io/checksum.js';
 
 export const HEADER_BYTES = 12;
 

@@ -4,18 +4,18 @@ import { SourceMap, type SourceMapPayload, type SourceMapping } from 'node:modul
 import path from 'node:path';
 import { installEngine } from '../../operators/core/engine.js';
 import { copies } from '../../operators/io/storage.js';
+import type { Run } from '../shuffle/block-file.js';
 import { escaped, mapOrigins, packError } from '../task/blame.js';
 import { runOnDisk } from '../task/disk-task.js';
 import { bundled } from '../task/import-module.js';
 import { catchUp, prepare, workerEngine } from '../task/rebuild.js';
-import type { Run } from '../shuffle/block-file.js';
 import { fromText, landed, toText, type LandedRun, type Report, type TaskSpec } from './protocol.js';
 
-interface Layout {
+interface TaskFiles {
   readonly spec: string;
   readonly copies: Record<string, string>;
   readonly input: LandedRun[];
-  readonly sides: Record<string, LandedRun[]>;
+  readonly broadcasts: Record<string, LandedRun[]>;
 }
 
 export function serve(modules: Record<string, () => Promise<unknown>>): void {
@@ -45,17 +45,17 @@ export function serve(modules: Record<string, () => Promise<unknown>>): void {
 }
 
 async function runIn(folder: string): Promise<{ runs: readonly Run[]; report: string }> {
-  const layout = JSON.parse(fs.readFileSync(path.join(folder, 'layout.json'), 'utf8')) as Layout;
-  const { setup, bytes, task, expansions } = fromText<TaskSpec>(layout.spec);
-  for (const [original, copy] of Object.entries(layout.copies)) copies.set(original, copy);
+  const files = JSON.parse(fs.readFileSync(path.join(folder, 'files.json'), 'utf8')) as TaskFiles;
+  const { setup, bytes, task, expansions } = fromText<TaskSpec>(files.spec);
+  for (const [original, copy] of Object.entries(files.copies)) copies.set(original, copy);
   const executor = await prepare(setup, bytes);
   catchUp(
     executor,
-    expansions.map((expansion) => ({ ...expansion, sides: landed(expansion.sides, layout.sides) })),
+    expansions.map((expansion) => ({ ...expansion, broadcasts: landed(expansion.broadcasts, files.broadcasts) })),
   );
   const notices: string[] = [];
   const result = await runOnDisk(
-    { ...task, input: task.input ?? { runs: layout.input }, sides: landed(task.sides, layout.sides) },
+    { ...task, input: task.input ?? { runs: files.input }, broadcasts: landed(task.broadcasts, files.broadcasts) },
     executor,
     () => path.join(folder, 'own'),
     { signal: new AbortController().signal, deliver: () => undefined, notice: (text) => void notices.push(text) },

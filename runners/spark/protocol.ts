@@ -1,10 +1,10 @@
 /** What the Node driver and a Node task on an executor say to each other. Python carries it without looking inside. */
 import v8 from 'node:v8';
-import type { TaskResult } from '../task/disk-task.js';
 import type { Expansion } from '../job/runner.js';
-import type { Run } from '../shuffle/block-file.js';
-import type { SideInputs, Task } from '../task/task.js';
 import type { WorkerSetup } from '../local/protocol.js';
+import type { Run } from '../shuffle/block-file.js';
+import type { TaskResult } from '../task/disk-task.js';
+import type { BroadcastInputs, Task } from '../task/task.js';
 
 export interface TaskSpec {
   readonly setup: WorkerSetup;
@@ -32,16 +32,19 @@ export function isHeld({ file }: Run): boolean {
   return /^stage-\d+$/.test(file);
 }
 
-export function runsIn(sides: SideInputs): Run[] {
-  return Object.values(sides).flatMap((input) => (typeof input === 'number' ? [] : input));
+export function runsIn(broadcasts: BroadcastInputs): Run[] {
+  return Object.values(broadcasts).flatMap((input) => (typeof input === 'number' ? [] : input));
 }
 
 /** Replaces each run that stands for a partition by the real ones. */
-export function landed(sides: SideInputs, stages: Readonly<Record<string, readonly LandedRun[]>>): SideInputs {
+export function landed(
+  broadcasts: BroadcastInputs,
+  stages: Readonly<Record<string, readonly LandedRun[]>>,
+): BroadcastInputs {
   const real = (run: Run): Run[] =>
     isHeld(run) ? stages[run.file].filter(({ task }) => task === run.partition) : [run];
   return Object.fromEntries(
-    Object.entries(sides).map(([key, input]) => [key, typeof input === 'number' ? input : input.flatMap(real)]),
+    Object.entries(broadcasts).map(([key, input]) => [key, typeof input === 'number' ? input : input.flatMap(real)]),
   );
 }
 

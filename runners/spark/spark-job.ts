@@ -8,16 +8,16 @@ import type { Recipe } from '../../operators/core/pipeline.js';
 import { lineStart, longestLine } from '../../operators/io/chunks.js';
 import { requireUnchanged, type FileRange } from '../../operators/io/files.js';
 import { isUrl } from '../../operators/io/storage.js';
-import { heapFlags, LEAST_BUDGET, parseBytes, planBudget } from '../plan/budget.js';
 import { driverSlot } from '../direct/direct-runner.js';
 import { Job } from '../job/job.js';
-import type { Stage } from '../plan/planner.js';
-import { executorFor, type Executor } from '../task/run-task.js';
-import { GraphIndex } from '../plan/graph-index.js';
 import type { Expansion } from '../job/runner.js';
+import { heapFlags, LEAST_BUDGET, parseBytes, planBudget } from '../plan/budget.js';
+import { GraphIndex } from '../plan/graph-index.js';
+import type { Stage } from '../plan/planner.js';
 import { readRun, type Run } from '../shuffle/block-file.js';
 import { decodeBlock } from '../shuffle/block.js';
-import type { SideInputs, Task } from '../task/task.js';
+import { executorFor, type Executor } from '../task/run-task.js';
+import type { BroadcastInputs, Task } from '../task/task.js';
 import { Application } from './application.js';
 import { modulesOf } from './bundle.js';
 import { fromText, isHeld, landed, runsIn, toText, type LandedRun, type Report, type TaskSpec } from './protocol.js';
@@ -121,9 +121,9 @@ class SparkJob extends Job {
     const name = `stage-${this.#stages++}`;
     const into = typeof output === 'object' ? output.into : null;
     const expansions = stage.expansions();
-    const sides = [...expansions, ...tasks].flatMap((each) => runsIn(each.sides));
+    const broadcasts = [...expansions, ...tasks].flatMap((each) => runsIn(each.broadcasts));
     const requests: Request[] = [];
-    for (const task of tasks) requests.push(await this.#request(task, expansions, sides));
+    for (const task of tasks) requests.push(await this.#request(task, expansions, broadcasts));
     const ticker = setInterval(() => {
       this.#call<number>('progress').then(
         (done) => (this.progress.tasksDone = done),
@@ -135,7 +135,7 @@ class SparkJob extends Job {
       stage.name,
       name,
       requests,
-      stagesOf(sides),
+      stagesOf(broadcasts),
       into,
     ).finally(() => clearInterval(ticker));
 
@@ -156,11 +156,11 @@ class SparkJob extends Job {
     return into ? [held] : held.map((run) => [run]);
   }
 
-  async withSides<T>(sides: () => SideInputs, action: (inputs: SideInputs) => T): Promise<T> {
-    const runs = runsIn(sides());
+  async withBroadcasts<T>(broadcasts: () => BroadcastInputs, action: (inputs: BroadcastInputs) => T): Promise<T> {
+    const runs = runsIn(broadcasts());
     const stages: Record<string, LandedRun[]> = {};
     for (const name of stagesOf(runs)) stages[name] = await this.#fetch(runs.filter(({ file }) => file === name));
-    return action(landed(sides(), stages));
+    return action(landed(broadcasts(), stages));
   }
 
   protected async *deliver(stage: Stage): AsyncGenerator<Omit<Delivery, 'root'>> {
@@ -189,7 +189,7 @@ class SparkJob extends Job {
   /** Only the driver can read a stream, so it is copied to disk first, and the task reads that. */
   async #readHere(task: Task): Promise<Task> {
     const { runs } = await driverSlot(this.executor).run({
-      task: { ...task, steps: [], sides: {}, output: 'store' },
+      task: { ...task, steps: [], broadcasts: {}, output: 'store' },
       expansions: [],
       prefix: this.scratch.prefix(),
       signal: this.signal,
@@ -199,7 +199,7 @@ class SparkJob extends Job {
     return { ...task, input: { runs } };
   }
 
-  async #request(task: Task, expansions: Expansion[], sides: readonly Run[]): Promise<Request> {
+  async #request(task: Task, expansions: Expansion[], broadcasts: readonly Run[]): Promise<Request> {
     const runs = 'runs' in task.input ? task.input.runs : [];
     const held = runs.find(isHeld);
     const range = this.#rangeOf(task);
@@ -210,7 +210,9 @@ class SparkJob extends Job {
     };
     const request: Request = { spec: toText(spec), shipped: {} };
     if (held) request.stored = { name: held.file, partition: held.partition };
-    const local = [...runs, ...sides].filter((run) => !isHeld(run)).map(({ file }) => ({ path: file, version: '' }));
+    const local = [...runs, ...broadcasts]
+      .filter((run) => !isHeld(run))
+      .map(({ file }) => ({ path: file, version: '' }));
     if (range && isUrl(range.file.path)) request.range = this.#bytesFor(range);
     else if (range) local.push(range.file);
     for (const { path, version } of this.cluster.isLocal ? [] : local) {

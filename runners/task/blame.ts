@@ -1,18 +1,16 @@
 /** Turns an error from inside a step into one that names the step and the user's line, and carries errors home. */
 import path from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { BasketflowError, messageOf, UsageError } from '../../operators/core/errors.js';
 import type { GraphNode } from '../../operators/core/graph.js';
 import { CannotTravel, travels } from '../../operators/core/weigh.js';
 import { RunLost } from '../shuffle/block-file.js';
+import { isOwnCode } from './own-code.js';
 
 /** A function of the pipeline threw. `cause` is what it threw. */
 export class StepError extends BasketflowError {
   override name = 'StepError';
 }
-
-/** The package is bundled into one folder, so any frame outside it is the user's or a library's. */
-const OWN_FOLDER = path.dirname(fileURLToPath(import.meta.url)) + path.sep;
 
 export function blame(error: unknown, node: GraphNode): Error {
   if (error instanceof BasketflowError && !(error instanceof CannotTravel)) return error;
@@ -44,7 +42,7 @@ export function placeIn(traced: unknown): string | undefined {
   for (const frame of String(stack).matchAll(/^\s+at (?:async )?(?:.*? \()?(.+?):(\d+):(\d+)\)?$/gm)) {
     const [location, line] = originOf(frame[1], Number(frame[2]), Number(frame[3]));
     const file = location.startsWith('file:') ? fileURLToPath(location) : location;
-    if (!path.isAbsolute(file) || file.startsWith(OWN_FOLDER) || file.split(path.sep).includes('node_modules'))
+    if (!path.isAbsolute(file) || isOwnCode(pathToFileURL(file).href) || file.split(path.sep).includes('node_modules'))
       continue;
     const relative = path.relative(process.cwd(), file);
     return `${relative.startsWith('..') ? file : relative}:${line}`;

@@ -1,15 +1,15 @@
 import { LRUCache } from 'lru-cache';
 import type { Resources } from '../../operators/core/context.js';
 import { BasketflowError, megabytes } from '../../operators/core/errors.js';
-import type { Batch, Side } from '../../operators/core/graph.js';
+import type { Batch, BroadcastSpec } from '../../operators/core/graph.js';
 import { estimate } from '../../operators/core/weigh.js';
 import type { GraphIndex } from '../plan/graph-index.js';
 import type { Run } from '../shuffle/block-file.js';
 import { decodeBlock } from '../shuffle/block.js';
-import type { SideInputs, TaskHost } from './task.js';
+import type { BroadcastInputs, TaskHost } from './task.js';
 
-export function sideKey(side: Side, graph: GraphIndex): string {
-  return `${side.from} ${graph.idOf(side.node)}`;
+export function broadcastKey(broadcast: BroadcastSpec, graph: GraphIndex): string {
+  return `${broadcast.from} ${graph.idOf(broadcast.node)}`;
 }
 
 export function* batchesIn(runs: readonly Run[], host: Pick<TaskHost, 'read'>): Generator<Batch> {
@@ -22,8 +22,8 @@ interface Entry {
 }
 
 /** Builds the values of broadcasts, and keeps the recent ones for later tasks of the same process. */
-export class SideValues {
-  readonly #cache: LRUCache<Side, Entry>;
+export class BroadcastCache {
+  readonly #cache: LRUCache<BroadcastSpec, Entry>;
   readonly #limit: number;
 
   constructor(
@@ -34,34 +34,34 @@ export class SideValues {
     this.#cache = new LRUCache({ maxSize: Math.ceil(this.#limit / 4), sizeCalculation: ({ size }) => size });
   }
 
-  get(side: Side, inputs: SideInputs, host: Pick<TaskHost, 'read'>): unknown {
-    return this.#entry(side, inputs, host).value;
+  get(broadcast: BroadcastSpec, inputs: BroadcastInputs, host: Pick<TaskHost, 'read'>): unknown {
+    return this.#entry(broadcast, inputs, host).value;
   }
 
   /** A derived value is taken to be as large as what it was derived from. */
-  #entry(side: Side, inputs: SideInputs, host: Pick<TaskHost, 'read'>): Entry {
-    let entry = this.#cache.get(side);
+  #entry(broadcast: BroadcastSpec, inputs: BroadcastInputs, host: Pick<TaskHost, 'read'>): Entry {
+    let entry = this.#cache.get(broadcast);
     if (entry) return entry;
-    if (side.derived) {
-      const { value, size } = this.#entry(side.derived.parent, inputs, host);
-      entry = { value: side.derived.derive(value, this.resources), size };
+    if (broadcast.derived) {
+      const { value, size } = this.#entry(broadcast.derived.parent, inputs, host);
+      entry = { value: broadcast.derived.derive(value, this.resources), size };
     } else {
-      const input = inputs[sideKey(side, this.graph)];
-      entry = typeof input === 'number' ? { value: input, size: 1 } : this.#load(side, batchesIn(input, host));
+      const input = inputs[broadcastKey(broadcast, this.graph)];
+      entry = typeof input === 'number' ? { value: input, size: 1 } : this.#load(broadcast, batchesIn(input, host));
     }
-    this.#cache.set(side, entry);
+    this.#cache.set(broadcast, entry);
     return entry;
   }
 
-  #load(side: Side, batches: Iterable<Batch>): Entry {
+  #load(broadcast: BroadcastSpec, batches: Iterable<Batch>): Entry {
     const records: unknown[] = [];
     let size = 1;
     for (const batch of batches) {
       for (const record of batch) records.push(record);
       if ((size += estimate(batch)) > this.#limit) {
         throw new BasketflowError(
-          `the broadcast of "${side.node.inputs[0].name}" is larger than the ${megabytes(this.#limit)} that a task may ` +
-            `hold. ${side.tooLarge ?? 'Raise --memory, or use a join, which has no such limit.'}`,
+          `the broadcast of "${broadcast.node.inputs[0].name}" is larger than the ${megabytes(this.#limit)} that a task may ` +
+            `hold. ${broadcast.tooLarge ?? 'Raise --memory, or use a join, which has no such limit.'}`,
         );
       }
     }

@@ -1,6 +1,5 @@
-import type { Executor } from './run-task.js';
-import { runTask } from './run-task.js';
 import { BlockFile, readRun, type Run } from '../shuffle/block-file.js';
+import { runTask, type Executor } from './run-task.js';
 import type { Task, TaskHost, TaskReport } from './task.js';
 
 export interface TaskResult extends TaskReport {

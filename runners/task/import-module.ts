@@ -1,5 +1,6 @@
 import { createRequire, Module } from 'node:module';
 import { fileURLToPath } from 'node:url';
+import { isOwnCode } from './own-code.js';
 
 let typescript: Promise<unknown> | undefined;
 
@@ -9,7 +10,9 @@ export const bundled = new Map<string, () => Promise<unknown>>();
 /** Imports a module, through tsx if it is TypeScript. */
 export async function importModule(url: string): Promise<{ default?: unknown }> {
   const load = bundled.get(url);
-  if (!load && /\.[cm]?tsx?$/.test(new URL(url).pathname)) await (typescript ??= registerTypeScript());
+  // Run from its source, the package already has a loader of TypeScript.
+  if (!load && !isOwnCode(url) && /\.[cm]?tsx?$/.test(new URL(url).pathname))
+    await (typescript ??= registerTypeScript());
   const module = (await (load ? load() : import(url))) as { default?: { default?: unknown } };
   // In a folder with no "type": "module", TypeScript becomes CommonJS, and its exports arrive one level down.
   return typeof module.default === 'object' ? module.default : module;

@@ -34,7 +34,7 @@ export class Pacer {
   }
 
   /** Whether the process, between tasks, holds too much that it cannot give back. */
-  isWornOut(): boolean {
+  isOverBudget(): boolean {
     if (process.memoryUsage.rss() < this.collectAbove) return false;
     // Buffers are freed in the background, and the second collection waits for that.
     collectGarbage();

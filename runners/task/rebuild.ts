@@ -6,13 +6,13 @@ import { BasketflowError, messageOf, UsageError } from '../../operators/core/err
 import type { AdaptNode } from '../../operators/core/graph.js';
 import { Plan, whenDefined, type Recipe } from '../../operators/core/pipeline.js';
 import type { Output } from '../../operators/io/output.js';
-import { placeIn } from './blame.js';
+import type { Expansion } from '../job/runner.js';
+import type { WorkerSetup } from '../local/protocol.js';
 import { GraphIndex } from '../plan/graph-index.js';
+import { readRun } from '../shuffle/block-file.js';
+import { placeIn } from './blame.js';
 import { importModule } from './import-module.js';
 import { executorFor, type Executor } from './run-task.js';
-import type { Expansion } from '../job/runner.js';
-import { readRun } from '../shuffle/block-file.js';
-import type { WorkerSetup } from '../local/protocol.js';
 
 type Builder = (...args: unknown[]) => unknown;
 
@@ -47,10 +47,10 @@ export async function prepare({ recipe, fingerprint, resources }: WorkerSetup, b
 }
 
 /** Expands the `adapt` nodes that the driver has, and this process has not. */
-export function catchUp({ graph, sides, resources }: Executor, expansions: readonly Expansion[]): void {
+export function catchUp({ graph, cache, resources }: Executor, expansions: readonly Expansion[]): void {
   for (const expansion of expansions.slice(graph.expansions.size)) {
     const node = graph.nodes[expansion.node] as AdaptNode;
-    graph.expand(node, sides.get(node.sides[0], expansion.sides, { read: readRun }), resources);
+    graph.expand(node, cache.get(node.broadcasts[0], expansion.broadcasts, { read: readRun }), resources);
     graph.check(expansion.firstNewNode, expansion.fingerprint);
   }
 }

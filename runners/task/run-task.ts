@@ -3,25 +3,32 @@ import { setMaxListeners } from 'node:events';
 import type { Broadcast } from '../../operators/broadcast.js';
 import type { Batches, Resources, Spool, TaskContext } from '../../operators/core/context.js';
 import { UsageError } from '../../operators/core/errors.js';
-import type { Batch, GraphNode, ShuffleNode, Side, SourceNode, TransformNode } from '../../operators/core/graph.js';
-import { withCounters } from '../../operators/counter.js';
+import type {
+  Batch,
+  BroadcastSpec,
+  GraphNode,
+  ShuffleNode,
+  SourceNode,
+  TransformNode,
+} from '../../operators/core/graph.js';
 import { weigh } from '../../operators/core/weigh.js';
-import { blame } from './blame.js';
-import { Chain, type OpenStep } from './chain.js';
+import { withCounters } from '../../operators/counter.js';
 import type { GraphIndex } from '../plan/graph-index.js';
-import { Pacer } from './pacer.js';
 import { BlockFile, type Run } from '../shuffle/block-file.js';
 import { mergeRuns } from '../shuffle/merge-runs.js';
 import { RunWriter } from '../shuffle/run-writer.js';
 import { FileSpool } from '../shuffle/spool.js';
-import { batchesIn, sideKey, SideValues } from './broadcast-cache.js';
+import { blame } from './blame.js';
+import { batchesIn, BroadcastCache, broadcastKey } from './broadcast-cache.js';
+import { Chain, type OpenStep } from './chain.js';
+import { Pacer } from './pacer.js';
 import type { Placed, Task, TaskHost, TaskReport } from './task.js';
 
 /** What a process keeps between the tasks of one job. */
 export interface Executor {
   readonly graph: GraphIndex;
   readonly resources: Resources;
-  readonly sides: SideValues;
+  readonly cache: BroadcastCache;
   readonly pacer: Pacer;
   /** Whether the job could run on workers. Then its results must be able to travel, wherever it does run. */
   readonly portable: boolean;
@@ -29,7 +36,7 @@ export interface Executor {
 
 /** `bytes` is what the process may hold resident. */
 export function executorFor(graph: GraphIndex, resources: Resources, bytes: number, portable: boolean): Executor {
-  return { graph, resources, sides: new SideValues(graph, resources), pacer: new Pacer(bytes), portable };
+  return { graph, resources, cache: new BroadcastCache(graph, resources), pacer: new Pacer(bytes), portable };
 }
 
 export async function runTask(task: Task, executor: Executor, host: TaskHost): Promise<TaskReport> {
@@ -152,12 +159,12 @@ class RunningTask {
   }
 
   #context(placed: Placed): TaskContext {
-    const { graph, resources, sides, pacer } = this.executor;
+    const { graph, resources, cache, pacer } = this.executor;
     const node = this.#node(placed);
-    const listed = ({ side }: Broadcast<unknown>): Side => {
-      if (node.sides.includes(side)) return side;
+    const listed = ({ spec }: Broadcast<unknown>): BroadcastSpec => {
+      if (node.broadcasts.includes(spec)) return spec;
       throw new UsageError(
-        `step "${node.name}" reads a broadcast that it does not list. Add it to the step's \`uses\`.`,
+        `step "${node.name}" reads a broadcast that it does not list. Add it to the step's \`broadcasts\`.`,
       );
     };
     return {
@@ -166,9 +173,13 @@ class RunningTask {
       memory: this.#stepMemory,
       resources,
       signal: this.#ended.signal,
-      get: <V>(side: Broadcast<V>) => blaming(node, () => sides.get(listed(side), this.task.sides, this.host) as V),
-      scan: <T>(side: Broadcast<readonly T[]>) => {
-        const batches = batchesIn(this.task.sides[sideKey(listed(side), graph)] as readonly Run[], this.host);
+      get: <V>(broadcast: Broadcast<V>) =>
+        blaming(node, () => cache.get(listed(broadcast), this.task.broadcasts, this.host) as V),
+      scan: <T>(broadcast: Broadcast<readonly T[]>) => {
+        const batches = batchesIn(
+          this.task.broadcasts[broadcastKey(listed(broadcast), graph)] as readonly Run[],
+          this.host,
+        );
         return tally(batches, () => pacer.tidy()) as Iterable<readonly T[]>;
       },
       spool: (memory = 0) => this.#spool(memory),

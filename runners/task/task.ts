@@ -10,15 +10,15 @@ export interface Placed {
   readonly partitions: number;
 }
 
-/** The stored records of a broadcast, or its size, under the name that `sideKey` gives. */
-export type SideInputs = Record<string, readonly Run[] | number>;
+/** The stored records of a broadcast, or its size, under the name that `broadcastKey` gives. */
+export type BroadcastInputs = Record<string, readonly Run[] | number>;
 
 export interface Task {
   /** A source with the part to read, or any node with the runs that hold its records. */
   readonly head: Placed;
   readonly input: { readonly part: unknown } | { readonly runs: readonly Run[] };
   readonly steps: readonly Placed[];
-  readonly sides: SideInputs;
+  readonly broadcasts: BroadcastInputs;
   /** Records go through a shuffle, into storage as they are, or to the caller. */
   readonly output: { readonly shuffle: Placed; readonly into: number } | 'store' | 'deliver';
 }

@@ -1,8 +1,9 @@
 /** A saved model in an application's memory. Nothing here may import the engine. */
 import fs from 'node:fs';
+import { itemsOf, type Basket, type Item } from '../../baskets/basket.js';
+import { FIELDS, LENGTH } from '../../mining/packed.js';
 import { Recommender, type Answer } from '../../mining/rules/recommender.js';
 import { attempt, requireInteger } from '../../operators/core/errors.js';
-import { itemsOf, type Basket, type Item } from '../../baskets/basket.js';
 import { ruleOf, type Rule } from '../../pipelines/rule-row.js';
 import { ModelReader, vocabularyIn, type ModelSettings } from './format.js';
 
@@ -48,13 +49,13 @@ export function loadModel(path: string | URL): Model {
     recommend(basket, { top = 1, exclude, fill } = {}) {
       requireInteger('top', top, 1);
       const ids = recommender.idsOf(itemsOf(basket));
-      const packed = new Int32Array(2 + ids.length);
-      packed.set(ids, 2);
-      packed[1] = ids.length;
+      const packed = new Int32Array(FIELDS + ids.length);
+      packed.set(ids, FIELDS);
+      packed[LENGTH] = ids.length;
       const barred =
         exclude === undefined ? undefined : itemsOf(typeof exclude === 'string' ? [exclude] : [...exclude]);
       const answer: Answer = { hits: [], popular: [] };
-      recommender.answer(shards, packed, recommender.request({ top, exclude: barred, fill }), [answer]);
+      recommender.answer(shards, packed, recommender.byId({ top, exclude: barred, fill }), [answer]);
       return [
         ...answer.hits.map((hit): Suggestion => ({
           item: items[hit.consequent],

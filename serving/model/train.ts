@@ -1,4 +1,7 @@
 /** The pipelines that write a model, and that answer users from one. */
+import type { Basket } from '../../baskets/basket.js';
+import type { InputOptions } from '../../baskets/options.js';
+import { basketsFrom, basketText, isPaths, usersFrom, type BasketSource } from '../../baskets/source.js';
 import type { RuleIndex } from '../../mining/rules/rule-index.js';
 import { broadcast } from '../../operators/broadcast.js';
 import { Dataset } from '../../operators/core/dataset.js';
@@ -12,9 +15,8 @@ import { writeBlocks } from '../../operators/io/write.js';
 import { map } from '../../operators/map.js';
 import { persist } from '../../operators/persist.js';
 import { union } from '../../operators/union.js';
-import type { Basket } from '../../baskets/basket.js';
-import type { InputOptions } from '../../baskets/options.js';
-import { basketsFrom, isPaths, textOf, usersFrom, type BasketSource } from '../../baskets/source.js';
+import { deriveRules } from '../../pipelines/derive-rules.js';
+import { frequentItems } from '../../pipelines/parallel-fp-growth.js';
 import {
   checkTrainOptions,
   serve,
@@ -23,8 +25,6 @@ import {
   type ServeOptions,
   type TrainOptions,
 } from '../../pipelines/recommend.js';
-import { deriveRules } from '../../pipelines/derive-rules.js';
-import { encode } from '../../pipelines/steps/encode.js';
 import { indexShards } from '../../pipelines/steps/match-users.js';
 import { oneRecord } from '../../pipelines/steps/one-record.js';
 import { encodeHead, encodeShard, ModelReader, vocabularyIn, type Head } from './format.js';
@@ -41,7 +41,7 @@ const modelFile = pipeline(
   'train',
   (baskets: Dataset<Basket>, path: string, options: TrainOptions) => {
     checkTrainOptions(options);
-    const corpus = encode(textOf(baskets), options);
+    const corpus = frequentItems(basketText(baskets), options);
     const { vocabulary } = corpus;
     const toBlock = (shard: RuleIndex): TextBlock => ({ bytes: encodeShard(shard), rows: shard.counts.length / 2 });
     const shards = deriveRules(corpus, trainingOf(options))

@@ -1,3 +1,4 @@
+import type { BasketSource } from '../../baskets/source.js';
 import type { Batches } from '../../operators/core/context.js';
 import type { Dataset } from '../../operators/core/dataset.js';
 import type { RunOptions } from '../../operators/core/engine.js';
@@ -9,7 +10,6 @@ import {
   requireInteger,
   UsageError,
 } from '../../operators/core/errors.js';
-import type { BasketSource } from '../../baskets/source.js';
 import type { MiningOptions, RuleThresholds } from '../../pipelines/options.js';
 import { related, type RelatedItem } from '../../pipelines/pairs.js';
 import { rules, type MergedRule } from '../../pipelines/rules.js';

@@ -1,11 +1,11 @@
 /** Makes the report: one HTML file that holds its data, its script and its style, and fetches nothing. */
 import { readFileSync } from 'node:fs';
+import { basketsFrom, type BasketSource } from '../../baskets/source.js';
 import { inItemOrder } from '../../mining/vocabulary.js';
 import type { Dataset } from '../../operators/core/dataset.js';
 import type { RunOptions } from '../../operators/core/engine.js';
 import { UsageError } from '../../operators/core/errors.js';
 import { findings, type Findings } from '../../pipelines/findings.js';
-import { basketsFrom, type BasketSource } from '../../baskets/source.js';
 import type { RuleOptions } from '../../pipelines/rules.js';
 
 export const RANKINGS = ['lift', 'confidence', 'count'] as const;

@@ -6,8 +6,8 @@ import { flatten, unflatten, type FlatTuples } from '../tuples.js';
 const BUCKETS = 32;
 
 /**
- * Tuples on disk, in order, by a hash of their first field. Each seed deals them another way.
- * Each bucket gathers whole batches, or they would shrink each time that a bucket is dealt again.
+ * Tuples on disk, in order, by a hash of their first field. Each seed divides them another way.
+ * Each bucket gathers whole batches, or they would shrink each time that a bucket is divided again.
  */
 export class Buckets<T extends readonly unknown[]> {
   readonly #spools: Spool<FlatTuples>[];

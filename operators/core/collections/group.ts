@@ -1,7 +1,6 @@
-import { Batcher } from '../batcher.js';
-import type { Batches, Spool, TaskContext } from '../context.js';
-import type { Pair } from '../operator.js';
+import { Batcher, recordsIn } from '../batcher.js';
 import { compareValues } from '../compare.js';
+import type { Batches, Spool, TaskContext } from '../context.js';
 import { estimate } from '../weigh.js';
 
 /**
@@ -12,24 +11,41 @@ export interface Group<V> extends Iterable<V> {
   readonly length: number;
 }
 
-/** The name shows in the error when one of these is sent to a shuffle. */
-class GroupTooLargeForMemory<V> implements Group<V> {
+/** A group in a spool, which can still grow. The name shows in the error when one is sent to a shuffle. */
+export class GroupTooLargeForMemory<V> implements Group<V> {
+  length: number;
+  readonly #batcher = new Batcher<V>();
+
   constructor(
     private readonly spool: Spool<V>,
-    readonly length: number,
-  ) {}
+    first: readonly V[],
+  ) {
+    spool.write(first);
+    this.length = first.length;
+  }
 
-  *[Symbol.iterator](): Iterator<V> {
-    for (const batch of this.spool) yield* batch;
+  push(value: V): void {
+    this.length++;
+    if (this.#batcher.add(value)) this.flush();
+  }
+
+  /** Moves the last values to the spool. */
+  flush(): void {
+    this.spool.write(this.#batcher.take());
+  }
+
+  [Symbol.iterator](): Iterator<V> {
+    this.flush();
+    return recordsIn(this.spool);
   }
 }
 
+export type GrowingGroup<V> = V[] | GroupTooLargeForMemory<V>;
+
 /** Gathers one group at a time, on disk once it passes `memory`. */
 export class GroupBuilder<V> {
-  #values: V[] = [];
+  #group: GrowingGroup<V> = [];
   #bytes = 0;
-  #length = 0;
-  #spool: Spool<V> | undefined;
 
   constructor(
     private readonly context: TaskContext,
@@ -37,38 +53,34 @@ export class GroupBuilder<V> {
   ) {}
 
   add(value: V): void {
-    this.#values.push(value);
-    this.#length++;
-    this.#bytes += estimate(value);
-    if (this.#bytes > this.memory && this.#length > 1) this.#spill();
+    const group = this.#group;
+    group.push(value);
+    if (Array.isArray(group) && (this.#bytes += estimate(value)) > this.memory && group.length > 1) {
+      this.#group = new GroupTooLargeForMemory(this.context.spool(), group);
+    }
   }
 
   take(): Group<V> {
-    const group = this.#spool ? new GroupTooLargeForMemory(this.#spill(), this.#length) : this.#values;
-    this.#values = [];
-    this.#bytes = this.#length = 0;
-    this.#spool = undefined;
-    return group;
-  }
-
-  #spill(): Spool<V> {
-    this.#spool ??= this.context.spool();
-    this.#spool.write(this.#values);
-    this.#values = [];
+    const group = this.#group;
+    if (!Array.isArray(group)) group.flush();
+    this.#group = [];
     this.#bytes = 0;
-    return this.#spool;
+    return group;
   }
 }
 
-export interface Gatherer<V, G> {
-  add(value: V): void;
+export interface Gatherer<T, G> {
+  add(record: T): void;
   take(): G;
 }
 
 /** Turns each run of equal keys into one record. */
-export async function* gatherRuns<K, V, G>(sorted: Batches<Pair<K, V>>, gatherer: Gatherer<V, G>): Batches<[K, G]> {
-  const batcher = new Batcher<[K, G]>();
-  let first: Pair<K, V> | undefined;
+export async function* gatherRuns<T extends readonly unknown[], G>(
+  sorted: Batches<T>,
+  gatherer: Gatherer<T, G>,
+): Batches<[T[0], G]> {
+  const batcher = new Batcher<[T[0], G]>();
+  let first: T | undefined;
   for await (const batch of sorted) {
     for (const pair of batch) {
       first ??= pair;
@@ -76,7 +88,7 @@ export async function* gatherRuns<K, V, G>(sorted: Batches<Pair<K, V>>, gatherer
         if (batcher.add([first[0], gatherer.take()])) yield batcher.take();
         first = pair;
       }
-      gatherer.add(pair[1]);
+      gatherer.add(pair);
     }
     if (!batcher.isEmpty) yield batcher.take();
   }

@@ -1,10 +1,11 @@
 import { Batcher, recordsIn } from '../batcher.js';
-import type { Batches, Spool, TaskContext } from '../context.js';
+import type { Batches, TaskContext } from '../context.js';
 import type { Pair } from '../operator.js';
+import type { Sided } from '../sided.js';
 import { Buckets } from './buckets.js';
 import { CombineTable } from './combine-table.js';
+import { GroupTooLargeForMemory, type GrowingGroup } from './group.js';
 
-export type Sided<K> = readonly [key: K, value: unknown, isRight: boolean];
 export type Joined<K> = Pair<K, Pair<unknown, unknown>>;
 
 /** The sides whose values come out beside `undefined` when they have no match. */
@@ -15,8 +16,8 @@ export interface Outer {
 
 /**
  * A hash join. All the right side's records come first and fill a table, and the left side's then pass through it.
- * When the table outgrows its memory, both sides are dealt into buckets on disk, and each is joined in turn the same way.
- * Dealing cannot divide one key, so a key that fills the table alone keeps its values on disk.
+ * When the table outgrows its memory, both sides are hashed into buckets on disk, and each is joined in turn the same way.
+ * Hashing cannot divide one key, so a key that fills the table alone keeps its values on disk.
  */
 export async function* joinByKey<K>(
   batches: Batches<Sided<K>> | Iterable<readonly Sided<K>[]>,
@@ -52,7 +53,8 @@ export async function* joinByKey<K>(
     table.addAll(rights);
     if (rights.length > 0 && table.isFull()) {
       if (table.size > 1) (buckets = new Buckets(context, depth)).add(rightsIn(table));
-      else if (Array.isArray(table.results[0])) table.results[0] = new ValuesOnDisk(context.spool(), table.results[0]);
+      else if (Array.isArray(table.results[0]))
+        table.results[0] = new GroupTooLargeForMemory(context.spool(), table.results[0]);
     }
     if (buckets) buckets.add(batch.slice(rights.length));
     else yield* probe(batch.slice(rights.length));
@@ -75,29 +77,9 @@ function* rightsIn<K>(table: CombineTable<K, unknown, Values>, skipped?: Uint8Ar
   }
 }
 
-type Values = unknown[] | ValuesOnDisk;
+type Values = GrowingGroup<unknown>;
 
 function append(values: Values, value: unknown): Values {
   values.push(value);
   return values;
-}
-
-class ValuesOnDisk {
-  readonly #batcher = new Batcher<unknown>();
-
-  constructor(
-    private readonly spool: Spool<unknown>,
-    first: readonly unknown[],
-  ) {
-    spool.write(first);
-  }
-
-  push(value: unknown): void {
-    if (this.#batcher.add(value)) this.spool.write(this.#batcher.take());
-  }
-
-  [Symbol.iterator](): Iterator<unknown> {
-    this.spool.write(this.#batcher.take());
-    return recordsIn(this.spool);
-  }
 }

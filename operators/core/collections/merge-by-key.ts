@@ -4,7 +4,7 @@ import { Buckets } from './buckets.js';
 import { CombineTable } from './combine-table.js';
 
 /**
- * Gives one pair per key, for any number of keys. When the table outgrows its memory, it and all later pairs are dealt
+ * Gives one pair per key, for any number of keys. When the table outgrows its memory, it and all later pairs are divided
  * into buckets on disk by a fresh hash, and each bucket is merged in turn the same way. A key's values merge in order.
  */
 export async function* mergeByKey<K, C>(

@@ -72,7 +72,7 @@ class StageTasks:
     command: list[str]
     code: Broadcast[dict[str, bytes]]
     tasks: Broadcast[list[Json]]
-    sides: dict[str, Broadcast[list[Piece]]]
+    broadcasts: dict[str, Broadcast[list[Piece]]]
     reports: Accumulator[dict[int, Json]]
 
     def run(self, index: int, records: Iterable[Any]) -> Iterator[Piece]:
@@ -98,13 +98,13 @@ class StageTasks:
         if "range" in task:
             copies[task["range"]["path"]] = f"{folder}/file"
             mirror((block for part in (records, task["patches"]) for block in part), task["range"], f"{folder}/file")
-        layout = {
+        files = {
             "spec": task["spec"],
             "copies": copies,
             "input": land(records, f"{folder}/input"),
-            "sides": {name: land(side.value, f"{folder}/{name}") for name, side in self.sides.items()},
+            "broadcasts": {name: land(each.value, f"{folder}/{name}") for name, each in self.broadcasts.items()},
         }
-        write_at(f"{folder}/layout.json", 0, json.dumps(layout).encode())
+        write_at(f"{folder}/files.json", 0, json.dumps(files).encode())
         for ending, data in self.code.value.items():
             write_at(f"{folder}/job{ending}", 0, data)
 

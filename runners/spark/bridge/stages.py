@@ -51,13 +51,12 @@ class Stages:
         self.broadcasts.append(self.spark.broadcast(value))
         return self.broadcasts[-1]
 
-    def run(self, name: str, tasks: list[Json], sides: list[str], into: int | None) -> list[Json]:
+    def run(self, name: str, tasks: list[Json], broadcasts: list[str], into: int | None) -> list[Json]:
         """Runs a stage to its end, since the next is planned from its output. Returns each task's report."""
         inputs = list(self.inputs(tasks))
         reports = self.reports = self.spark.accumulator({}, ByTask())
-        body = StageTasks(
-            self.command, self.code, self.broadcast(tasks), {side: self.side(side) for side in sides}, reports
-        )
+        shared = {each: self.broadcast_stage(each) for each in broadcasts}
+        body = StageTasks(self.command, self.code, self.broadcast(tasks), shared, reports)
 
         def from_task(first: int, rdd: RDD[Any]) -> RDD[Piece]:
             return rdd.mapPartitionsWithIndex(lambda index, records: body.run(first + index, records))
@@ -91,7 +90,7 @@ class Stages:
                     each["patches"] = self.hadoop.patches(each["range"], span)
             yield first, rdd
 
-    def side(self, name: str) -> Broadcast[list[Piece]]:
+    def broadcast_stage(self, name: str) -> Broadcast[list[Piece]]:
         stored = self.stored[name]
         if stored.broadcast is None:
             stored.broadcast = self.broadcast(list(self.pieces(stored, 0, len(stored.sizes))))

@@ -2,11 +2,11 @@ import { pathToFileURL } from 'node:url';
 import { report } from 'basketflow';
 import { expect } from 'chai';
 import { chromium } from 'playwright-core';
-import { basketsOf } from '../support/arbitraries.js';
-import * as brute from '../support/brute-force.js';
-import { needs } from '../support/command.js';
-import { fileWith } from '../support/files.js';
-import { programNamed } from '../support/servers.js';
+import { basketsOf } from '../../support/arbitraries.js';
+import * as brute from '../../support/brute-force.js';
+import { needs } from '../../support/command.js';
+import { fileWith } from '../../support/files.js';
+import { programNamed } from '../../support/servers.js';
 
 const HOSTILE = '</script><b>';
 const executablePath = process.env.CHROMIUM ?? programNamed('chromium', 'chromium-browser', 'google-chrome');

@@ -1,38 +1,22 @@
-/** `recommend` and `batch`. */
-import type { Command, Option } from 'commander';
-import { UsageError } from '../../operators/core/errors.js';
-import { batch, BATCH_SUPPORT, type BatchOptions } from '../../pipelines/batch.js';
+import type { Command } from 'commander';
 import type { InputOptions } from '../../baskets/options.js';
-import { recommendFromModel } from '../../serving/model/train.js';
-import { DEFAULT_SUPPORT } from '../../pipelines/options.js';
+import { UsageError } from '../../operators/core/errors.js';
 import { recommend, type RecommendOptions } from '../../pipelines/recommend.js';
+import { recommendFromModel } from '../../serving/model/train.js';
 import { Call, inputsOf, type CallFlags } from '../call.js';
 import {
   addCommonFlags,
   addGroup,
-  algorithmFlag,
   basketCommand,
-  examplesText,
   flag,
   inputFlags,
-  maxLengthFlag,
   number,
   outputFlags,
   repeated,
-  ruleFlags,
-  supportFlags,
+  trainingFlags,
 } from '../flags.js';
 
-export function trainingFlags(support = DEFAULT_SUPPORT): Option[] {
-  return [...supportFlags(support), ...ruleFlags(0), maxLengthFlag(), algorithmFlag()];
-}
-
-export function addRecommending(program: Command): void {
-  addRecommend(program);
-  addBatch(program);
-}
-
-function addRecommend(program: Command): void {
+export function addCommand(program: Command): void {
   const command = basketCommand(program, 'recommend', 'recommend items to users, each with the rule behind it', [
     'basketflow recommend baskets.csv --users carts.csv --min-support 0.5% --top 3',
     'echo "bread,butter" | basketflow recommend --model shop.model --top 3 --fill',
@@ -72,26 +56,4 @@ function addRecommend(program: Command): void {
 function usersInputOf(flags: object): InputOptions {
   const own = Object.entries(flags).filter(([name]) => /^users[A-Z]/.test(name));
   return Object.fromEntries(own.map(([name, value]) => [name[5].toLowerCase() + name.slice(6), value]));
-}
-
-function addBatch(program: Command): void {
-  const command = program
-    .command('batch')
-    .description('mine IN/D.dat and recommend for IN/U.dat, into OUT/Freq and OUT/Rec')
-    .argument('<in>', 'the folder that holds D.dat and U.dat')
-    .argument('<out>', 'the folder for the results')
-    .argument('[temp]', 'where scratch files go')
-    .addHelpText(
-      'after',
-      examplesText(['basketflow batch input output', 'basketflow batch input output --memory 384MB --overwrite']),
-    );
-  addGroup(command, 'Rules', trainingFlags(BATCH_SUPPORT));
-  addCommonFlags(command, [flag('--overwrite', 'replace earlier results')]);
-  command.action((input: string, output: string, temp: string | undefined, flags: BatchOptions & CallFlags) =>
-    new Call({ ...flags, tempDir: temp ?? flags.tempDir, output }).write(
-      batch(input, output, flags),
-      { noun: 'itemset', hint: 'Lower --min-support.' },
-      { noun: 'user' },
-    ),
-  );
 }

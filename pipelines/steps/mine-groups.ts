@@ -1,0 +1,60 @@
+/** The reducer of parallel FP-Growth. */
+import type { Packed } from '../../mining/packed.js';
+import { GroupMiner, type MiningJob } from '../../mining/search/group-miner.js';
+import type { Grouping } from '../../mining/search/groups.js';
+import type { Method } from '../../mining/search/method.js';
+import {
+  inBatches,
+  type Batches,
+  type Broadcast,
+  type Pair,
+  type Resources,
+  type Spool,
+  type TaskContext,
+} from '../../operators/index.js';
+import type { Mining } from './mine.js';
+
+type Prefixes = Pair<number, Packed>;
+
+/** More partitions than this for each worker only add tasks. */
+const MOST_PARTITIONS_PER_WORKER = 64;
+
+export function partitionsForGroups({ groups }: Grouping, { workers }: Resources): number {
+  return Math.min(groups, MOST_PARTITIONS_PER_WORKER * workers);
+}
+
+/** Takes prefixes that are sorted by group, and gives what the mining's collector makes of each group's sets. */
+export function mineEachGroup<T>(
+  mining: Mining<T>,
+  method: Method,
+  groups: Broadcast<Grouping>,
+): (sorted: Batches<Prefixes>, context: TaskContext) => Batches<T> {
+  return async function* (sorted, context) {
+    const { goal } = mining;
+    const grouping = await context.get(groups);
+    const collector = mining.collector(goal, grouping.minCount, context);
+    const spool = (memory: number): Spool<Packed> => context.spool(memory);
+    for await (const miner of filledMiners(sorted, { grouping, goal, method, memory: context.memory, spool })) {
+      for (const search = miner.start(collector); search.advance();) {
+        // An empty batch lets the task be cancelled in the middle of a long search.
+        yield* collector.isFull ? inBatches(collector.drain()) : [[]];
+      }
+    }
+    yield* inBatches(collector.drain());
+  };
+}
+
+/** A miner for each group, once it has all its prefixes. */
+async function* filledMiners(sorted: Batches<Prefixes>, job: MiningJob): AsyncGenerator<GroupMiner> {
+  let miner: GroupMiner | undefined;
+  for await (const batch of sorted) {
+    for (const [group, prefixes] of batch) {
+      if (miner?.group !== group) {
+        if (miner) yield miner;
+        miner = new GroupMiner(job, group);
+      }
+      miner.add(prefixes);
+    }
+  }
+  if (miner) yield miner;
+}

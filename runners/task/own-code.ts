@@ -1,0 +1,11 @@
+/** The package is bundled into one folder. Run from its source, it has a folder for each layer. */
+const OWN_FOLDERS = (
+  import.meta.url.endsWith('.ts')
+    ? ['operators', 'runners', 'mining', 'baskets', 'pipelines', 'serving', 'cli'].map((name) => `../../${name}/`)
+    : ['.']
+).map((folder) => new URL(folder, import.meta.url).href);
+
+/** Whether the module at a URL is this package's, and not a user's or a library's. */
+export function isOwnCode(url: string): boolean {
+  return OWN_FOLDERS.some((folder) => url.startsWith(folder));
+}

@@ -1,0 +1,6 @@
+/** Lets a process run the package from its TypeScript. Only the kernels come from the build. */
+import fs from 'node:fs';
+import { register } from 'tsx/esm/api';
+
+register();
+globalThis.KERNELS_BASE64 = fs.readFileSync(new URL('../../dist/kernels.wasm', import.meta.url), 'base64');
