@@ -44,6 +44,28 @@ const requireBuiltins = {
   },
 };
 
+/**
+ * esbuild makes a chunk for each set of entry points that shares some code, and every file costs start-up 3 ms. So each
+ * entry point that runs jobs is made to import all that a usual job needs, which then lands in one chunk.
+ * @type {import('esbuild').Plugin}
+ */
+const shareOneChunk = {
+  name: 'share-one-chunk',
+  setup(plugin) {
+    const engine = ['operators/index', 'runners/start-job', 'runners/task/rebuild'];
+    const miners = ['itemsets', 'rules', 'pairs', 'recommend', 'batch', 'summary'].map((name) => `pipelines/${name}`);
+    const entries =
+      /^(index|cli\/(main|commands\/.*)|runners\/(start-job|task\/rebuild|local\/worker(-slot)?|spark\/(executor|spark-job|application)))\.ts$/;
+    plugin.onLoad({ filter: /\.ts$/ }, ({ path: file }) => {
+      const name = path.relative('.', file).replaceAll(path.sep, '/');
+      if (!entries.test(name)) return undefined;
+      const shared = [...engine, ...miners, ...(name.startsWith('cli/') ? ['cli/call', 'cli/flags'] : [])];
+      const imports = shared.map((module) => `import ${JSON.stringify(path.resolve(`${module}.ts`))};`);
+      return { contents: fs.readFileSync(file, 'utf8') + imports.join(''), loader: 'ts' };
+    });
+  },
+};
+
 const { metafile } = await build({
   entryPoints: {
     basketflow: 'cli/basketflow.ts',
@@ -70,7 +92,7 @@ const { metafile } = await build({
   banner: {
     js: "import { createRequire as requireFor } from 'node:module'; const require = requireFor(import.meta.url);",
   },
-  plugins: [requireBuiltins],
+  plugins: [requireBuiltins, shareOneChunk],
   logLevel: 'warning',
 });
 fs.cpSync('runners/spark/bridge', 'dist/bridge', { recursive: true, filter: (name) => !name.includes('cache') });
