@@ -14,7 +14,11 @@ export function cellText(cell: unknown): string {
 
 /** As `cellText`, for looking at a sample, where any cell may come. */
 export function looseText(cell: unknown): string {
-  return typeof cell === 'object' && cell !== null && !(cell instanceof Date) ? '[…]' : cellText(cell);
+  return isNested(cell) ? '[…]' : cellText(cell);
+}
+
+export function isNested(cell: unknown): boolean {
+  return typeof cell === 'object' && cell !== null && !(cell instanceof Date);
 }
 
 const YES = 'true t yes y x wahr vrai verdadero';

@@ -1,7 +1,8 @@
 import type { InputFile } from '../operators/io/files.js';
 import type { Attribute } from './formats/arff.js';
 import { UTF8 } from './formats/encodings.js';
-import type { RowBatch } from './formats/rows.js';
+import type { RowGroup } from './formats/parquet/parquet-file.js';
+import type { ColumnBatch } from './formats/rows.js';
 import { isPlain, type Layout } from './layout.js';
 import type { InputOptions } from './options.js';
 
@@ -10,7 +11,6 @@ export const NO_SEPARATOR = '\x1f';
 
 /** All that a task needs to know to read a file, as plain data. */
 export interface FilePlan {
-  readonly file: InputFile;
   readonly format: NonNullable<InputOptions['from']>;
   /** Left out while the file has shown only ASCII. */
   readonly encoding?: string;
@@ -21,12 +21,31 @@ export interface FilePlan {
   readonly skip: number;
   readonly layout: Layout;
   readonly attributes?: readonly Attribute[];
-  readonly groupBytes?: readonly number[];
   /** For a file that the driver has read whole, the number under which it holds the rows. */
   readonly held?: number;
 }
 
-type Batches = Iterable<RowBatch> | AsyncIterable<RowBatch>;
+/** What is a file's own, though many may share a plan. */
+interface FileFacts {
+  readonly file: InputFile;
+  /** About how many rows it has, if that can be told. */
+  readonly rows?: number;
+  readonly groups?: readonly RowGroup[];
+}
+
+export interface Sniffed extends FilePlan, FileFacts {}
+
+export interface PlannedFile extends FileFacts {
+  /** The index of its plan. */
+  readonly plan: number;
+}
+
+export interface SniffedFiles {
+  readonly plans: readonly FilePlan[];
+  readonly files: readonly PlannedFile[];
+}
+
+type Batches = Iterable<ColumnBatch>;
 
 const held = new Map<number, Batches>();
 let holdings = 0;
@@ -60,9 +79,23 @@ const FORMAT_NAMES = {
   spmf: 'SPMF',
 };
 
-/** What was read, in one line, or undefined for plain lines of words. */
-export function describe(plan: FilePlan): string | undefined {
-  const { file, format, encoding = UTF8, separator, skip, layout } = plan;
+/** What was read, in a line for each way. */
+export function describeAll({ plans, files }: SniffedFiles): string[] {
+  const descriptions = plans.map(describe);
+  const ways = new Map<string, { name: string; others: number }>();
+  for (const { file, plan } of files) {
+    const text = descriptions[plan];
+    if (text) ways.set(text, { name: ways.get(text)?.name ?? file.name, others: (ways.get(text)?.others ?? -1) + 1 });
+  }
+  return Array.from(
+    ways,
+    ([text, { name, others }]) => `read ${name}${others > 0 ? ` and ${others} more` : ''} as ${text}.`,
+  );
+}
+
+/** Undefined for plain lines of words. */
+function describe(plan: FilePlan): string | undefined {
+  const { format, encoding = UTF8, separator, skip, layout } = plan;
   if (isDirect(plan) && separator === ' ' && encoding === UTF8 && skip === 0) return undefined;
   const { kind, keys, item, names, list, header, time } = layout;
   const column = (index: number): string => (names[index] ? `"${names[index]}"` : `column ${index + 1}`);
@@ -89,5 +122,5 @@ export function describe(plan: FilePlan): string | undefined {
     list && `split at ${JSON.stringify(list)}`,
     dropped.length > 0 && `without ${dropped.map(column).join(', ')}`,
   ];
-  return `read ${file.name} as ${parts.filter(Boolean).join(', ')}.`;
+  return parts.filter(Boolean).join(', ');
 }

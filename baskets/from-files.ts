@@ -1,22 +1,22 @@
 /** The one reader of basket files. A first stage looks at the files, and the rest of the graph is built from what it saw. */
+import type { MinerInput } from '../mining/text/encoder.js';
 import { adapt } from '../operators/adapt.js';
 import { broadcast } from '../operators/broadcast.js';
-import type { Resources } from '../operators/core/context.js';
+import type { Batches, Resources, TaskContext } from '../operators/core/context.js';
 import type { Dataset } from '../operators/core/dataset.js';
-import { UsageError } from '../operators/core/errors.js';
-import { listFiles, type InputFile, type Paths } from '../operators/io/files.js';
+import type { Paths } from '../operators/io/files.js';
 import { source } from '../operators/io/source.js';
 import { persist } from '../operators/persist.js';
 import { repartition } from '../operators/repartition.js';
 import { union } from '../operators/union.js';
-import { describe, isDirect, type FilePlan } from './file-plan.js';
-import { isUtf16 } from './formats/encodings.js';
+import { describeAll, isDirect, type FilePlan, type PlannedFile, type SniffedFiles } from './file-plan.js';
 import type { LabelledText } from './labelled-text.js';
 import type { InputOptions } from './options.js';
-import { groupEvents } from './read/group-events.js';
-import { partsOf, type Part } from './read/parts.js';
-import { readPart, type Events } from './read/read-part.js';
-import { sniffFile } from './sniff/sniff-file.js';
+import type { Routed, RowShuffle } from './read/event-reader.js';
+import { minedGroups, orderedGroups, planShuffle } from './read/group-events.js';
+import { canSplit, partsOf, type Part } from './read/parts.js';
+import { readBaskets, readEvents } from './read/read-part.js';
+import { sniffFiles } from './sniff/sniff-files.js';
 
 export interface FileInput {
   readonly paths: Paths;
@@ -26,81 +26,101 @@ export interface FileInput {
   readonly asUsers: boolean;
 }
 
-/** `mined` is read twice, in any order. `ordered` keeps the input's order and its ids. `live` also never waits for more. */
-export type Use = 'mined' | 'ordered' | 'live';
-
 /** An input that cannot be split is shared out among the workers if it is larger than this. */
 const SHARED_BYTES = 4 * 2 ** 20;
 
-export function fileText(input: FileInput, use: Use): Dataset<LabelledText> {
-  const plans = source<FilePlan, FilePlan[]>('inspect files', {
-    splits: async (resources, signal) => [{ part: await sniffAll(input, use === 'live', resources, signal), bytes: 0 }],
-    read(all, context) {
-      const told = all.map((plan) => describe({ ...plan, file: { ...plan.file, name: '' } }));
-      for (const [index, plan] of all.entries()) {
-        const others = told.filter((text) => text === told[index]).length - 1;
-        const name = others > 0 ? `${plan.file.name} and ${others} more` : plan.file.name;
-        if (told[index] && told.indexOf(told[index]) === index)
-          context.notice(describe({ ...plan, file: { ...plan.file, name } }) as string);
-      }
-      return [all];
-    },
+/** The baskets in any order, in a dataset that can be read twice at little cost. */
+export function minedFiles(input: FileInput): Dataset<MinerInput> {
+  return afterSniffing(input, false, (sniffed, resources) => {
+    const { lines, tables } = divide(sniffed);
+    const parts: Dataset<MinerInput>[] = [];
+    if (lines.length > 0) parts.push(cheapToRead(rowBaskets(lines, sniffed, input), lines, sniffed, resources.workers));
+    if (tables.length > 0)
+      parts.push(minedGroups(...keyRuns(tables, sniffed, input, false, resources)).apply(persist()));
+    return parts;
   });
-  const read = <T>(some: readonly FilePlan[]): Dataset<T> =>
-    source<T, Part>('read baskets', {
-      splits: (resources, signal) => partsOf(some, resources, signal),
-      rangeOf: ({ range }) => range,
-      read: (part, context) => readPart(part, some[part.of], input.asUsers, context),
-    });
-  function build(all: readonly FilePlan[], { workers }: Resources): Dataset<LabelledText> {
-    const [tables, rows] = [true, false].map((grouped) =>
-      all.filter(({ layout }) => (layout.kind === 'events') === grouped),
-    );
-    const grouped =
-      tables.length > 0 ? [groupEvents(read<Events>(tables), tables[0].layout.time?.width, use !== 'mined')] : [];
-    const [first, ...rest] = rows.length > 0 ? [read<LabelledText>(rows), ...grouped] : grouped;
-    const text = rest.length > 0 ? first.apply(union(...rest)) : first;
-    if (use !== 'mined' || all.every((plan) => isDirect(plan) && (plan.file.kind === 'stream' || canSplit(plan))))
-      return text;
-    const isLopsided =
-      workers > 1 && rows.length < workers && rows.some((plan) => !canSplit(plan) && plan.file.size > SHARED_BYTES);
-    return text.apply(isLopsided ? repartition() : persist());
-  }
-  return plans.apply(adapt(broadcast(plans), (_, all, resources) => build(all, resources), { name: 'read baskets' }));
 }
 
-function canSplit({ file, encoding, format }: FilePlan): boolean {
-  return file.kind === 'plain' && !isUtf16(encoding) && format !== 'spmf' && format !== 'arff';
+/** The baskets in the input's order, with their ids. With `live`, a stream's first line is not kept waiting for more. */
+export function orderedFiles(input: FileInput, live: boolean): Dataset<LabelledText> {
+  return afterSniffing(input, live, (sniffed, resources) => {
+    const { lines, tables } = divide(sniffed);
+    const parts: Dataset<LabelledText>[] = [];
+    if (lines.length > 0) parts.push(rowBaskets(lines, sniffed, input));
+    if (tables.length > 0) parts.push(orderedGroups(...keyRuns(tables, sniffed, input, true, resources)));
+    return parts;
+  });
 }
 
-async function sniffAll(
+function afterSniffing<T>(
   { paths, choices }: FileInput,
   live: boolean,
-  resources: Resources,
-  signal: AbortSignal,
-): Promise<FilePlan[]> {
-  const files = await listFiles(paths);
-  if (files.filter(({ path }) => path === '-').length > 1)
-    throw new UsageError('standard input can be named only once.');
-  const sniffOne = async (file: InputFile, first?: FilePlan): Promise<FilePlan> => {
-    const faults: unknown[] = [];
-    for (const options of choices) {
-      try {
-        return await sniffFile(file, { options, resources, signal, live, first });
-      } catch (error) {
-        if (!(error instanceof UsageError)) throw error;
-        faults.push(error);
-      }
-    }
-    throw faults[0];
+  build: (sniffed: SniffedFiles, resources: Resources) => Dataset<T>[],
+): Dataset<T> {
+  const sniffing = source<SniffedFiles, SniffedFiles>('inspect files', {
+    splits: async (resources, signal) => [
+      { part: await sniffFiles(paths, choices, { resources, signal, live }), bytes: 0 },
+    ],
+    read(sniffed, context) {
+      for (const text of describeAll(sniffed)) context.notice(text);
+      return [[sniffed]];
+    },
+  });
+  const choose = (_: unknown, [sniffed]: readonly SniffedFiles[], resources: Resources): Dataset<T> => {
+    const [first, ...rest] = build(sniffed, resources);
+    return rest.length > 0 ? first.apply(union(...rest)) : first;
   };
-  // A part that shows no separator takes that of the first part that does, even a later one.
-  const plans: FilePlan[] = [];
-  let first: FilePlan | undefined;
-  for (const file of files) {
-    plans.push(await sniffOne(file, first));
-    if (!plans.at(-1)?.undecided) first ??= plans.at(-1);
-  }
-  for (let index = 0; first && plans[index] !== first; index++) plans[index] = await sniffOne(files[index], first);
-  return plans;
+  return sniffing.apply(adapt(broadcast(sniffing), choose, { name: 'read baskets' }));
+}
+
+/** The files with a basket in each row, and those whose rows have to be grouped. */
+function divide({ files, plans }: SniffedFiles): Record<'lines' | 'tables', PlannedFile[]> {
+  const isTable = ({ plan }: PlannedFile): boolean => plans[plan].layout.kind === 'events';
+  return { lines: files.filter((file) => !isTable(file)), tables: files.filter(isTable) };
+}
+
+function fromParts<T>(
+  files: readonly PlannedFile[],
+  plans: readonly FilePlan[],
+  read: (part: Part, context: TaskContext) => Batches<T>,
+): Dataset<T> {
+  return source<T, Part>('read baskets', {
+    splits: (resources, signal) => partsOf(files, plans, resources, signal),
+    rangesOf: (part) => part.map(({ range }) => range),
+    read,
+  });
+}
+
+function rowBaskets(
+  files: readonly PlannedFile[],
+  { plans }: SniffedFiles,
+  { asUsers }: FileInput,
+): Dataset<LabelledText> {
+  return fromParts(files, plans, (part, context) => readBaskets(part, plans, asUsers, context));
+}
+
+function keyRuns(
+  files: readonly PlannedFile[],
+  { plans }: SniffedFiles,
+  { asUsers }: FileInput,
+  ordered: boolean,
+  resources: Resources,
+): [runs: Dataset<Routed>, shuffle: RowShuffle, width: number | undefined] {
+  const total = files.reduce((sum, { rows = NaN }) => sum + rows, 0);
+  const shuffle = planShuffle(Number.isNaN(total) ? undefined : total, ordered, resources);
+  const runs = fromParts(files, plans, (part, context) => readEvents(part, plans, shuffle, asUsers, context));
+  return [runs, shuffle, plans[files[0].plan].layout.time?.width];
+}
+
+/** Plain baskets are read from their files each time. Any others are stored once they are text. */
+function cheapToRead(
+  text: Dataset<LabelledText>,
+  files: readonly PlannedFile[],
+  { plans }: SniffedFiles,
+  workers: number,
+): Dataset<LabelledText> {
+  const isWhole = ({ file, plan }: PlannedFile): boolean => !canSplit(file, plans[plan]);
+  if (files.every((each) => isDirect(plans[each.plan]) && (each.file.kind === 'stream' || !isWhole(each)))) return text;
+  const isLopsided = files.length < workers && files.some((each) => isWhole(each) && each.file.size > SHARED_BYTES);
+  return text.apply(isLopsided ? repartition() : persist());
 }

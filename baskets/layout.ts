@@ -27,3 +27,10 @@ export const PLAIN_LAYOUT: Layout = { kind: 'cells', names: [], header: false, k
 export function isPlain({ kind, ignored, item, list }: Layout): boolean {
   return kind === 'cells' && ignored.length === 0 && item === undefined && list === undefined;
 }
+
+/** Of the named columns, those that have to be read. */
+export function usedColumns({ names, keys, item, time, where, ignored }: Layout): number[] {
+  const used = new Set([...keys, item, time?.column, ...where.map(([tested]) => tested)]);
+  const unused = new Set(ignored);
+  return [...names.keys()].filter((column) => used.has(column) || (item === undefined && !unused.has(column)));
+}

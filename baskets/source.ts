@@ -1,5 +1,6 @@
 /** Whatever a user gives as baskets, as a dataset of them and as text for the miner. */
 import { EXACT, EXACT_END, ExactWriter, WHITE_SPACE } from '../mining/text/basket-text.js';
+import type { MinerInput } from '../mining/text/encoder.js';
 import { inItemOrder } from '../mining/vocabulary.js';
 import { Dataset } from '../operators/core/dataset.js';
 import { UsageError } from '../operators/core/errors.js';
@@ -13,7 +14,7 @@ import { mapPartitions } from '../operators/map-partitions.js';
 import { persist } from '../operators/persist.js';
 import { itemsOf, type Basket } from './basket.js';
 import { cellText } from './cells.js';
-import { fileText, type FileInput, type Use } from './from-files.js';
+import { minedFiles, orderedFiles, type FileInput } from './from-files.js';
 import type { LabelledText } from './labelled-text.js';
 import { checkInputOptions, COLUMN_OPTIONS, FILE_OPTIONS, pick, type InputOptions } from './options.js';
 
@@ -31,7 +32,7 @@ export interface BasketRow {
 class FileBaskets extends Dataset<BasketRow> {
   constructor(readonly input: FileInput) {
     const toRows = flatMap((text: LabelledText) => rowsOf(text, input.asUsers), { name: 'read baskets' });
-    super(fileText(input, 'ordered').apply(toRows).node);
+    super(orderedFiles(input, false).apply(toRows).node);
   }
 }
 
@@ -84,9 +85,15 @@ export function usersFrom(
   return basketFiles({ paths: source, choices, asUsers: true });
 }
 
-export function basketText(dataset: Dataset<Basket>, use: Use = 'mined'): Dataset<LabelledText> {
-  if (dataset instanceof FileBaskets) return fileText(dataset.input, use);
-  const text = dataset.apply(
+/** The baskets as a miner reads them: twice, and in any order. */
+export function minerInput(dataset: Dataset<Basket>): Dataset<MinerInput> {
+  return dataset instanceof FileBaskets ? minedFiles(dataset.input) : basketText(dataset).apply(persist());
+}
+
+/** The baskets in their order, with their ids. With `live`, those of a stream never wait for more. */
+export function basketText(dataset: Dataset<Basket>, live = false): Dataset<LabelledText> {
+  if (dataset instanceof FileBaskets) return orderedFiles(dataset.input, live);
+  return dataset.apply(
     mapPartitions<Basket, LabelledText>(
       async function* (batches) {
         for await (const batch of batches) yield [writeBaskets(batch)];
@@ -94,7 +101,6 @@ export function basketText(dataset: Dataset<Basket>, use: Use = 'mined'): Datase
       { name: 'read baskets', holds: false },
     ),
   );
-  return use === 'mined' ? text.apply(persist()) : text;
 }
 
 function writeBaskets(batch: readonly Basket[]): LabelledText {

@@ -47,6 +47,38 @@ export function parseTime(cell: unknown, order: DateOrder): number {
   return parts ? timeOf(parts[3], monthOf(parts[1]), parts[2], parts[4]) : NaN;
 }
 
+/** Where the marks of `2024-12-31 23:59:59` stand. */
+const USUAL = Buffer.from('0000-00-00 00:00:00');
+const [DATE_LENGTH, MINUTE_LENGTH] = [10, 16];
+const [ZERO, LETTER_T, LETTER_Z] = Buffer.from('0TZ');
+
+/** What `parseTime` gives for the usual spelling, from its bytes. Undefined for any other, and for a time near a limit. */
+export function parseUsualTime(bytes: Uint8Array, start: number, length: number): number | undefined {
+  if (length > DATE_LENGTH + 1 && bytes[start + length - 1] === LETTER_Z) length--;
+  if (length !== DATE_LENGTH && length !== MINUTE_LENGTH && length !== USUAL.length) return undefined;
+  for (let index = 0; index < length; index++) {
+    const byte = bytes[start + index];
+    const fits = USUAL[index] === ZERO ? byte >= ZERO && byte <= ZERO + 9 : byte === USUAL[index];
+    if (!fits && !(index === DATE_LENGTH && byte === LETTER_T)) return undefined;
+  }
+  const pair = (index: number): number =>
+    index < length ? 10 * bytes[start + index] + bytes[start + index + 1] - 11 * ZERO : 0;
+  const [hours, minutes, seconds] = [pair(11), pair(14), pair(17)];
+  const date = 1e6 * pair(0) + 1e4 * pair(2) + 100 * pair(5) + pair(8);
+  let midnight = midnights.get(date);
+  if (midnight === undefined) {
+    if (midnights.size > MOST_MIDNIGHTS) midnights.clear();
+    midnights.set(date, (midnight = timeOf(String(Math.floor(date / 1e4)).padStart(4, '0'), pair(5), String(pair(8)))));
+  }
+  return hours > 23 || minutes > 59 || seconds > 59
+    ? undefined
+    : midnight + ((hours * 60 + minutes) * 60 + seconds) * 1000;
+}
+
+/** By date, as the number 20241231. */
+const midnights = new Map<number, number>();
+const MOST_MIDNIGHTS = 2 ** 16;
+
 /** Seconds, milliseconds, microseconds or nanoseconds: whichever puts the time before the year 5000. */
 function fromEpoch(value: number): number {
   return value < 1e11 ? Math.round(value * 1000) : value < 1e14 ? value : value < 1e17 ? value / 1e3 : value / 1e6;

@@ -1,6 +1,6 @@
 /** One call of a command: where its rows go, how its job runs, and what is said about it afterwards. */
 import fs from 'node:fs';
-import { SKIPPED_ROWS } from '../baskets/read/read-part.js';
+import { SKIPPED_ROWS } from '../baskets/read/row-rules.js';
 import type { Dataset } from '../operators/core/dataset.js';
 import type { JobStats, RunOptions } from '../operators/core/engine.js';
 import { UsageError } from '../operators/core/errors.js';

@@ -1,17 +1,15 @@
 import type { JobStats } from '../operators/core/engine.js';
-import { columns } from './terminal.js';
+import { columns, sizeText } from './terminal.js';
 
 /** The text of `--stats`. */
 export function describeStats({ stages, counters, workers }: JobStats): string {
-  const size = (bytes: number): string =>
-    bytes < 2 ** 20 ? `${Math.ceil(bytes / 1024)} KB` : `${(bytes / 2 ** 20).toFixed(1)} MB`;
   const table = columns([
     ['stage', 'tasks', 'retries', 'time', 'records in', 'records out', 'shuffled', 'spilled', 'skew'],
     ...stages.map((stage, index) => [
       ...[index + 1, stage.tasks, stage.retries].map(String),
       `${stage.seconds.toFixed(3)} s`,
       ...[stage.recordsIn, stage.recordsOut].map(String),
-      ...[stage.shuffledBytes, stage.spilledBytes].map(size),
+      ...[stage.shuffledBytes, stage.spilledBytes].map(sizeText),
       stage.skew.toFixed(2),
     ]),
   ]);

@@ -19,12 +19,28 @@ export function clearProgress(): void {
   drawn = false;
 }
 
-export function drawProgress({ stage, tasksDone, tasks, rows }: Progress, toStdout: boolean): void {
+export function drawProgress(progress: Progress, toStdout: boolean): void {
+  const { rows } = progress;
   // Once rows are coming out on the same terminal, they are the progress.
   if (performance.now() < QUIET_MILLISECONDS || (rows > 0 && process.stdout.isTTY && toStdout)) return clearProgress();
-  const line = `${Math.round(performance.now() / 1000)} s, task ${tasksDone}/${tasks}${rows > 0 ? `, ${counted(rows, 'row')}` : ''}: ${stage}`;
+  const line = `${Math.round(performance.now() / 1000)} s, ${describeProgress(progress)}`;
   process.stderr.write(CLEAR_LINE + line.slice(0, (process.stderr.columns || 80) - 1));
   drawn = true;
+}
+
+function describeProgress({ stage, tasksDone, tasks, bytes, bytesRead, secondsLeft, rows }: Progress): string {
+  const parts = [
+    `task ${tasksDone}/${tasks}`,
+    bytesRead > 0 && `read ${sizeText(bytesRead)}${bytes >= bytesRead ? ` of ${sizeText(bytes)}` : ''}`,
+    secondsLeft !== undefined &&
+      `${secondsLeft < 100 ? `${Math.ceil(secondsLeft)} s` : `${Math.round(secondsLeft / 60)} min`} left`,
+    rows > 0 && counted(rows, 'row'),
+  ];
+  return `${parts.filter(Boolean).join(', ')}: ${stage}`;
+}
+
+export function sizeText(bytes: number): string {
+  return bytes < 2 ** 20 ? `${Math.ceil(bytes / 1024)} KB` : `${(bytes / 2 ** 20).toFixed(1)} MB`;
 }
 
 /** "1 rule", "2,500 rules". `toLocaleString` would load locale data, which takes longer than a small job. */

@@ -1,4 +1,5 @@
 /** A WebAssembly memory that is used as a stack, and the kernels that work in it. */
+import { ArenaFull, instantiate, MOST_PAGES, PAGE_BYTES } from './wasm.js';
 
 /** Each is described in `kernels/`. They take and return byte addresses, which are four times an index into `heap`. */
 export interface Kernels {
@@ -37,28 +38,6 @@ export interface Kernels {
   ): number;
 }
 
-/** Node's typings leave WebAssembly out. */
-declare const WebAssembly: {
-  Module: new (bytes: Uint8Array) => object;
-  Memory: new (limits: { initial: number }) => { buffer: ArrayBuffer };
-  Instance: new (module: object, imports: object) => { exports: Kernels };
-};
-
-/** The build puts the compiled kernels here, so that they go wherever the code goes. */
-declare const KERNELS_BASE64: string;
-
-const PAGE_BYTES = 2 ** 16;
-/** Addresses stay positive as 32-bit integers. */
-const MOST_PAGES = 2 ** 15 - 1;
-
-let compiled: object | undefined;
-
-export class ArenaFull extends RangeError {
-  constructor() {
-    super('the working memory is used up. Raise --memory, or lower --workers');
-  }
-}
-
 export class Arena {
   readonly kernels: Kernels;
   readonly heap: Int32Array<ArrayBuffer>;
@@ -67,9 +46,8 @@ export class Arena {
 
   /** The memory never grows, so views of it stay valid. Only the pages that are touched become resident. */
   constructor(bytes: number) {
-    compiled ??= new WebAssembly.Module(Buffer.from(KERNELS_BASE64, 'base64'));
-    const memory = new WebAssembly.Memory({ initial: Math.min(MOST_PAGES, Math.ceil(bytes / PAGE_BYTES) + 1) });
-    this.kernels = new WebAssembly.Instance(compiled, { env: { memory } }).exports;
+    const { memory, kernels } = instantiate<Kernels>(Math.min(MOST_PAGES, Math.ceil(bytes / PAGE_BYTES) + 1));
+    this.kernels = kernels;
     this.heap = new Int32Array(memory.buffer);
   }
 

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { basketsFrom, basketText, usersFrom } from '../baskets/source.js';
+import { basketsFrom, basketText, minerInput, usersFrom } from '../baskets/source.js';
 import { endOf, FIELDS, mapRecords, type Packed } from '../mining/packed.js';
 import { map, mapPartitions, pipeline, sortBy, together, writeParts, type Output } from '../operators/index.js';
 import { deriveRules } from './derive-rules.js';
@@ -26,7 +26,7 @@ export const batch = pipeline(
   (input: string, output: string, options: BatchOptions = {}): Output => {
     checkTrainOptions(options);
     const { minSupport = options.minCount ? undefined : BATCH_SUPPORT, overwrite } = options;
-    const corpus = frequentItems(basketText(basketsFrom(within(input, 'D.dat'), options)), { ...options, minSupport });
+    const corpus = frequentItems(minerInput(basketsFrom(within(input, 'D.dat'), options)), { ...options, minSupport });
     const { vocabulary } = corpus;
     const { sets, rules } = deriveRules(corpus, trainingOf(options));
     const toLines = mapPartitions<Packed, string>(
@@ -42,7 +42,7 @@ export const batch = pipeline(
       { name: 'name items', broadcasts: [vocabulary], holds: false },
     );
     const freq = sets.apply(toLines).apply(sortBy((line) => line));
-    const rec = basketText(usersFrom(within(input, 'U.dat'), 'D.dat', options), 'ordered')
+    const rec = basketText(usersFrom(within(input, 'U.dat'), 'D.dat', options))
       .apply(matchUsers(vocabulary, rules.apply(indexShards(vocabulary)), { top: 1 }))
       .apply(
         map(({ hits }, { names }) => (hits.length > 0 ? names[hits[0].consequent] : '0'), {

@@ -3,7 +3,7 @@
  * they are indexed. A higher confidence only shortens a user's list, since that is ranked by confidence.
  */
 import { itemsOf, type Basket } from '../baskets/basket.js';
-import { basketsFrom, basketText, type BasketSource } from '../baskets/source.js';
+import { basketsFrom, basketText, minerInput, type BasketSource } from '../baskets/source.js';
 import { endOf, filterRecords, type Packed } from '../mining/packed.js';
 import { confidenceOf } from '../mining/rules/rule-record.js';
 import { inItemOrder, leastCount, type Vocabulary } from '../mining/vocabulary.js';
@@ -95,14 +95,14 @@ const evaluations = pipeline(import.meta.url, 'evaluate', (baskets: Dataset<Bask
   requireInteger('--seed', seed, 0);
 
   const { training, tests } = split(baskets, testShare, seed);
-  const text = basketText(training);
+  const text = minerInput(training);
   const corpus = frequentItems(text, { minSupport: supports[0] });
   const { vocabulary } = corpus;
   const lowest = deriveRules(
     corpus,
     trainingOf({ ...options, minSupport: supports[0], minConfidence: confidences[0] }),
   ).rules.apply(persist());
-  const users = basketText(tests, 'ordered');
+  const users = basketText(tests);
   const grid = supports.map((support, row) => {
     const frequent = (block: Packed, words: Vocabulary): Packed => {
       const least = leastCount(support, words.baskets);

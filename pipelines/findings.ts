@@ -1,5 +1,5 @@
 import type { Basket } from '../baskets/basket.js';
-import { basketText } from '../baskets/source.js';
+import { minerInput } from '../baskets/source.js';
 import { countRecords } from '../mining/packed.js';
 import { broadcast, map, persist, pipeline, type Dataset } from '../operators/index.js';
 import type { Rule } from './rule-row.js';
@@ -21,7 +21,7 @@ export const findings = pipeline(
   import.meta.url,
   'findings',
   (baskets: Dataset<Basket>, options: RuleOptions & { top: number }) => {
-    const text = basketText(baskets);
+    const text = minerInput(baskets);
     const { vocabulary, chosen } = chooseRules(text, options);
     const all = chosen.apply(persist());
     const best = arrangeRules(all, vocabulary, { ...options, merge: false }) as Dataset<Rule>;

@@ -1,6 +1,6 @@
 import type { Basket } from '../baskets/basket.js';
 import { quoteWord } from '../baskets/cells.js';
-import { basketsFrom, basketText, type BasketSource } from '../baskets/source.js';
+import { basketsFrom, minerInput, type BasketSource } from '../baskets/source.js';
 import { SetCounter } from '../mining/collectors/set-counter.js';
 import { compareSets, TopSets, type CountedSet } from '../mining/collectors/top-sets.js';
 import { endOf, FIELDS, mapRecords, type Packed } from '../mining/packed.js';
@@ -147,7 +147,7 @@ function prepare(input: Dataset<Basket>, options: ItemsetOptions): Prepared {
   const thresholds = top && !maximal ? { ...options, minCount: options.minCount ?? 1 } : options;
   // Each of the first `top` items is a set that beats any set with a later item.
   const { vocabulary, baskets } = frequentItems(
-    basketText(input),
+    minerInput(input),
     thresholds,
     goal.kind === 'all' && minLength === 1 ? top : undefined,
   );

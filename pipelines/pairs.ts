@@ -1,5 +1,5 @@
 import type { Basket } from '../baskets/basket.js';
-import { basketsFrom, basketText, type BasketSource } from '../baskets/source.js';
+import { basketsFrom, minerInput, type BasketSource } from '../baskets/source.js';
 import { FIELDS, mapRecords, type Packed } from '../mining/packed.js';
 import { lift } from '../mining/rules/measures.js';
 import type { Vocabulary } from '../mining/vocabulary.js';
@@ -124,7 +124,7 @@ function frequentPairs(
 ): { vocabulary: Broadcast<Vocabulary>; found: Dataset<IdPair> } {
   checkOptions(options);
   const { minLift = 0, algorithm } = options;
-  const { vocabulary, baskets } = frequentItems(basketText(input), options);
+  const { vocabulary, baskets } = frequentItems(minerInput(input), options);
   const sets = frequentSets(
     { baskets, items: vocabulary, goal: { kind: 'all', minLength: 2, maxLength: 2 }, collector: listSets },
     algorithm,

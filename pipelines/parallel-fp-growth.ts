@@ -1,7 +1,7 @@
 /** Parallel FP-Growth (Li et al., RecSys 2008). A record is a packed block of many baskets. Apriori shares step 1. */
 import { planGroups, PREFIX_BLOCK_INTS, prefixesByGroup } from '../mining/search/groups.js';
 import type { Method } from '../mining/search/method.js';
-import type { BasketText } from '../mining/text/basket-text.js';
+import type { Encoded, MinerInput } from '../mining/text/encoder.js';
 import {
   broadcast,
   flatMap,
@@ -20,7 +20,6 @@ import {
   rankItems,
   toIds,
   type Corpus,
-  type Encoded,
   type ItemCount,
   type Survey,
 } from './steps/encode.js';
@@ -29,7 +28,7 @@ import { mineEachGroup, partitionsForGroups } from './steps/mine-groups.js';
 import type { Mining } from './steps/mine.js';
 
 export function countItems(
-  text: Dataset<BasketText>,
+  text: Dataset<MinerInput>,
   options: MiningOptions,
 ): { encoded: Dataset<Encoded>; counts: Dataset<ItemCount>; survey: Broadcast<Survey> } {
   // 1. Count the items.
@@ -41,7 +40,7 @@ export function countItems(
 }
 
 /** With `topItems`, only that many items are kept. */
-export function frequentItems(text: Dataset<BasketText>, options: MiningOptions, topItems?: number): Corpus {
+export function frequentItems(text: Dataset<MinerInput>, options: MiningOptions, topItems?: number): Corpus {
   // Rank the frequent ones, and give every task the ranks.
   const { encoded, counts, survey } = countItems(text, options);
   const frequent = counts.apply(keepFrequent(survey, topItems));

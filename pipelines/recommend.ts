@@ -1,6 +1,6 @@
 import { itemsOf, type Basket } from '../baskets/basket.js';
 import type { InputOptions } from '../baskets/options.js';
-import { basketsFrom, basketText, usersFrom, type BasketSource } from '../baskets/source.js';
+import { basketsFrom, basketText, minerInput, usersFrom, type BasketSource } from '../baskets/source.js';
 import type { RuleIndex } from '../mining/rules/rule-index.js';
 import type { Vocabulary } from '../mining/vocabulary.js';
 import { map, pipeline, requireInteger, UsageError, type Broadcast, type Dataset } from '../operators/index.js';
@@ -56,7 +56,7 @@ const recommendations = pipeline(
   'recommend',
   (baskets: Dataset<Basket>, users: Dataset<Basket>, options: RecommendOptions) => {
     checkTrainOptions(options);
-    const corpus = frequentItems(basketText(baskets), options);
+    const corpus = frequentItems(minerInput(baskets), options);
     const { vocabulary } = corpus;
     const index = deriveRules(corpus, trainingOf(options)).rules.apply(indexShards(vocabulary));
     return serve(users, vocabulary, index, options, false);
@@ -78,7 +78,7 @@ export function serve(
     const row = { user, items: [...rules.map(({ consequent }) => consequent[0]), ...filled], rules };
     return fill ? { ...row, popular: filled } : row;
   }
-  return basketText(users, live ? 'live' : 'ordered')
+  return basketText(users, live)
     .apply(matchUsers(vocabulary, index, { top, exclude: itemsOf([exclude].flat()), fill, live }))
     .apply(map(toRow, { broadcast: vocabulary, name: 'name items' }));
 }

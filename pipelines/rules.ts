@@ -1,9 +1,9 @@
 import type { Basket } from '../baskets/basket.js';
-import { basketsFrom, basketText, type BasketSource } from '../baskets/source.js';
+import { basketsFrom, minerInput, type BasketSource } from '../baskets/source.js';
 import { filterRecords, mapRecords, type Packed } from '../mining/packed.js';
 import { FURTHER_MEASURES, MEASURES } from '../mining/rules/measures.js';
 import { unpackRule, type IdRule } from '../mining/rules/rule-record.js';
-import type { BasketText } from '../mining/text/basket-text.js';
+import type { MinerInput } from '../mining/text/encoder.js';
 import type { Vocabulary } from '../mining/vocabulary.js';
 import {
   compareValues,
@@ -83,7 +83,7 @@ export function rules(source: BasketSource, options: RuleOptions = {}): Dataset<
 type Ranked = Pair<number, IdRule>;
 
 const ruleRows = pipeline(import.meta.url, 'rules', (baskets: Dataset<Basket>, options: RuleOptions) => {
-  const { vocabulary, chosen } = chooseRules(basketText(baskets), options);
+  const { vocabulary, chosen } = chooseRules(minerInput(baskets), options);
   return arrangeRules(chosen, vocabulary, options);
 });
 
@@ -125,7 +125,7 @@ export function furtherMeasures({ measures, by }: RuleOptions): MeasureName[] {
 }
 
 export function chooseRules(
-  text: Dataset<BasketText>,
+  text: Dataset<MinerInput>,
   options: RuleOptions,
 ): { vocabulary: Broadcast<Vocabulary>; chosen: Dataset<Packed> } {
   const [antecedent, consequent] = [options.antecedent, options.consequent].map((items = []) => [

@@ -1,8 +1,8 @@
 import type { Basket } from '../baskets/basket.js';
 import type { InputOptions } from '../baskets/options.js';
-import { basketsFrom, basketText, type BasketSource } from '../baskets/source.js';
+import { basketsFrom, minerInput, type BasketSource } from '../baskets/source.js';
 import { endOf, LENGTH } from '../mining/packed.js';
-import type { BasketText } from '../mining/text/basket-text.js';
+import type { MinerInput } from '../mining/text/encoder.js';
 import { leastCount } from '../mining/vocabulary.js';
 import {
   broadcast,
@@ -15,7 +15,7 @@ import {
   type Pair,
 } from '../operators/index.js';
 import { countItems } from './parallel-fp-growth.js';
-import { byCount } from './steps/encode.js';
+import { byCount, encode } from './steps/encode.js';
 import { oneRecord } from './steps/one-record.js';
 
 export interface Summary {
@@ -39,7 +39,12 @@ export function summary(source: BasketSource, options: InputOptions = {}): Datas
   return summaryRow(basketsFrom(source, options));
 }
 
-const summaryRow = pipeline(import.meta.url, 'summary', (baskets: Dataset<Basket>) => summarise(basketText(baskets)));
+const summaryRow = pipeline(import.meta.url, 'summary', (baskets: Dataset<Basket>) => summarise(minerInput(baskets)));
+
+/** One record, the number of baskets. It needs neither their order nor their items' names. */
+export const basketCount = pipeline(import.meta.url, 'basketCount', (baskets: Dataset<Basket>) =>
+  oneRecord('count baskets', [encode(minerInput(baskets), {}).survey], (survey) => survey.baskets),
+);
 
 /** How often each number occurs, in no order. */
 function histogram<T>(records: Dataset<T>, numbersOf: (record: T) => Iterable<number>): Dataset<Pair<number, number>> {
@@ -57,7 +62,7 @@ function histogram<T>(records: Dataset<T>, numbersOf: (record: T) => Iterable<nu
   return records.apply(tally).apply(reduceByKey((a, b) => a + b, { partitions: 1 }));
 }
 
-export function summarise(text: Dataset<BasketText>): Dataset<Summary> {
+export function summarise(text: Dataset<MinerInput>): Dataset<Summary> {
   const { encoded, counts: itemCounts } = countItems(text, { minCount: 1 });
   const counts = itemCounts.apply(persist());
   const top = broadcast(counts.apply(firstBy(TOP_ITEMS, byCount)));

@@ -1,69 +1,77 @@
-/** Delimited text with quotes. Papa Parse reads the fields; this file finds where records may be cut apart. */
-import type { Resources } from '../../operators/core/context.js';
+/** Delimited text with quotes, a chunk of lines at a time. A record may go on in the next chunk. */
+import { CsvScanner, type ScannedRows } from '../../mining/table/csv-scanner.js';
 import { BasketflowError, megabytes } from '../../operators/core/errors.js';
-import { after, asBuffer, chunksOf, longestLine, placeOf, type Chunk } from '../../operators/io/chunks.js';
-import type { FileRange } from '../../operators/io/files.js';
-import type { RowBatch } from './rows.js';
+import { after, placeOf, type Chunk } from '../../operators/io/chunks.js';
+import type { ColumnBatch } from './rows.js';
 
-const [LF, CR, SPACE, QUOTE] = [10, 13, 32, 34];
+export const QUOTE = 34;
+/** An open record that is longer than this is scanned again only when it has doubled. */
+const EAGER_BYTES = 2 ** 20;
 
-/** Follows the quotes through whole lines. A quote opens a field only at its start, as in a spreadsheet. */
-class QuoteScanner {
-  #inQuotes = false;
+export class CsvReader {
+  /** The record whose quoted cell has not ended yet, and its length when it was last scanned. */
+  #open: { start: Chunk; pieces: Uint8Array[]; length: number; scanned: number } | undefined;
 
-  constructor(private readonly separator: number) {}
+  /** `quotes` says whether quotes mark cells, or are just text. `limit` is the longest record. */
+  constructor(
+    private readonly scanner: () => CsvScanner,
+    private readonly separator: string,
+    private readonly quotes: boolean,
+    private readonly limit: number,
+  ) {}
 
-  /** Returns the end of the last whole record, or 0. Spaces before an opening quote are moved inside it. */
-  scan(bytes: Buffer): number {
-    let safe = 0;
-    let outsideFrom = 0;
-    let opened = 0;
-    for (let at = -1; (at = bytes.indexOf(QUOTE, at + 1)) >= 0;) {
-      if (this.#inQuotes) {
-        if (bytes[at + 1] === QUOTE) at++;
-        else [this.#inQuotes, outsideFrom] = [false, at];
-        continue;
-      }
-      let start = at;
-      while (bytes[start - 1] === SPACE && this.separator !== SPACE) start--;
-      const before = bytes[start - 1] ?? LF;
-      if (before !== this.separator && before !== LF && before !== CR) continue;
-      bytes[at] = SPACE;
-      bytes[start] = QUOTE;
-      this.#inQuotes = true;
-      for (opened = start; opened > outsideFrom && bytes[opened - 1] !== LF && bytes[opened - 1] !== CR;) opened--;
-      if (opened > outsideFrom) safe = opened;
+  get isBetweenRecords(): boolean {
+    return this.#open === undefined;
+  }
+
+  *read(chunk: Chunk): Generator<ColumnBatch> {
+    const open = this.#open;
+    if (!open) return yield* this.#scan(chunk);
+    open.pieces.push(chunk.bytes);
+    open.length += chunk.bytes.length;
+    const mayEnd = open.length < EAGER_BYTES && chunk.bytes.includes(QUOTE);
+    if (mayEnd || open.length > Math.min(2 * open.scanned + EAGER_BYTES, this.limit)) yield* this.#scanOpen();
+    if (this.#open && this.#open.length > this.limit) {
+      throw badQuote(placeOf(this.#open.start, 0), `is not closed within ${megabytes(this.limit)}`);
     }
-    return this.#inQuotes ? safe : bytes.length;
+  }
+
+  /** A part that ends before the file does was cut where a record starts, unless some quote near there is wrong. */
+  *end(isEndOfFile: boolean): Generator<ColumnBatch> {
+    yield* this.#scanOpen();
+    if (!this.#open) return;
+    const fault = isEndOfFile
+      ? 'is never closed, so the file may be cut short'
+      : 'is not closed, or one soon after it is wrong';
+    throw badQuote(placeOf(this.#open.start, 0), fault);
+  }
+
+  *#scanOpen(): Generator<ColumnBatch> {
+    if (this.#open) yield* this.#scan({ ...this.#open.start, bytes: Buffer.concat(this.#open.pieces) });
+  }
+
+  *#scan(chunk: Chunk): Generator<ColumnBatch> {
+    const scanner = this.scanner();
+    this.#open = undefined;
+    for (const rows of scanner.scan(chunk.bytes, this.separator.charCodeAt(0), this.quotes)) yield batchOf(rows, chunk);
+    if (scanner.ending === 'text after quote')
+      throw badQuote(placeOf(chunk, scanner.scanned), 'is followed by more text');
+    if (scanner.ending !== 'open quote') return;
+    const start = after(chunk, scanner.scanned);
+    this.#open = { start, pieces: [start.bytes], length: start.bytes.length, scanned: start.bytes.length };
   }
 }
 
-/** Regroups chunks so that no quoted line break is at the end of one. */
-export async function* wholeRecords(
-  chunks: AsyncIterable<Chunk>,
-  separator: string,
-  resources: Resources,
-): AsyncGenerator<Chunk> {
-  const scanner = new QuoteScanner(separator.charCodeAt(0));
-  let open: { from: Chunk; at: number; pieces: Uint8Array[]; length: number } | undefined;
-  for await (const chunk of chunks) {
-    const { bytes } = chunk;
-    const safe = scanner.scan(asBuffer(bytes));
-    if (safe > 0) {
-      const whole = bytes.subarray(0, safe);
-      yield open
-        ? { ...after(open.from, open.at), bytes: Buffer.concat([...open.pieces, whole]) }
-        : { ...chunk, bytes: whole };
-      open = undefined;
-    }
-    if (safe === bytes.length) continue;
-    open ??= { from: chunk, at: safe, pieces: [], length: 0 };
-    open.pieces.push(bytes.subarray(safe));
-    if ((open.length += bytes.length - safe) > longestLine(resources)) {
-      throw badQuote(placeOf(open.from, open.at), `is not closed within ${megabytes(longestLine(resources))}`);
-    }
-  }
-  if (open) throw badQuote(placeOf(open.from, open.at), 'is never closed, so the file may be cut short');
+function batchOf(rows: ScannedRows, chunk: Chunk): ColumnBatch {
+  const place = (row: number): string => placeOf(chunk, rows.startOf(row));
+  return {
+    length: rows.length,
+    column: (column) => ({ values: rows.column(column) }),
+    row: (row) => rows.strings(row, row + 1)[0],
+    rows: () => ({ rows: rows.strings(), place }),
+    widerThan: (width) => rows.widerThan(width),
+    place,
+  };
 }
 
 function badQuote(place: string, fault: string): BasketflowError {
@@ -72,46 +80,11 @@ function badQuote(place: string, fault: string): BasketflowError {
   );
 }
 
-/** Moves each boundary between the ranges of one file back to where a record starts. It reads all but the last range. */
-export async function alignRanges(
-  ranges: FileRange[],
-  separator: string,
-  resources: Resources,
-  signal: AbortSignal,
-): Promise<FileRange[]> {
-  const scanner = new QuoteScanner(separator.charCodeAt(0));
-  const starts = [0];
-  let safe = 0;
-  for (const range of ranges.slice(0, -1)) {
-    for await (const { bytes, offset } of chunksOf(range, { resources, signal })) {
-      const end = scanner.scan(asBuffer(bytes));
-      if (end > 0) safe = offset + end;
-    }
-    starts.push(safe);
-  }
-  return ranges.map(({ file }, index) => ({ file, start: starts[index], end: starts[index + 1] ?? file.size }));
-}
-
-/** The rows of text that holds whole records. `quotes` says whether quotes mark fields, or are just text. */
-export async function parseRows(chunk: Chunk, separator: string, quotes: boolean): Promise<RowBatch> {
-  const text = asBuffer(chunk.bytes).toString().replace(/\r\n?/g, '\n').replace(/\n$/, '');
-  let rows: string[][];
-  const place = (row: number): string =>
-    placeOf(chunk, 0, row + rows.slice(0, row).flat().join('').split('\n').length - 1);
-  if (quotes && text.includes('"')) {
-    const { default: papa } = await import('papaparse');
-    const { data, errors } = papa.parse<string[]>(`${text}\n`, { delimiter: separator, newline: '\n' });
-    rows = data.slice(0, -1);
-    if (errors.length > 0) throw badQuote(place(errors[0].row ?? 0), 'is followed by more text');
-  } else {
-    rows = chunk.bytes.length === 0 ? [] : text.split('\n').map((line) => line.split(separator));
-  }
-  return { rows, place };
-}
+/** The driver's own, for looking at the heads of files. Each use ends before the next begins. */
+let sampler: CsvScanner | undefined;
 
 /** The rows at the head of a file, less one that the head cuts off. */
-export async function sampleRows(chunk: Chunk, separator: string, quotes: boolean): Promise<RowBatch> {
-  const bytes = Buffer.from(chunk.bytes);
-  const end = quotes ? new QuoteScanner(separator.charCodeAt(0)).scan(bytes) : bytes.length;
-  return parseRows({ ...chunk, bytes: bytes.subarray(0, end) }, separator, quotes);
+export function sampleRows(head: Chunk, separator: string, quotes: boolean): string[][] {
+  const reader = new CsvReader(() => (sampler ??= new CsvScanner()), separator, quotes, Infinity);
+  return Array.from(reader.read(head), (batch) => batch.rows().rows as string[][]).flat();
 }

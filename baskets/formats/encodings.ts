@@ -91,7 +91,7 @@ export async function decode(bytes: Uint8Array, encoding: string): Promise<strin
 export async function* utf8Chunks(
   range: FileRange,
   known: string | undefined,
-  context: Pick<TaskContext, 'resources' | 'signal' | 'notice'>,
+  context: Pick<TaskContext, 'resources' | 'signal' | 'notice' | 'advance'>,
 ): AsyncGenerator<Chunk> {
   const { file } = range;
   let encoding = isUtf16(known) ? UTF8 : known;

@@ -1,3 +1,4 @@
+import type { Texts } from '../../mining/table/texts.js';
 import { BasketflowError, megabytes, messageOf } from '../../operators/core/errors.js';
 import type { InputFile } from '../../operators/io/files.js';
 
@@ -8,6 +9,46 @@ export interface RowBatch {
   readonly names?: readonly string[];
   /** "FILE, line N" or "FILE, row N", for errors. */
   readonly place: (row: number) => string;
+}
+
+/** A column's cells, each an entry of `values`. Batches that share a dictionary have the same object there. */
+export interface ColumnCells {
+  readonly values: Texts | readonly unknown[];
+  /** By row, its entry. Left out when the rows have the first entries, in order. */
+  readonly indexes?: Int32Array;
+}
+
+/** Rows that are read a column at a time. It lasts until the next is asked for. */
+export interface ColumnBatch {
+  readonly length: number;
+  column(column: number): ColumnCells;
+  /** One row's cells, for the few rows that need a closer look. */
+  row(row: number): readonly unknown[];
+  /** All the rows, for a layout that uses every cell. */
+  rows(): RowBatch;
+  /** The rows that may hold something beyond their first `width` cells. */
+  widerThan(width: number): number[];
+  readonly place: RowBatch['place'];
+}
+
+export function asColumns(batch: RowBatch): ColumnBatch {
+  const { rows, place } = batch;
+  return {
+    length: rows.length,
+    column: (column) => ({ values: rows.map((row) => row[column]) }),
+    row: (row) => rows[row],
+    rows: () => batch,
+    widerThan: (width) => rows.flatMap((row, index) => (row.length > width ? [index] : [])),
+    place,
+  };
+}
+
+const BATCH_ROWS = 4096;
+
+export function* inColumnBatches({ rows, names, place }: RowBatch): Generator<ColumnBatch> {
+  for (let first = 0; first < rows.length; first += BATCH_ROWS) {
+    yield asColumns({ rows: rows.slice(first, first + BATCH_ROWS), names, place: (row) => place(first + row) });
+  }
 }
 
 /** Stands for a line with nothing on it, which is not the same as an empty list. */

@@ -1,101 +1,94 @@
-/** Gathers the rows of each basket through a shuffle, since they need not stand together. */
-import { ExactWriter } from '../../mining/text/basket-text.js';
-import { combineByKey } from '../../operators/combine-by-key.js';
-import { Batcher } from '../../operators/core/batcher.js';
+/** Gathers the rows of each basket through a shuffle of key runs, since they need not stand together. */
+import { encodeGrouped } from '../../mining/table/encode-grouped.js';
+import { Grouper, type Grouped } from '../../mining/table/grouper.js';
+import { EXACT, EXACT_END } from '../../mining/text/basket-text.js';
+import type { Encoded } from '../../mining/text/encoder.js';
+import { inBatches } from '../../operators/core/batcher.js';
+import type { Resources } from '../../operators/core/context.js';
 import type { Dataset } from '../../operators/core/dataset.js';
-import type { Pair } from '../../operators/core/operator.js';
 import { mapPartitions } from '../../operators/map-partitions.js';
-import { map } from '../../operators/map.js';
-import { hashPartitioner } from '../../operators/partitioners.js';
-import { repartitionAndSortWithinPartitions } from '../../operators/repartition-and-sort-within-partitions.js';
+import { partitionBy } from '../../operators/partition-by.js';
 import { sortBy } from '../../operators/sort-by.js';
 import type { LabelledText } from '../labelled-text.js';
-import { idOf, type Events } from './read-part.js';
+import type { Routed, RowShuffle } from './event-reader.js';
 
-/** Where the basket's first row stood, and its items. */
-type Gathered = [place: number, items: string[]];
+/** A larger table falls out of the processor's cache, and gains nothing. */
+const MOST_TABLE_BYTES = 160 * 2 ** 20;
+/** About what a row takes in a reducer's table, with a margin, when no two neighbours have one key. */
+const ROW_BYTES = 24;
+const MOST_PARTITIONS = 1024;
+/** Fewer rows are not worth a second task. */
+const FEW_ROWS = 100_000;
 
-/** With `ordered`, baskets have ids, and come in the order of their first rows. `width` is that of a window of time. */
-export function groupEvents(
-  events: Dataset<Events>,
-  width: number | undefined,
+/** `rows` is about how many there are, and undefined where that cannot be told. A wrong guess costs only time. */
+export function planShuffle(
+  rows: number | undefined,
   ordered: boolean,
+  { workers, partitions, taskMemory }: Resources,
+): RowShuffle {
+  // The sort of ordered baskets stores them first, so the table has its task's memory to itself.
+  const memory = Math.min(MOST_TABLE_BYTES, taskMemory);
+  const rounds = rows === undefined ? 2 : Math.ceil((ROW_BYTES * rows) / memory / workers);
+  const wanted = rows !== undefined && rows < FEW_ROWS ? 1 : Math.min(MOST_PARTITIONS, workers * rounds);
+  return { partitions: partitions ?? wanted, ordered, memory };
+}
+
+/** The baskets as numbers, in no order. `width` is that of a window of time. */
+export function minedGroups(runs: Dataset<Routed>, shuffle: RowShuffle, width: number | undefined): Dataset<Encoded> {
+  return group(runs, shuffle, width, encodeGrouped);
+}
+
+/** Where a basket's first row stood, its id, and its text with a character for each byte. */
+type Placed = readonly [place: number, id: string, text: string];
+
+/** The baskets with their ids, in the order of their first rows. */
+export function orderedGroups(
+  runs: Dataset<Routed>,
+  shuffle: RowShuffle,
+  width: number | undefined,
 ): Dataset<LabelledText> {
-  const baskets = width === undefined ? byKey(events) : byWindow(events, width);
-  return (ordered ? baskets.apply(sortBy(([, [place]]) => place)) : baskets).apply(
-    mapPartitions<Pair<string, Gathered>, LabelledText>(
-      async function* (batches) {
-        const writer = new ExactWriter();
-        for await (const batch of batches) {
-          for (const [, [, items]] of batch) {
-            for (const item of items) writer.item(item);
-            writer.endBasket();
-          }
-          yield [ordered ? { ...writer.take(), ids: batch.map(([key]) => idOf(key)) } : writer.take()];
-        }
-      },
-      { name: 'group rows', holds: false },
-    ),
-  );
-}
-
-/** Repeats are dropped whenever the list passes a power of two, so a key with endless rows holds only its distinct items. */
-function gather(first: Gathered, [place, items]: Gathered): Gathered {
-  const before = first[1].length;
-  for (const item of items) first[1].push(item);
-  if (before > 64 && Math.clz32(before) !== Math.clz32(first[1].length)) first[1] = [...new Set(first[1])];
-  first[0] = Math.min(first[0], place);
-  return first;
-}
-
-function byKey(events: Dataset<Events>): Dataset<Pair<string, Gathered>> {
-  const name = 'group rows';
-  return events
-    .apply(map(({ key, place, items }): Pair<string, Gathered> => [key, [place, items]], { name }))
-    .apply(combineByKey({ create: (gathered: Gathered) => gathered, add: gather, merge: gather }, { name }));
-}
-
-/** A window opens at a key's earliest event that is not yet taken, and holds those before that time plus the width. */
-function byWindow(events: Dataset<Events>, width: number): Dataset<Pair<string, Gathered>> {
-  type Timed = Pair<Pair<string, number>, Gathered>;
-  const name = 'group by window';
-  const byTime = repartitionAndSortWithinPartitions<Pair<string, number>, Gathered>({
-    partitioner: ([key], partitions) => hashPartitioner(key, partitions),
-    compare: (a, b) => (a[0] === b[0] ? a[1] - b[1] : a[0] < b[0] ? -1 : 1),
-  });
-  const cut = mapPartitions<Timed, Pair<string, Gathered>>(
+  const toText = mapPartitions<Placed, LabelledText>(
     async function* (batches) {
-      const batcher = new Batcher<Pair<string, Gathered>>();
-      const label = ([[key, time], gathered]: Timed): Pair<string, Gathered> => [
-        `${key} ${new Date(time).toJSON()}`,
-        gathered,
-      ];
-      let open: Timed | undefined;
       for await (const batch of batches) {
-        for (const event of batch) {
-          if (open?.[0][0] === event[0][0] && event[0][1] < open[0][1] + width) {
-            gather(open[1], event[1]);
-            continue;
-          }
-          if (open && batcher.add(label(open))) yield batcher.take();
-          open = event;
-        }
+        const bytes = Buffer.from(batch.map(([, , text]) => text).join(''), 'latin1');
+        yield [{ bytes, separator: EXACT, ids: batch.map(([, id]) => id) }];
       }
-      if (open) batcher.add(label(open));
-      yield batcher.take();
     },
-    { name, holds: false },
+    { name: 'group rows', holds: false },
   );
-  return events
-    .apply(
-      map(
-        ({ key, time, place, items }): Timed => [
-          [key, time],
-          [place, items],
-        ],
-        { name },
-      ),
-    )
-    .apply(byTime)
-    .apply(cut);
+  return group(runs, shuffle, width, spell)
+    .apply(sortBy(([place]) => place))
+    .apply(toText);
+}
+
+function group<T>(
+  runs: Dataset<Routed>,
+  { partitions, ordered, memory }: RowShuffle,
+  width: number | undefined,
+  recordsOf: (grouped: Grouped) => Iterable<T>,
+): Dataset<T> {
+  const gather = mapPartitions<Routed, T>(
+    async function* (batches, context) {
+      const grouper = new Grouper({ width, places: ordered, memory, spool: () => context.spool() });
+      for await (const batch of batches) for (const [, block] of batch) grouper.add(block);
+      for (const grouped of grouper.finish()) yield* inBatches(recordsOf(grouped));
+    },
+    { name: width === undefined ? 'group rows' : 'group by window' },
+  );
+  return runs.apply(partitionBy({ partitions, partitioner: (partition: number) => partition })).apply(gather);
+}
+
+function* spell({ keys, items, baskets }: Grouped): Generator<Placed> {
+  const [afterItem, end] = [EXACT, EXACT_END].map((byte) => String.fromCharCode(byte));
+  const names = Array.from({ length: items.size }, (_, code) => items.textOf(code, 'latin1') + afterItem);
+  for (const runs of baskets) {
+    for (let basket = 0, at = 0; basket < runs.keys.length; basket++) {
+      const parts: string[] = [];
+      for (const last = at + runs.counts[basket]; at < last; at++) parts.push(names[runs.items[at]]);
+      parts.push(end);
+      const key = keys.textOf(runs.keys[basket]).replaceAll('\0', ' ');
+      const id = runs.times ? `${key} ${new Date(runs.times[basket]).toJSON()}` : key;
+      yield [runs.places?.[basket] ?? 0, id, parts.join('')];
+    }
+  }
 }

@@ -1,61 +1,120 @@
 /** Cuts the files into the parts that tasks read. */
-import type { Resources } from '../../operators/core/context.js';
+import type { Resources, TaskContext } from '../../operators/core/context.js';
 import type { Split } from '../../operators/core/graph.js';
 import { chunksOf, dropLines, type Chunk } from '../../operators/io/chunks.js';
-import { splitFiles, type FileRange } from '../../operators/io/files.js';
-import { isDirect, type FilePlan } from '../file-plan.js';
-import { alignRanges } from '../formats/csv.js';
+import { inflatedSize, rangesIn, splitSize, type FileRange, type InputFile } from '../../operators/io/files.js';
+import { isUrl } from '../../operators/io/storage.js';
+import { isDirect, type FilePlan, type PlannedFile } from '../file-plan.js';
+import { recordStart } from '../formats/csv-cuts.js';
 import { isUtf16 } from '../formats/encodings.js';
 
-export interface Part {
+/** A range of a file, or one of its row groups. */
+export interface Piece {
   /** The index of its plan. */
-  readonly of: number;
+  readonly plan: number;
   readonly range: FileRange;
-  readonly rowGroup?: number;
+  readonly group?: number;
 }
+
+/** What one task reads, in order. */
+export type Part = readonly Piece[];
 
 /** Plain baskets are read so fast that a smaller split costs more, in its own dictionary, than it saves. */
 const SMALLEST_DIRECT_SPLIT = 4 * 2 ** 20;
+/** Each task of a table sends each reducer its own dictionary, so they are kept few. */
+const LARGEST_TABLE_SPLIT = 2 ** 30;
 
+/** Large files are cut, and small ones packed, into parts of about one size. */
 export async function partsOf(
+  files: readonly PlannedFile[],
   plans: readonly FilePlan[],
   resources: Resources,
   signal: AbortSignal,
 ): Promise<Split<Part>[]> {
-  const splits = splitFiles(
-    plans.map(({ file }) => file),
-    resources,
-    plans.every(isDirect) ? SMALLEST_DIRECT_SPLIT : undefined,
-  );
-  const parts: Split<Part>[] = [];
-  for (const [of, { file, format, encoding, separator, skip, held, groupBytes }] of plans.entries()) {
-    const own = splits.filter(({ part }) => part.file === file);
-    const whole = { of, range: { file, start: 0, end: file.size } };
-    if (held !== undefined) parts.push({ part: whole, bytes: 0, stream: 'divisible' });
-    else if (groupBytes) parts.push(...groupBytes.map((bytes, rowGroup) => ({ part: { ...whole, rowGroup }, bytes })));
-    else if (own.length === 1 || format === 'spmf' || format === 'arff' || isUtf16(encoding)) {
-      parts.push({ ...own[0], part: whole, bytes: Math.max(own[0].bytes, file.size) });
-    } else {
-      let ranges = own.map(({ part }) => part);
-      if (format === 'csv') ranges = await alignRanges(ranges, separator, resources, signal);
-      // The first part holds all the lines before the data.
-      const least = skip > 0 ? await endOfLines(whole.range, skip, resources, signal) : 1;
-      const starts = [0, ...ranges.map(({ start }) => start).filter((start) => start >= least)];
-      for (const [index, start] of starts.entries()) {
-        const end = starts[index + 1] ?? file.size;
-        parts.push({ part: { of, range: { file, start, end } }, bytes: end - start });
+  const smallest = files.every(({ plan }) => isDirect(plans[plan])) ? SMALLEST_DIRECT_SPLIT : undefined;
+  const largest = plans[files[0].plan].layout.kind === 'events' ? LARGEST_TABLE_SPLIT : undefined;
+  const total = files.reduce((sum, planned) => sum + weightOf(planned), 0);
+  const target = splitSize(total, resources, smallest, largest);
+  const pieces: Split<Piece>[] = [];
+  for (const planned of files) {
+    const { file, plan, groups } = planned;
+    const range = { file, start: 0, end: file.size };
+    if (plans[plan].held !== undefined || file.kind === 'stream')
+      pieces.push({ part: { plan, range }, bytes: 0, stream: 'divisible' });
+    else if (groups)
+      groups.forEach(({ bytes, storedBytes }, group) =>
+        pieces.push({ part: { plan, range, group }, bytes, storedBytes }),
+      );
+    else if (!canSplit(file, plans[plan]) || file.size < 1.5 * target)
+      pieces.push({ part: { plan, range }, bytes: weightOf(planned), storedBytes: file.size });
+    else {
+      for (const own of await rangesOf(range, plans[plan], target, { resources, signal })) {
+        pieces.push({ part: { plan, range: own }, bytes: own.end - own.start });
       }
     }
   }
+  return pack(pieces, target);
+}
+
+export function canSplit({ kind }: InputFile, { encoding, format }: FilePlan): boolean {
+  return kind === 'plain' && !isUtf16(encoding) && format !== 'spmf' && format !== 'arff';
+}
+
+function weightOf({ file, groups }: PlannedFile): number {
+  return groups ? groups.reduce((sum, { bytes }) => sum + bytes, 0) : inflatedSize(file);
+}
+
+/** Joins neighbours, as far as that brings their part nearer its share. A stream, and each file at a URL, stays apart. */
+function pack(pieces: readonly Split<Piece>[], target: number): Split<Part>[] {
+  const parts: { part: Piece[]; bytes: number; storedBytes: number; stream?: 'divisible' }[] = [];
   // A job needs a partition even if no file has a row.
-  return parts.length > 0 ? parts : [{ part: { of: 0, range: splits[0].part, rowGroup: -1 }, bytes: 0 }];
+  if (pieces.length === 0) return [{ part: [], bytes: 0 }];
+  let [passed, lastShare] = [0, NaN];
+  for (const { part: piece, bytes, storedBytes = bytes, stream } of pieces) {
+    const share = Math.floor((passed + bytes / 2) / target);
+    const last = parts.at(-1);
+    const [file, before] = [piece, last?.part[0]].map((each) => each?.range.file.path ?? '');
+    const isApart =
+      stream ?? last?.stream ?? ((isUrl(file) || isUrl(before)) && (file !== before || piece.group === undefined));
+    if (last && share === lastShare && !isApart) {
+      last.part.push(piece);
+      last.bytes += bytes;
+      last.storedBytes += storedBytes;
+    } else {
+      parts.push({ part: [piece], bytes, storedBytes, stream: stream && 'divisible' });
+    }
+    [passed, lastShare] = [passed + bytes, share];
+  }
+  return parts;
+}
+
+async function rangesOf(
+  whole: FileRange,
+  { format, separator, skip }: FilePlan,
+  target: number,
+  context: Pick<TaskContext, 'resources' | 'signal'>,
+): Promise<FileRange[]> {
+  const { file } = whole;
+  // The first range holds all the lines before the data.
+  const least = skip > 0 ? await endOfLines(whole, skip, context) : 1;
+  const starts = [0];
+  for (const { start: near } of rangesIn(file, target)) {
+    if (near < least || near <= starts[starts.length - 1]) continue;
+    const start = format === 'csv' ? await recordStart(file, near, separator, context) : near;
+    if (start !== undefined && start > starts[starts.length - 1] && start < file.size) starts.push(start);
+  }
+  return starts.map((start, index) => ({ file, start, end: starts[index + 1] ?? file.size }));
 }
 
 /** The offset of the byte after the first `lines` lines. */
-async function endOfLines(range: FileRange, lines: number, resources: Resources, signal: AbortSignal): Promise<number> {
+async function endOfLines(
+  range: FileRange,
+  lines: number,
+  context: Pick<TaskContext, 'resources' | 'signal'>,
+): Promise<number> {
   let end = 0;
   async function* watched(): AsyncGenerator<Chunk> {
-    for await (const chunk of chunksOf(range, { resources, signal })) {
+    for await (const chunk of chunksOf(range, context)) {
       end = chunk.offset + chunk.bytes.length;
       yield chunk;
     }

@@ -1,61 +1,51 @@
-/** Applies a layout to rows of cells. */
-import { BasketflowError } from '../../operators/core/errors.js';
-import { BadCell, cellText, isNumeric, looseText, splitList, yesOrNo } from '../cells.js';
-import { BLANK_ROW, type RowBatch } from '../formats/rows.js';
+/** Applies a layout in which a row is a basket, and writes the baskets as text. */
+import { ExactWriter } from '../../mining/text/basket-text.js';
+import type { TaskContext } from '../../operators/core/context.js';
+import { detach } from '../../operators/core/weigh.js';
+import { BadCell, cellText, isNumeric, looseText, yesOrNo } from '../cells.js';
+import type { RowBatch } from '../formats/rows.js';
+import type { LabelledText } from '../labelled-text.js';
 import type { Layout } from '../layout.js';
-import { parseTime, type DateOrder } from '../times.js';
-
-/** Between the parts of a key. No text holds it. */
-export const KEY_JOINT = '\0';
-
-export interface RowSink {
-  /** `items` is reused for the next row. `key` is empty if the layout has none. */
-  row(key: string, items: readonly string[], time: number): void;
-  /** A row that is no basket: it is blank, or filtered out, or lacks its key or its item. */
-  skip(reason: 'blank' | 'filtered' | 'incomplete'): void;
-}
+import { itemsIn, placed, screen, SKIPPED_ROWS } from './row-rules.js';
 
 export class RowReader {
   readonly #ignored: Set<number>;
   readonly #labelled: Set<number>;
   readonly #items: string[] = [];
+  readonly #writer = new ExactWriter();
+  #ids: string[] = [];
 
-  /** `keepEmpty` is for users, since one with no items still gets a row. */
+  /** `asUsers` keeps a row that has no items, since every user gets an answer. */
   constructor(
     private readonly layout: Layout,
-    private readonly sink: RowSink,
-    private readonly keepEmpty: boolean,
+    private readonly asUsers: boolean,
+    private readonly context: Pick<TaskContext, 'count'>,
   ) {
     this.#ignored = new Set(layout.ignored);
     this.#labelled = new Set(layout.labelled);
   }
 
-  read({ rows, names = this.layout.names, place }: RowBatch): void {
+  read({ rows, names = this.layout.names, place }: RowBatch): LabelledText {
     let index = 0;
     try {
       for (; index < rows.length; index++) this.#read(rows[index], names);
     } catch (error) {
-      throw error instanceof BadCell ? new BasketflowError(`${place(index)}: ${error.message}`) : error;
+      throw placed(error, () => place(index));
     }
+    const ids = this.#ids;
+    this.#ids = [];
+    return this.layout.keys.length > 0 ? { ...this.#writer.take(), ids } : this.#writer.take();
   }
 
   #read(row: readonly unknown[], names: readonly string[]): void {
-    const { layout, sink } = this;
-    const { kind, keys, item, time } = layout;
-    if (this.#isBlank(row)) return sink.skip('blank');
-    // Files that were joined end to end repeat their header.
-    if (layout.header && names.every((name, column) => looseText(row[column]) === name)) return sink.skip('filtered');
-    if (layout.header && (kind === 'marks' || item !== undefined))
-      requireWidth(row, names.length, kind === 'marks' && !layout.blankIsBasket);
-    for (const [column, values] of layout.where)
-      if (!values.includes(cellText(row[column]))) return sink.skip('filtered');
+    const { layout, asUsers } = this;
+    const { kind, keys, item } = layout;
+    const found = screen(row, layout, names);
+    if (found === 'blank' && asUsers && keys.length === 0) this.#writer.endBasket();
+    if (found !== 'data') return;
+    for (const [column, values] of layout.where) if (!values.includes(cellText(row[column]))) return;
 
-    let key = '';
-    for (const column of keys) {
-      const part = cellText(row[column]);
-      if (part === '' && kind === 'events') return sink.skip('incomplete');
-      key = column === keys[0] ? part : key + KEY_JOINT + part;
-    }
+    const id = keys.map((column) => cellText(row[column])).join(' ');
     const items = this.#items;
     items.length = 0;
     if (item !== undefined) this.#addItems(row[item]);
@@ -67,25 +57,15 @@ export class RowReader {
       }
     }
     const hasNoCell = item === undefined ? kind === 'cells' && layout.ignored.length > 0 : looseText(row[item]) === '';
-    if (items.length === 0 && hasNoCell && !this.keepEmpty) return sink.skip('incomplete');
-    sink.row(key, items, time ? timeIn(row[time.column], time.order) : 0);
-  }
-
-  #isBlank(row: readonly unknown[]): boolean {
-    if (row === BLANK_ROW) return true;
-    if (this.layout.blankIsBasket && (row.length !== 1 || !this.layout.header)) return false;
-    return row.every((cell) => looseText(cell) === '');
+    if (items.length === 0 && hasNoCell && !asUsers) return this.context.count(SKIPPED_ROWS);
+    for (const each of items) this.#writer.item(each);
+    this.#writer.endBasket();
+    if (keys.length > 0) this.#ids.push(detach(id));
   }
 
   #addItems(cell: unknown): void {
-    const { list } = this.layout;
-    const isList = Array.isArray(cell) && this.layout.item !== undefined;
-    if (isList || list !== undefined) {
-      for (const part of isList ? (cell as unknown[]) : splitList(cellText(cell), list as string))
-        this.#add(cellText(part));
-    } else {
-      this.#add(cellText(cell));
-    }
+    if (this.layout.list === undefined && !Array.isArray(cell)) this.#add(cellText(cell));
+    else for (const item of itemsIn(cell, this.layout)) this.#items.push(item);
   }
 
   #add(item: string): void {
@@ -102,24 +82,4 @@ export class RowReader {
     }
     if (marked) this.#add(name);
   }
-}
-
-function requireWidth(row: readonly unknown[], width: number, exactly: boolean): void {
-  if (
-    row.length === width ||
-    (row.length < width ? !exactly : row.slice(width).every((cell) => looseText(cell) === ''))
-  )
-    return;
-  const cause = row.length < width ? 'The file may be cut short' : 'A cell that holds the separator needs quotes';
-  throw new BadCell(
-    `the row has ${row.length} cells for ${width} columns. ${cause}: repair the line, or check --separator and --layout.`,
-  );
-}
-
-function timeIn(cell: unknown, order: DateOrder): number {
-  const time = parseTime(cell, order);
-  if (!Number.isNaN(time)) return time;
-  throw new BadCell(
-    `"${looseText(cell)}" is not a time that can be read. Write it as 2024-12-31 23:59, or check --time-column and --date-order.`,
-  );
 }

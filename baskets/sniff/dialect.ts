@@ -1,5 +1,5 @@
 /** Finds how a text file separates its fields, and which of its first rows are titles and a header. */
-import { UsageError } from '../../operators/core/errors.js';
+import { BasketflowError, UsageError } from '../../operators/core/errors.js';
 import type { Chunk } from '../../operators/io/chunks.js';
 import { printable } from '../../operators/io/line-format.js';
 import { isBracketed, isNumeric, splitWords } from '../cells.js';
@@ -11,12 +11,12 @@ import { cellsOf, holdsWordLists, isHeader, shareOf, type Cells } from './eviden
 const CANDIDATES = ['\t', ',', ';', '|'];
 
 /** The separator that the head shows, or undefined if it shows none. `isTable` says that the name or a flag promises one. */
-export async function separatorIn(
+export function separatorIn(
   head: Chunk,
   lines: readonly string[],
   extension: string,
   isTable: boolean,
-): Promise<string | undefined> {
+): string | undefined {
   const filled = lines.filter((line) => line.trim() !== '');
   if (
     filled.length > 0 &&
@@ -27,8 +27,8 @@ export async function separatorIn(
   if (extension === '.tsv' || extension === '.tab') return '\t';
   const scores: { mark: string; present: number; regular: boolean; cells: Cells }[] = [];
   for (const mark of CANDIDATES.filter((candidate) => filled.some((line) => line.trim().includes(candidate)))) {
-    const parsed = await sampleRows(head, mark, true).catch(() => undefined);
-    const rows = (parsed?.rows ?? []).filter((row) => row.length > 1 || row[0] !== '');
+    const parsed = rowsIfSound(head, mark);
+    const rows = (parsed ?? []).filter((row) => row.length > 1 || row[0] !== '');
     const width = rows.at(-1)?.length ?? 0;
     const regular =
       width > 1 &&
@@ -69,6 +69,15 @@ export async function separatorIn(
     throw mixedSeparators(`${head.file.name}, line ${lines.findIndex((line) => line.includes(',')) + 1}`);
   }
   return best.mark;
+}
+
+function rowsIfSound(head: Chunk, separator: string): string[][] | undefined {
+  try {
+    return sampleRows(head, separator, true);
+  } catch (error) {
+    if (error instanceof BasketflowError) return undefined;
+    throw error;
+  }
 }
 
 export function mixedSeparators(place: string): UsageError {

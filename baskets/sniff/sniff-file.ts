@@ -3,9 +3,9 @@ import { isAscii } from 'node:buffer';
 import { BasketflowError, UsageError } from '../../operators/core/errors.js';
 import { headOf } from '../../operators/io/byte-stream.js';
 import { firstInvalidUtf8, placeOf, type Chunk } from '../../operators/io/chunks.js';
-import { extensionOf, type InputFile } from '../../operators/io/files.js';
+import { extensionOf, inflatedSize, type InputFile } from '../../operators/io/files.js';
 import { splitWords, yesOrNo } from '../cells.js';
-import { NO_SEPARATOR, type FilePlan } from '../file-plan.js';
+import { NO_SEPARATOR, type Sniffed } from '../file-plan.js';
 import { DATA_LINE, parseData, parseHeader, type Attribute } from '../formats/arff.js';
 import { sampleRows } from '../formats/csv.js';
 import { JsonRows } from '../formats/json.js';
@@ -26,7 +26,7 @@ const SAMPLE_BYTES = 48 * 1024;
 
 type Format = NonNullable<InputOptions['from']>;
 
-export async function sniffFile(file: InputFile, sniffing: Sniffing): Promise<FilePlan> {
+export async function sniffFile(file: InputFile, sniffing: Sniffing): Promise<Sniffed> {
   const { options, signal, live } = sniffing;
   let complete = true;
   const enough = (bytes: Buffer): boolean => {
@@ -54,7 +54,12 @@ export async function sniffFile(file: InputFile, sniffing: Sniffing): Promise<Fi
   const { text, encoding } = await decodeHead(file, raw, complete, options);
   const lines = text.split(/\r\n?|\n/);
   if (!complete && lines.length > 1) lines.pop();
-  const plan: FilePlan = { file, format: 'lines', encoding, separator: ' ', skip: 0, layout: PLAIN_LAYOUT };
+  const rows = complete
+    ? lines.length
+    : file.kind === 'stream'
+      ? undefined
+      : (lines.length * inflatedSize(file)) / raw.length;
+  const plan: Sniffed = { file, format: 'lines', encoding, separator: ' ', skip: 0, layout: PLAIN_LAYOUT, rows };
   const format = formatOf(lines, extension, complete, options.from);
   if (format === 'json') return sniffDocument(plan, sniffing);
   if (format === 'arff') return sniffArff(plan, lines, options);
@@ -66,12 +71,12 @@ export async function sniffFile(file: InputFile, sniffing: Sniffing): Promise<Fi
     };
   if (format !== 'jsonl') return sniffDelimited(plan, lines, format, sniffing);
   const skip = options.skipRows ?? 0;
-  const { rows, names = [] } = new JsonRows().fromLines(sampleOf(file, lines, skip, options));
+  const { rows: sample, names = [] } = new JsonRows().fromLines(sampleOf(file, lines, skip, options));
   return {
     ...plan,
     format,
     skip,
-    layout: inferLayout({ name: file.name, names, header: false, rows, typed: true }, options),
+    layout: inferLayout({ name: file.name, names, header: false, rows: sample, typed: true }, options),
   };
 }
 
@@ -152,12 +157,12 @@ function sampleOf(file: InputFile, lines: readonly string[], skip: number, { tim
   };
 }
 
-async function sniffDelimited(
-  base: FilePlan,
+function sniffDelimited(
+  base: Sniffed,
   lines: string[],
   format: Format | undefined,
   { options, first, live }: Sniffing,
-): Promise<FilePlan> {
+): Sniffed {
   const { file } = base;
   const declared = /^"?sep=(.)"?[,;\t ]*$/i.exec(lines[0])?.[1];
   const start = Math.max(options.skipRows ?? 0, declared ? 1 : 0);
@@ -168,7 +173,7 @@ async function sniffDelimited(
     options.layout !== undefined || options.header === true || Object.keys(pick(options, COLUMN_OPTIONS)).length > 0;
   const isTable = format === 'csv' || extension === '.csv' || asksTable;
   let separator = options.separator === undefined ? declared : separatorOf(options.separator);
-  separator ??= await separatorIn(head, sampled, extension, isTable);
+  separator ??= separatorIn(head, sampled, extension, isTable);
   const undecided = separator === undefined;
   if (first?.format === 'csv' || (first?.format === 'lines' && !first.undecided)) separator ??= first.separator;
   separator ??=
@@ -178,7 +183,7 @@ async function sniffDelimited(
       : ' ';
 
   const quotes = format !== 'lines' && separator !== ' ' && separator !== NO_SEPARATOR;
-  const plan: FilePlan = {
+  const plan: Sniffed = {
     ...base,
     format: quotes ? 'csv' : 'lines',
     separator,
@@ -187,9 +192,7 @@ async function sniffDelimited(
   };
   // Lines of words are what most big inputs are, and next to never a table, so they get only a short look.
   const rows =
-    separator === ' '
-      ? sampled.slice(0, asksTable ? -1 : 40).map(splitWords)
-      : (await sampleRows(head, separator, quotes)).rows;
+    separator === ' ' ? sampled.slice(0, asksTable ? -1 : 40).map(splitWords) : sampleRows(head, separator, quotes);
   if (live && !asksTable && !cellsOf(rows)[0]?.some(namesKey) && rows.length < 3) return plan;
   if ((separator === ' ' || format === 'lines') && !asksTable && !isWordTable(rows)) {
     findHeader(file.name, rows, { ...options, header: false });
@@ -213,7 +216,7 @@ function isWordTable(rows: readonly (readonly unknown[])[]): boolean {
   );
 }
 
-function sniffArff(plan: FilePlan, lines: string[], options: InputOptions): FilePlan {
+function sniffArff(plan: Sniffed, lines: string[], options: InputOptions): Sniffed {
   const { file } = plan;
   const { attributes, lines: skip } = parseHeader(lines.join('\n'), file.name);
   const { rows } = parseData(sampleOf(file, lines, skip, options), attributes);

@@ -1,6 +1,6 @@
 /** What the sniffers of all formats share. */
 import type { Resources } from '../../operators/core/context.js';
-import type { FilePlan } from '../file-plan.js';
+import type { Sniffed } from '../file-plan.js';
 import type { Layout } from '../layout.js';
 import type { InputOptions } from '../options.js';
 import { findHeader } from './dialect.js';
@@ -17,7 +17,7 @@ export interface Sniffing {
   /** Set when a stream's first line is to be answered without waiting for more. */
   readonly live: boolean;
   /** The first file of the same input, which a later part without a header of its own follows. */
-  readonly first?: FilePlan;
+  readonly first?: Sniffed;
 }
 
 /** For rows that may start with titles and a header. */
@@ -25,7 +25,7 @@ export function layoutOf(
   name: string,
   rows: readonly (readonly unknown[])[],
   options: InputOptions,
-  first: FilePlan | undefined,
+  first: Sniffed | undefined,
 ): { skip: number; layout: Layout } {
   if (first && first.format !== 'jsonl') {
     const { layout } = first;

@@ -3,7 +3,7 @@ import type { InputOptions } from '../../baskets/options.js';
 import { baskets } from '../../baskets/source.js';
 import { UsageError } from '../../operators/core/errors.js';
 import { printable } from '../../operators/io/line-format.js';
-import { summary, type Summary } from '../../pipelines/summary.js';
+import { basketCount, summary, type Summary } from '../../pipelines/summary.js';
 import { Call, inputsOf, type CallFlags } from '../call.js';
 import { addCommonFlags, basketCommand, flag, outputFlags } from '../flags.js';
 import { columns, counted } from '../terminal.js';
@@ -21,6 +21,10 @@ export function addCommand(program: Command): void {
   command.action(async (files: string[], flags: InputOptions & CallFlags & { summary?: boolean }) => {
     const inputs = inputsOf(files);
     const call = new Call(flags, inputs);
+    if (!flags.summary && flags.count) {
+      const total = basketCount(baskets(inputs, flags));
+      return call.count(total, async () => (await total.collect(call.run))[0], { noun: 'basket' });
+    }
     if (!flags.summary) return call.emit(baskets(inputs, flags), { noun: 'basket' }, true);
     const format = call.format();
     if (flags.count || (format !== 'table' && format !== 'jsonl'))

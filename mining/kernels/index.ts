@@ -6,3 +6,9 @@ export { writeSets } from './lines';
 export { extractList, listRows, tallyList } from './row-lists';
 export { searchColumns, startSearch } from './search';
 export { sketchTokens, startText, tokenise } from './tokens';
+
+// Tables. `../table/growing-arena.ts` types these.
+export { encodeSpans, endOfCodes, moveSlots } from './codes';
+export { endingOfScan, scanCsv } from './csv';
+export { firstOfKeyRuns, readKeyRuns, secondOfKeyRuns, writeKeyRuns } from './key-runs';
+export { joinSpans, lengthOfSpans, trimSpans } from './spans';

@@ -26,7 +26,7 @@ export function loadPadded(at: u32, length: u32): v128 {
   return v128.and(v128.load(at), i8x16.lt_s(lanes, i8x16.splat(<i8>min<u32>(length, 16))));
 }
 
-function mix(hash: u64, word: u64): u64 {
+export function mix(hash: u64, word: u64): u64 {
   hash = (hash ^ word) * 0x1e3779b97f4a7c15;
   return hash ^ (hash >> 32);
 }

@@ -1,20 +1,21 @@
 /** Step 5 of parallel FP-Growth: takes one group's prefixes, and finds the sets whose rarest item the group owns. */
 import { endOf, LENGTH, type Packed } from '../packed.js';
 import { RecordTable } from '../record-table.js';
+import type { Spool } from '../spool.js';
 import { Family, type Collector, type Goal } from './collector.js';
 import { Kept, Workspace } from './database.js';
 import type { Grouping } from './groups.js';
 import type { Method } from './method.js';
 import { Projector } from './projector.js';
 import { Search } from './search.js';
-import { SLICE_INTS, StoredRows, type Spool } from './stored-rows.js';
+import { SLICE_INTS, StoredRows } from './stored-rows.js';
 
 export interface MiningJob {
   readonly grouping: Grouping;
   readonly goal: Goal;
   readonly method: Method;
   readonly memory: number;
-  spool(memory: number): Spool;
+  spool(memory: number): Spool<Packed>;
 }
 
 /** The shares of the memory for the group's own rows, for the arena, and for what sliced databases hold. */
@@ -81,7 +82,7 @@ export class GroupMiner {
     const idsAt = space.allocate(ids.length);
     space.heap.set(ids, idsAt);
 
-    const spool = (bytes: number): Spool => this.job.spool(bytes);
+    const spool = (bytes: number): Spool<Packed> => this.job.spool(bytes);
     const spilling = { memory: memory * SPILLING_SHARE, spool, step: collector.bestFirst ? 1 : -1 };
     const projector = new Projector(space, space.top + limit / 4, method, goal.kind === 'closed', spilling);
     const search = new Search(space, projector, goal, collector, new Family(counts.length));

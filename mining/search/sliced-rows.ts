@@ -7,17 +7,18 @@
  *
  * It owns its rows and the spools that it has not handed out, and discards them in `close`.
  */
-import { FIELDS } from '../packed.js';
+import { FIELDS, type Packed } from '../packed.js';
+import type { Spool } from '../spool.js';
 import { BitRows } from './bit-rows.js';
 import { Bitsets } from './bitsets.js';
 import { Kept, wordsFor, type Database, type Workspace } from './database.js';
 import { RowLists } from './row-lists.js';
-import { SLICE_INTS, StoredRows, type Spool } from './stored-rows.js';
+import { SLICE_INTS, StoredRows } from './stored-rows.js';
 
 export interface Spilling {
   /** Bytes for tallies and for the spools that stay in memory. */
   readonly memory: number;
-  spool(memory: number): Spool;
+  spool(memory: number): Spool<Packed>;
   /** 1 if the search visits candidates in rising order, -1 if in falling order. */
   readonly step: number;
 }

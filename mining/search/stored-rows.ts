@@ -1,12 +1,7 @@
 import type { Arena } from '../arena.js';
 import { countRecords, cut, FIELDS, LENGTH, type Packed } from '../packed.js';
+import type { Spool } from '../spool.js';
 import type { Rows } from './database.js';
-
-/** Somewhere outside the arena to keep blocks: in memory at first, then on disk. A task's spool is one. */
-export interface Spool extends Iterable<readonly Packed[]> {
-  write(blocks: readonly Packed[]): void;
-  discard(): void;
-}
 
 /** Rows are read back in slices of about this many integers, which stay in cache. */
 export const SLICE_INTS = 64 * 1024;
@@ -18,7 +13,7 @@ export class StoredRows {
   blocks = 0;
 
   constructor(
-    private readonly spool: Spool,
+    private readonly spool: Spool<Packed>,
     readonly bits: boolean,
   ) {}
 

@@ -14,6 +14,17 @@ export interface EncodedBaskets {
   readonly firstNumber: number;
 }
 
+/** An array of counts closes a dictionary, and gives the count of each of its items. */
+export type Encoded = EncodedBaskets | Int32Array;
+
+/** What a miner reads. The baskets of a table have been encoded by the time that they are grouped. */
+export type MinerInput = BasketText | Encoded;
+
+/** Packed records, in 16 bits if a dictionary of this size allows. */
+export function narrowed(records: Int32Array, items: number): Int32Array | Uint16Array {
+  return items < 2 ** 16 ? new Uint16Array(records) : records.slice();
+}
+
 /** The kernel's entry header, and what an item costs in all: its entry, its slots and its string. */
 const HEADER_BYTES = 16;
 const ITEM_BYTES = 192;
@@ -63,9 +74,7 @@ export class Dictionary {
       names.push(this.#view.toString('utf8', name, name + heap[(this.#unread >> 2) + 1]));
     }
     this.#size += names.length;
-    const written = heap.subarray(this.#records, end >> 2);
-    const records = this.#size < 2 ** 16 ? new Uint16Array(written) : written.slice();
-    return { records, names, firstNumber };
+    return { records: narrowed(heap.subarray(this.#records, end >> 2), this.#size), names, firstNumber };
   }
 
   /** By number, how many baskets held each item. */

@@ -39,6 +39,8 @@ export interface TaskContext {
   spool<T>(memory?: number): Spool<T>;
   /** Adds to a named counter of the job. A task that is retried counts once. */
   count(name: string, amount?: number): void;
+  /** @internal Counts bytes of the input as read, for the progress line. */
+  advance(bytes: number): void;
   /** Tells the user something at once. A job shows each distinct text one time. */
   notice(text: string): void;
 }

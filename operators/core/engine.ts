@@ -31,6 +31,11 @@ export interface Progress {
   stage: string;
   tasksDone: number;
   tasks: number;
+  /** The bytes of the stage's input, which are 0 for a stream, and how many of them have been read. */
+  bytes: number;
+  bytesRead: number;
+  /** About how long the stage has left, once that can be told. */
+  secondsLeft: number | undefined;
   /** How many rows of the result have come out so far. */
   rows: number;
 }

@@ -29,6 +29,8 @@ export interface Split<Part = unknown> {
   readonly part: Part;
   /** About how many bytes it holds. */
   readonly bytes: number;
+  /** How many bytes of files it reads, if they are compressed. */
+  readonly storedBytes?: number;
   /**
    * Set for a stream, which only the driver can read, and only once. A `divisible` one may be copied to disk and cut
    * between any two batches, to give every worker a share.
@@ -40,8 +42,8 @@ export interface SourceNode<Part = unknown> extends NodeBase {
   readonly kind: 'source';
   /** Called once, in the driver. `signal` fires when the job ends, however it ends. */
   splits(resources: Resources, signal: AbortSignal): Promise<Split<Part>[]>;
-  /** The range of a file that a part reads, for a runner that has to bring it to the task. */
-  rangeOf?(part: Part): FileRange;
+  /** The ranges of files that a part reads, for a runner that has to bring them to the task. Only one is at a URL. */
+  rangesOf?(part: Part): FileRange[];
   read(part: Part, context: TaskContext): Batches<unknown> | Iterable<Batch>;
 }
 

@@ -9,13 +9,17 @@ const READ_BYTES = 256 * 1024;
 /** Streams whose head has been looked at, by path. They cannot be opened again, so the next reader goes on with them. */
 const peeked = new Map<string, { all: AsyncIterable<Buffer>; stop: AbortController }>();
 
-/** The bytes of a whole file or stream as they arrive, inflated if they are gzip. */
-export function streamBytes(file: InputFile, signal: AbortSignal): AsyncIterable<Buffer> {
+/** The bytes of a whole file or stream as they arrive, inflated if they are gzip. `advance` counts those that were read. */
+export function streamBytes(
+  file: InputFile,
+  signal: AbortSignal,
+  advance?: (bytes: number) => void,
+): AsyncIterable<Buffer> {
   const open = file.kind === 'stream' ? peeked.get(file.path) : undefined;
-  if (!open) return openBytes(file, signal);
+  if (!open) return openBytes(file, signal, advance);
   peeked.delete(file.path);
   signal.addEventListener('abort', () => open.stop.abort(), { once: true });
-  return open.all;
+  return counted(open.all, advance);
 }
 
 /** The first bytes that `streamBytes` will give: as many as `enough` accepts, or all. */
@@ -46,10 +50,24 @@ export async function wholeFile(file: InputFile, limit: number, signal: AbortSig
   return Buffer.concat(pieces);
 }
 
-async function* openBytes(file: InputFile, signal: AbortSignal): AsyncGenerator<Buffer> {
+async function* counted(pieces: AsyncIterable<Buffer>, advance?: (bytes: number) => void): AsyncGenerator<Buffer> {
+  for await (const piece of pieces) {
+    advance?.(piece.length);
+    yield piece;
+  }
+}
+
+async function* openBytes(
+  file: InputFile,
+  signal: AbortSignal,
+  advance?: (bytes: number) => void,
+): AsyncGenerator<Buffer> {
   const raw = openStream(file.path);
   try {
-    const { head, all } = await peek(readUntil<Buffer>(raw, signal), (bytes) => bytes.length > 1 || bytes[0] !== 0x1f);
+    const { head, all } = await peek(
+      counted(readUntil<Buffer>(raw, signal), advance),
+      (bytes) => bytes.length > 1 || bytes[0] !== 0x1f,
+    );
     if (isGzip(head)) {
       const { createGunzip } = await import('node:zlib');
       yield* pipeline(Readable.from(all), createGunzip({ chunkSize: READ_BYTES }), () => undefined);

@@ -27,15 +27,17 @@ const CR = 13;
 /** `recode` turns the bytes of a whole file into text whose line ends are single bytes. */
 export async function* chunksOf(
   range: FileRange,
-  { resources, signal }: Pick<TaskContext, 'resources' | 'signal'>,
+  { resources, signal, advance }: Pick<TaskContext, 'resources' | 'signal'> & { advance?: (bytes: number) => void },
   recode?: (bytes: AsyncIterable<Buffer>) => AsyncIterable<Buffer>,
 ): AsyncGenerator<Chunk> {
   const { file } = range;
   const limit = longestLine(resources);
-  const stream = (): AsyncIterable<Buffer> => (recode ?? ((bytes) => bytes))(streamBytes(file, signal));
-  const chunks = file.kind === 'plain' && !recode ? cutRange(range, limit) : cutStream(stream(), file, limit);
+  const stream = (): AsyncIterable<Buffer> => (recode ?? ((bytes) => bytes))(streamBytes(file, signal, advance));
+  const isRange = file.kind === 'plain' && !recode;
+  const chunks = isRange ? cutRange(range, limit) : cutStream(stream(), file, limit);
   for await (const chunk of chunks) {
     const { bytes, offset } = chunk;
+    if (isRange) advance?.(bytes.length);
     const hasMark = offset === 0 && bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
     yield hasMark ? { ...chunk, bytes: bytes.subarray(3), offset: 3 } : chunk;
   }

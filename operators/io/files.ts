@@ -32,24 +32,38 @@ const LARGEST_SPLIT = 256 * 2 ** 20;
 /** A guess at how much gzip shrinks text, for planning only. */
 const GZIP_RATIO = 5;
 
-export function splitFiles(
-  files: readonly InputFile[],
+/** About how many bytes of `total` each task should read. */
+export function splitSize(
+  total: number,
   { workers, partitions }: Resources,
   smallest = SMALLEST_SPLIT,
-): Split<FileRange>[] {
-  const total = files.reduce((sum, file) => sum + file.size, 0);
-  const rounds = Math.max(workers > 1 ? 2 : 1, Math.ceil(total / workers / LARGEST_SPLIT));
-  const target = partitions ? total / partitions : Math.max(smallest, total / workers / rounds);
+  largest = LARGEST_SPLIT,
+): number {
+  const rounds = Math.max(workers > 1 ? 2 : 1, Math.ceil(total / workers / largest));
+  return partitions ? total / partitions : Math.max(smallest, total / workers / rounds);
+}
+
+export function inflatedSize({ kind, size }: InputFile): number {
+  return kind === 'gzip' ? size * GZIP_RATIO : size;
+}
+
+/** Equal ranges of about `target` bytes. */
+export function rangesIn(file: InputFile, target: number): FileRange[] {
+  const count = Math.round(file.size / target) || 1;
+  const edge = (index: number): number => Math.floor((file.size * index) / count);
+  return Array.from({ length: count }, (_, index) => ({ file, start: edge(index), end: edge(index + 1) }));
+}
+
+export function splitFiles(files: readonly InputFile[], resources: Resources): Split<FileRange>[] {
+  const target = splitSize(
+    files.reduce((sum, file) => sum + file.size, 0),
+    resources,
+  );
   return files.flatMap((file): Split<FileRange>[] => {
     const whole = { file, start: 0, end: file.size };
     if (file.kind === 'stream') return [{ part: whole, bytes: 0, stream: 'divisible' }];
-    if (file.kind === 'gzip') return [{ part: whole, bytes: file.size * GZIP_RATIO }];
-    const count = Math.round(file.size / target) || 1;
-    const edge = (index: number): number => Math.floor((file.size * index) / count);
-    return Array.from({ length: count }, (_, index) => ({
-      part: { file, start: edge(index), end: edge(index + 1) },
-      bytes: file.size / count,
-    }));
+    if (file.kind === 'gzip') return [{ part: whole, bytes: inflatedSize(file), storedBytes: file.size }];
+    return rangesIn(file, target).map((part) => ({ part, bytes: part.end - part.start }));
   });
 }
 

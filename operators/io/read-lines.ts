@@ -13,7 +13,7 @@ import { source } from './source.js';
 export const readLines = pipeline(import.meta.url, 'readLines', (paths: Paths = '-'): Dataset<string> =>
   source<string, FileRange>('readLines', {
     splits: async (resources) => splitFiles(await listFiles(paths), resources),
-    rangeOf: (range) => range,
+    rangesOf: (range) => [range],
     read: (range, context) => (range.file.kind === 'plain' ? fileLines : streamLines)(chunksOf(range, context)),
   }),
 );

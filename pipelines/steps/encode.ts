@@ -1,10 +1,11 @@
 /**
  * Turns text into numbers, for step 1 of every miner. The text is read twice. The first pass counts by hash, which rules
  * out most rare items. The second counts the rest exactly and stores the baskets as numbers, so no later step sees text.
+ * Baskets that come as numbers already pass through both.
  */
 import type { Packed } from '../../mining/packed.js';
 import type { BasketText } from '../../mining/text/basket-text.js';
-import { Dictionary, Translator, type EncodedBaskets } from '../../mining/text/encoder.js';
+import { Dictionary, Translator, type Encoded, type MinerInput } from '../../mining/text/encoder.js';
 import { countersFor, filterOf, mergeSketches, Sketcher, type Sketch } from '../../mining/text/sketch.js';
 import type { ItemFilter } from '../../mining/text/tokeniser.js';
 import {
@@ -42,8 +43,6 @@ export interface Corpus {
 }
 
 export type ItemCount = Pair<string, number>;
-/** An array of counts closes a dictionary, and gives the count of each of its items. */
-export type Encoded = EncodedBaskets | Int32Array;
 
 /** No item is empty, so this key can carry the number of baskets. */
 const ALL_BASKETS = '';
@@ -109,11 +108,11 @@ export interface Survey {
 
 /** The dictionaries of `encoded` have every item that reaches the threshold, and some that do not. */
 export function encode(
-  text: Dataset<BasketText>,
+  text: Dataset<MinerInput>,
   options: MiningOptions,
 ): { encoded: Dataset<Encoded>; survey: Broadcast<Survey> } {
   const size = sizeOf(text);
-  const sketch = mapPartitions<BasketText, Pair<0, Sketch>>(
+  const sketch = mapPartitions<MinerInput, Pair<0, Sketch>>(
     async function* (batches, context) {
       const sketcher = new Sketcher(countersFor(await context.get(size)));
       for await (const batch of batches) for (const piece of batch) sketcher.add(piece);
@@ -132,10 +131,11 @@ export function encode(
       return { baskets: total.baskets, minCount, filter: filterOf(total, minCount) };
     },
   );
-  const number = mapPartitions<BasketText, Encoded>(
+  const number = mapPartitions<MinerInput, Encoded>(
     async function* (batches, context) {
       const encoder = new BasketEncoder((await context.get(survey)).filter, context.memory, false);
-      for await (const batch of batches) for (const piece of batch) yield encoder.encode(piece);
+      for await (const batch of batches)
+        for (const piece of batch) yield 'bytes' in piece ? encoder.encode(piece) : [...encoder.close(), piece];
       yield encoder.close();
     },
     { name: 'count items', broadcasts: [survey] },

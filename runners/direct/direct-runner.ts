@@ -9,6 +9,7 @@ export function driverSlot(executor: Executor): Slot {
       runOnDisk(attempt.task, executor, attempt.prefix, {
         signal: attempt.signal,
         deliver: (batch) => attempt.deliver({ batch, records: batch.length }),
+        onRead: (bytes) => attempt.onRead(bytes),
         notice: (text) => attempt.notice(text),
       }),
   };

@@ -10,11 +10,22 @@ import type { BroadcastInputs } from '../task/task.js';
 import { Scratch } from './scratch.js';
 
 const PROGRESS_MILLISECONDS = 100;
+/** The share of a stage's bytes that tasks count. */
+const ALL_BUT_HEADERS = 0.995;
 
 export abstract class Job implements Scheduler {
   readonly #planner: Planner;
   protected readonly scratch: Scratch;
-  protected readonly progress: Progress = { stage: '', tasksDone: 0, tasks: 0, rows: 0 };
+  protected readonly progress: Progress = {
+    stage: '',
+    tasksDone: 0,
+    tasks: 0,
+    bytes: 0,
+    bytesRead: 0,
+    secondsLeft: undefined,
+    rows: 0,
+  };
+  #stageStarted = 0;
   readonly #cancel = new AbortController();
   readonly #started = performance.now();
   readonly #stages: StageStats[] = [];
@@ -45,7 +56,7 @@ export abstract class Job implements Scheduler {
     const { signal, onProgress, onStats } = this.options;
     signal?.throwIfAborted();
     signal?.addEventListener('abort', () => this.fail(signal.reason), { signal: this.signal });
-    const ticker = onProgress && setInterval(() => onProgress({ ...this.progress }), PROGRESS_MILLISECONDS).unref();
+    const ticker = onProgress && setInterval(() => onProgress(this.#progressNow()), PROGRESS_MILLISECONDS).unref();
     let failed = false;
     try {
       for (const [root, node] of this.executor.graph.roots.entries()) {
@@ -70,7 +81,9 @@ export abstract class Job implements Scheduler {
     const zeros = { retries: 0, seconds: 0, recordsIn: 0, recordsOut: 0, shuffledBytes: 0, spilledBytes: 0 };
     const stats = { name, tasks: pieces.length, ...zeros, skew: 1 };
     this.#stages.push(stats);
-    Object.assign(this.progress, { stage: name, tasksDone: 0, tasks: pieces.length });
+    const bytes = pieces.reduce((sum, piece) => sum + (piece.storedBytes ?? piece.bytes), 0);
+    Object.assign(this.progress, { stage: name, tasksDone: 0, tasks: pieces.length, bytes, bytesRead: 0 });
+    this.#stageStarted = performance.now();
     return stats;
   }
 
@@ -97,6 +110,18 @@ export abstract class Job implements Scheduler {
   protected fail(error: unknown): void {
     this.#cancel.abort(error);
     void this.#cleanUp();
+  }
+
+  /** A task may go on long after it has read its input, so a stage that has read it all gets no estimate. */
+  #progressNow(): Progress {
+    const { bytes, bytesRead } = this.progress;
+    const seconds = (performance.now() - this.#stageStarted) / 1000;
+    const canTell = bytesRead > 0 && bytesRead < ALL_BUT_HEADERS * bytes;
+    return {
+      ...this.progress,
+      bytesRead: Math.round(bytesRead),
+      secondsLeft: canTell ? seconds * (bytes / bytesRead - 1) : undefined,
+    };
   }
 
   async #cleanUp(): Promise<void> {

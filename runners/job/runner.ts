@@ -25,6 +25,7 @@ export interface Attempt {
   readonly signal: AbortSignal;
   /** Resolves when the task may go on. */
   deliver(batch: ResultBatch): Promise<void>;
+  onRead(bytes: number): void;
   notice(text: string): void;
 }
 

@@ -19,6 +19,7 @@ interface StageRun {
   readonly stage: Stage;
   readonly stats: StageStats;
   readonly retries: number[];
+  readonly bytesRead: number[];
   /** The runs that each task stored. A stage that delivers has a queue of results instead. */
   readonly runs: (readonly Run[])[];
   readonly queue?: ResultQueue;
@@ -77,7 +78,14 @@ export class SlotJob extends Job {
   }
 
   #begin(stage: Stage, queue?: ResultQueue): StageRun {
-    return { stage, stats: this.begin(stage), retries: stage.pieces.map(() => 0), runs: [], queue };
+    return {
+      stage,
+      stats: this.begin(stage),
+      retries: stage.pieces.map(() => 0),
+      bytesRead: stage.pieces.map(() => 0),
+      runs: [],
+      queue,
+    };
   }
 
   async #runStage(run: StageRun): Promise<void> {
@@ -103,27 +111,36 @@ export class SlotJob extends Job {
   async #runTask(run: StageRun, index: number, slot: Slot): Promise<TaskResult> {
     const { stage, queue } = run;
     const { signal } = this;
+    const { bytes, storedBytes = bytes, isStream } = stage.pieces[index];
+    const onRead = (read: number): void => {
+      // A task that is run again, perhaps during a later stage, does not count twice.
+      const more = Math.max(0, (isStream ? read : Math.min(read, storedBytes)) - run.bytesRead[index]);
+      run.bytesRead[index] += more;
+      this.progress.bytesRead += more;
+    };
     for (;;) {
       await queue?.open(index);
       signal.throwIfAborted();
-      const attempt = (stage.pieces[index].isStream ? this.driver : slot).run({
+      const attempt = (isStream ? this.driver : slot).run({
         task: stage.task(index),
         expansions: stage.expansions(),
         prefix: this.scratch.prefix(),
         signal,
         deliver: (batch) => (queue as ResultQueue).deliver(index, batch),
+        onRead,
         notice: (text) => this.notice(text),
       });
       this.#active.add(attempt);
       try {
         const result = await attempt;
+        onRead(storedBytes);
         run.runs[index] = result.runs;
         if (result.runs.length > 0) this.#writers.set(result.runs[0].file, { run, index });
         queue?.close(index);
         return result;
       } catch (error) {
         signal.throwIfAborted();
-        if (!(error instanceof WorkerLost || error instanceof RunLost) || stage.pieces[index].isStream) throw error;
+        if (!(error instanceof WorkerLost || error instanceof RunLost) || isStream) throw error;
         if (error instanceof RunLost && this.#writers.has(error.file)) await this.#recompute(error, slot);
         else this.#countRetry(run, index, error);
       } finally {

@@ -21,6 +21,7 @@ export type ToWorker =
 export type FromWorker =
   | { type: 'ready' }
   | { type: 'batch'; batch: ResultBatch }
+  | { type: 'read'; bytes: number }
   | { type: 'notice'; text: string }
   /** A worker that cannot get back under its budget is replaced before its next task. */
   | { type: 'done'; result: TaskResult; overBudget: boolean }

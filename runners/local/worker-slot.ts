@@ -50,6 +50,7 @@ export class WorkerSlot implements Slot {
         const proceed = (): unknown => over.signal.aborted || send(child, { type: 'proceed' });
         const receive = (message: FromWorker): void => {
           if (message.type === 'batch') attempt.deliver(message.batch).then(proceed, reject);
+          else if (message.type === 'read') attempt.onRead(message.bytes);
           else if (message.type === 'notice') attempt.notice(message.text);
           else if (message.type === 'done')
             void (message.overBudget ? this.#kill() : Promise.resolve()).then(() => resolve(message.result));

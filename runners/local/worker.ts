@@ -59,6 +59,7 @@ async function run({ task, expansions, prefix }: ToWorker & { type: 'task' }): P
     const result = await runOnDisk(task, executor, () => prefix, {
       signal: new AbortController().signal,
       deliver: (batch) => results.deliver(batch),
+      onRead: (bytes) => void send({ type: 'read', bytes }),
       notice: (text) => void send({ type: 'notice', text }),
     });
     send({ type: 'done', result, overBudget: executor.pacer.isOverBudget() });

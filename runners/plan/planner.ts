@@ -27,6 +27,8 @@ export interface Piece {
   readonly head: Placed;
   readonly input: () => Task['input'];
   readonly bytes: number;
+  /** What it reads from files, if that is less. */
+  readonly storedBytes?: number;
   /** Only the driver can read it, and only once. */
   readonly isStream: boolean;
   readonly steps: Placed[];
@@ -108,9 +110,17 @@ export class Planner {
       throw blame(error, source);
     }
     const pieces: Piece[] = [];
-    for (const [index, { part, bytes, stream }] of splits.entries()) {
+    for (const [index, { part, bytes, storedBytes, stream }] of splits.entries()) {
       const head = this.#place(source, index, splits.length);
-      const piece = { head, input: () => ({ part }), bytes, isStream: stream !== undefined, steps: [], broadcasts: [] };
+      const piece = {
+        head,
+        input: () => ({ part }),
+        bytes,
+        storedBytes,
+        isStream: stream !== undefined,
+        steps: [],
+        broadcasts: [],
+      };
       const divide = stream === 'divisible' && toStore && this.#resources.workers > 1;
       if (!stream || !(divide || this.executor.graph.mayReadTwice(source))) {
         pieces.push(piece);

@@ -58,7 +58,12 @@ async function runIn(folder: string): Promise<{ runs: readonly Run[]; report: st
     { ...task, input: task.input ?? { runs: files.input }, broadcasts: landed(task.broadcasts, files.broadcasts) },
     executor,
     () => path.join(folder, 'own'),
-    { signal: new AbortController().signal, deliver: () => undefined, notice: (text) => void notices.push(text) },
+    {
+      signal: new AbortController().signal,
+      deliver: () => undefined,
+      onRead: () => undefined,
+      notice: (text) => void notices.push(text),
+    },
   );
   const report: Report = { ...result, runs: totalsOf(result.runs), notices };
   return { runs: result.runs, report: toText(report) };

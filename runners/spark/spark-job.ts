@@ -126,7 +126,8 @@ class SparkJob extends Job {
     for (const task of tasks) requests.push(await this.#request(task, expansions, broadcasts));
     const ticker = setInterval(() => {
       this.#call<number>('progress').then(
-        (done) => (this.progress.tasksDone = done),
+        (done) =>
+          Object.assign(this.progress, { tasksDone: done, bytesRead: (this.progress.bytes * done) / tasks.length }),
         () => undefined,
       );
     }, PROGRESS_MILLISECONDS);
@@ -140,7 +141,8 @@ class SparkJob extends Job {
     ).finally(() => clearInterval(ticker));
 
     const reports = outcomes.map(({ report }) => fromText<Report>(report));
-    for (const file of new Set(tasks.flatMap((task) => this.#rangeOf(task)?.file ?? []))) requireUnchanged(file);
+    for (const file of new Set(tasks.flatMap((task) => this.#rangesOf(task).map(({ file }) => file))))
+      requireUnchanged(file);
     for (const text of reports.flatMap(({ notices }) => notices)) this.notice(text);
     stats.retries = outcomes.reduce((sum, { retries }) => sum + retries, 0);
     this.record(stats, reports, started);
@@ -194,6 +196,7 @@ class SparkJob extends Job {
       prefix: this.scratch.prefix(),
       signal: this.signal,
       deliver: () => Promise.resolve(),
+      onRead: (bytesRead) => void (this.progress.bytesRead = bytesRead),
       notice: (text) => this.notice(text),
     });
     return { ...task, input: { runs } };
@@ -202,7 +205,6 @@ class SparkJob extends Job {
   async #request(task: Task, expansions: Expansion[], broadcasts: readonly Run[]): Promise<Request> {
     const runs = 'runs' in task.input ? task.input.runs : [];
     const held = runs.find(isHeld);
-    const range = this.#rangeOf(task);
     const spec: TaskSpec = {
       ...this.shared,
       task: held ? { ...task, input: undefined } : task,
@@ -213,16 +215,18 @@ class SparkJob extends Job {
     const local = [...runs, ...broadcasts]
       .filter((run) => !isHeld(run))
       .map(({ file }) => ({ path: file, version: '' }));
-    if (range && isUrl(range.file.path)) request.range = this.#bytesFor(range);
-    else if (range) local.push(range.file);
+    for (const range of this.#rangesOf(task)) {
+      if (isUrl(range.file.path)) request.range ??= this.#bytesFor(range);
+      else local.push(range.file);
+    }
     for (const { path, version } of this.cluster.isLocal ? [] : local) {
       request.shipped[path] = await this.application.ship(path, version);
     }
     return request;
   }
 
-  #rangeOf({ head, input }: Task): FileRange | undefined {
-    return 'part' in input ? (this.executor.graph.nodes[head.node] as SourceNode).rangeOf?.(input.part) : undefined;
+  #rangesOf({ head, input }: Task): FileRange[] {
+    return ('part' in input && (this.executor.graph.nodes[head.node] as SourceNode).rangesOf?.(input.part)) || [];
   }
 
   /** A range is read from the byte before it to the end of its last line, and one more byte, to tell CR from CRLF. */

@@ -11,7 +11,7 @@ export async function runOnDisk(
   task: Task,
   executor: Executor,
   prefix: () => string,
-  caller: Pick<TaskHost, 'signal' | 'deliver' | 'notice'>,
+  caller: Pick<TaskHost, 'signal' | 'deliver' | 'onRead' | 'notice'>,
 ): Promise<TaskResult> {
   const output = new BlockFile(() => `${prefix()}.runs`);
   const runs: Run[] = [];

@@ -51,6 +51,9 @@ export async function runTask(task: Task, executor: Executor, host: TaskHost): P
 /** The share of a task's memory that goes to the blocks being merged for it. */
 const MERGE_SHARE = 1 / 4;
 
+/** How often a task says how far it has read. */
+const REPORT_MILLISECONDS = 100;
+
 class RunningTask {
   readonly #ended = new AbortController();
   readonly #files: BlockFile[] = [];
@@ -60,6 +63,8 @@ class RunningTask {
   #recordsIn = 0;
   #recordsOut = 0;
   #spilledBytes = 0;
+  #bytesRead = 0;
+  #reported = performance.now();
 
   constructor(
     private readonly task: Task,
@@ -75,6 +80,13 @@ class RunningTask {
 
   readonly count = (name: string, amount = 1): void => {
     this.#counters.set(name, (this.#counters.get(name) ?? 0) + amount);
+  };
+
+  readonly #advance = (bytes: number): void => {
+    this.#bytesRead += bytes;
+    if (performance.now() - this.#reported < REPORT_MILLISECONDS) return;
+    this.#reported = performance.now();
+    this.host.onRead(this.#bytesRead);
   };
 
   async run(): Promise<TaskReport> {
@@ -119,8 +131,9 @@ class RunningTask {
     const { head, input } = this.task;
     const node = this.#node(head);
     if ('part' in input) return (node as SourceNode).read(input.part, this.#context(head));
-    if (node.kind !== 'shuffle' || !node.order) return batchesIn(input.runs, this.host);
-    const runs = input.runs.map((run) => batchesIn([run], this.host));
+    const counting = { read: (run: Run) => tally(this.host.read(run), ({ payload }) => this.#advance(payload.length)) };
+    if (node.kind !== 'shuffle' || !node.order) return batchesIn(input.runs, counting);
+    const runs = input.runs.map((run) => batchesIn([run], counting));
     return mergeRuns(runs, node.order, this.executor.resources.taskMemory * MERGE_SHARE, () => this.#spool(0));
   }
 
@@ -184,6 +197,7 @@ class RunningTask {
       },
       spool: (memory = 0) => this.#spool(memory),
       count: this.count,
+      advance: this.#advance,
       notice: (text) => this.host.notice(text),
     };
   }

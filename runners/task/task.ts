@@ -38,6 +38,8 @@ export interface TaskHost {
   write(partition: number, blocks: Iterable<Block>): void;
   /** Hands over a batch of the result, and resolves when the task may go on. */
   deliver(batch: Batch): Promise<void> | undefined;
+  /** Says now and then how many bytes of its input the task has read. */
+  onRead(bytes: number): void;
   notice(text: string): void;
   /** A fresh path for a file that is private to the task. */
   scratchFile(): string;

@@ -1,7 +1,7 @@
 /** The pipelines that write a model, and that answer users from one. */
 import type { Basket } from '../../baskets/basket.js';
 import type { InputOptions } from '../../baskets/options.js';
-import { basketsFrom, basketText, isPaths, usersFrom, type BasketSource } from '../../baskets/source.js';
+import { basketsFrom, isPaths, minerInput, usersFrom, type BasketSource } from '../../baskets/source.js';
 import type { RuleIndex } from '../../mining/rules/rule-index.js';
 import { broadcast } from '../../operators/broadcast.js';
 import { Dataset } from '../../operators/core/dataset.js';
@@ -41,7 +41,7 @@ const modelFile = pipeline(
   'train',
   (baskets: Dataset<Basket>, path: string, options: TrainOptions) => {
     checkTrainOptions(options);
-    const corpus = frequentItems(basketText(baskets), options);
+    const corpus = frequentItems(minerInput(baskets), options);
     const { vocabulary } = corpus;
     const toBlock = (shard: RuleIndex): TextBlock => ({ bytes: encodeShard(shard), rows: shard.counts.length / 2 });
     const shards = deriveRules(corpus, trainingOf(options))
@@ -103,7 +103,7 @@ function fromModel<T>(path: string, records: (reader: ModelReader) => Iterable<T
         throw new BasketflowError(`${path} is not a basketflow model. Name a file that the train command wrote.`);
       return [{ part: { file, start: 0, end: file.size }, bytes: file.size }];
     },
-    rangeOf: (range) => range,
+    rangesOf: (range) => [range],
     *read({ file }) {
       requireUnchanged(file);
       const reader = new ModelReader(file.name, file.size, (position, length) => readAt(file.path, position, length));

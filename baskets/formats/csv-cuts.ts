@@ -1,0 +1,52 @@
+/**
+ * Finds where a CSV file can be cut, without reading it from its start.
+ *
+ * A line starts either between records or inside a quoted cell. Both guesses are scanned onwards until one breaks the
+ * rules of quotes, or until they agree on where a record starts. In a sound file that proves the cut. The task before it
+ * checks it all the same: if that one ends inside quotes, the file is unsound, and the job fails.
+ */
+import { CsvScanner } from '../../mining/table/csv-scanner.js';
+import type { TaskContext } from '../../operators/core/context.js';
+import { asBuffer, chunksOf, lineStart, longestLine } from '../../operators/io/chunks.js';
+import type { InputFile } from '../../operators/io/files.js';
+import { QUOTE } from './csv.js';
+
+/** The guesses are compared after this many bytes, and then each time that those have grown fourfold. */
+const FIRST_LOOK_BYTES = 16 * 1024;
+
+/** Where a record starts at or soon after `position`, or undefined if the text there does not show it. */
+export async function recordStart(
+  file: InputFile,
+  position: number,
+  separator: string,
+  context: Pick<TaskContext, 'resources' | 'signal'>,
+): Promise<number | undefined> {
+  const limit = longestLine(context.resources);
+  const line = lineStart(file, position, limit);
+  const scanner = new CsvScanner();
+  // Lines with no quote change nothing, so the text is kept only from the chunk of the first, at `from`.
+  const pieces: Uint8Array[] = [];
+  let [from, end, look] = [line, line, FIRST_LOOK_BYTES];
+  for await (const { bytes, offset } of chunksOf({ file, start: line, end: file.size }, context)) {
+    end = offset + bytes.length;
+    if (pieces.length > 0 || asBuffer(bytes).includes(QUOTE)) pieces.push(bytes);
+    else from = end;
+    const isLast = end === file.size || end - line > limit;
+    if (end - from < look && !isLast) continue;
+    look = 4 * (end - from);
+
+    const text = Buffer.concat([Buffer.of(QUOTE), ...pieces]);
+    const [inside, outside] = [0, 1].map((skipped) => {
+      Array.from(scanner.scan(text.subarray(skipped), separator.charCodeAt(0), true));
+      const { ending, scanned } = scanner;
+      const isWrong =
+        ending === 'text after quote' ||
+        (ending === 'open quote' && (end === file.size || (skipped === 0 && scanned === 0 && isLast)));
+      return { isWrong, record: scanned > 0 ? from + scanned + skipped - 1 : undefined };
+    });
+    if (inside.isWrong) return line;
+    if (inside.record !== undefined && (outside.isWrong || outside.record === inside.record)) return inside.record;
+    if (isLast) return undefined;
+  }
+  return line;
+}

@@ -1,0 +1,149 @@
+/** Parquet, a page at a time, and only the columns that are used. A row group is the unit in which a file is split. */
+import type { ColumnMetaData, FileMetaData, SchemaTree } from 'hyparquet';
+import type { Resources } from '../../../operators/core/context.js';
+import { attempt, BasketflowError } from '../../../operators/core/errors.js';
+import { requireUnchanged, type InputFile } from '../../../operators/io/files.js';
+import { readAt } from '../../../operators/io/storage.js';
+import { damaged, tooLarge, type ColumnBatch, type ColumnCells, type RowBatch } from '../rows.js';
+import { FlatColumn, type ColumnReader } from './flat-column.js';
+import { loadLibrary, type Library } from './library.js';
+import { NestedColumn } from './nested-column.js';
+import { Pages, type Source } from './pages.js';
+
+const BATCH_ROWS = 8192;
+const BATCH_CELLS = 2 ** 18;
+/** Most footers are shorter. The library reads again for one that is not. */
+const FOOTER_BYTES = 16 * 1024;
+
+export interface RowGroup {
+  readonly rows: number;
+  /** As stored, and once inflated. */
+  readonly storedBytes: number;
+  readonly bytes: number;
+}
+
+export class ParquetFile {
+  readonly names: string[];
+  readonly groups: RowGroup[];
+  readonly #schema: SchemaTree;
+
+  /** `bytes` is the whole file, for one that cannot be read at will. */
+  static async open(file: InputFile, bytes?: Buffer): Promise<ParquetFile> {
+    const library = await loadLibrary();
+    const byteLength = bytes?.length ?? file.size;
+    const read = (start: number, length: number): Buffer => {
+      if (!(start >= 0 && length >= 0 && start + length <= byteLength))
+        throw new RangeError('an offset lies outside the file');
+      return (
+        bytes?.subarray(start, start + length) ?? attempt(`read ${file.name}`, () => readAt(file.path, start, length))
+      );
+    };
+    try {
+      const slice = (start: number, end = byteLength): ArrayBuffer => new Uint8Array(read(start, end - start)).buffer;
+      const metadata = await library.parquetMetadataAsync({ byteLength, slice }, { initialFetchSize: FOOTER_BYTES });
+      return new ParquetFile(file, library, read, metadata);
+    } catch (cause) {
+      throw damaged(file, 'Parquet', cause);
+    }
+  }
+
+  private constructor(
+    readonly file: InputFile,
+    private readonly library: Library,
+    private readonly read: Source['read'],
+    private readonly metadata: FileMetaData,
+  ) {
+    this.#schema = library.parquetSchema(metadata);
+    this.names = this.#schema.children.map(({ element }) => element.name);
+    this.groups = metadata.row_groups.map(({ num_rows: rows, total_byte_size: bytes, columns }) => ({
+      rows: Number(rows),
+      storedBytes: columns.reduce((sum, { meta_data: about }) => sum + Number(about?.total_compressed_size ?? 0), 0),
+      bytes: Number(bytes),
+    }));
+  }
+
+  /** The rows of a row group. Columns that are not listed are left empty, and no page may take more than `limit`. */
+  *batches(group: number, columns: readonly number[], limit: number, most = Infinity): Generator<ColumnBatch> {
+    const { file } = this;
+    const before = this.groups.slice(0, group).reduce((sum, { rows }) => sum + rows, 0);
+    const rows = Math.min(most, this.groups[group].rows);
+    const readers = this.#guarded(() => this.#readers(group, columns, limit));
+    for (let done = 0, length = 0; done < rows; done += length) {
+      const cells = this.#guarded(() => {
+        length = Math.min(rows - done, BATCH_ROWS, Math.ceil(BATCH_CELLS / columns.length));
+        for (const reader of readers) length = Math.min(length, reader.available());
+        if (length <= 0) throw new RangeError('a column has too few rows');
+        return new Map(readers.map((reader, index) => [columns[index], reader.take(length)]));
+      });
+      const first = before + done + 1;
+      yield batchOf(length, this.names.length, cells, (row) => `${file.name}, row ${first + row}`);
+    }
+    if (file.kind !== 'stream') requireUnchanged(file);
+  }
+
+  #readers(group: number, columns: readonly number[], limit: number): ColumnReader[] {
+    const { library, read, file } = this;
+    const { compressors, DEFAULT_PARSERS: parsers } = library;
+    const leaves = new Map<string, ColumnMetaData[]>(this.names.map((name) => [name, []]));
+    for (const { meta_data: about } of this.metadata.row_groups[group].columns) {
+      if (about) leaves.get(about.path_in_schema[0])?.push(about);
+    }
+    return columns.map((column) => {
+      const [schema, name] = [this.#schema.children[column], this.names[column]];
+      const requireRoom = (bytes: number): void => {
+        if (bytes > limit)
+          throw new PageTooLarge(
+            tooLarge(file, `a page of "${name}"`, limit, 'Write the file with smaller row groups').message,
+          );
+      };
+      const pages = (leaves.get(name) ?? []).map((about) => {
+        const pathInSchema = about.path_in_schema;
+        const schemaPath = [this.#schema, ...library.getTreePath(schema, pathInSchema.slice(1))];
+        const { element } = schemaPath[schemaPath.length - 1];
+        const decoder = { ...about, pathInSchema, schemaPath, element, parsers, compressors };
+        return new Pages({ library, read, requireRoom }, decoder, about);
+      });
+      if (pages.length === 0) throw new RangeError(`the column "${name}" is missing`);
+      return library.isFlatColumn(pages[0].decoder.schemaPath)
+        ? new FlatColumn(pages[0])
+        : new NestedColumn(schema, pages);
+    });
+  }
+
+  #guarded<T>(action: () => T): T {
+    try {
+      return action();
+    } catch (cause) {
+      if (this.file.kind !== 'stream') requireUnchanged(this.file);
+      throw damaged(this.file, 'Parquet', cause);
+    }
+  }
+}
+
+/** The most memory that one page may take. */
+export function pageLimit({ taskMemory }: Resources): number {
+  return Math.max(8 * 2 ** 20, taskMemory);
+}
+
+export class PageTooLarge extends BasketflowError {}
+
+function batchOf(
+  length: number,
+  width: number,
+  cells: Map<number, ColumnCells>,
+  place: RowBatch['place'],
+): ColumnBatch {
+  const row = (index: number): unknown[] => {
+    const values = new Array<unknown>(width);
+    for (const [column, own] of cells) values[column] = own.values.at(own.indexes ? own.indexes[index] : index);
+    return values;
+  };
+  return {
+    length,
+    column: (column) => cells.get(column) as ColumnCells,
+    row,
+    rows: () => ({ rows: Array.from({ length }, (_, index) => row(index)), place }),
+    widerThan: () => [],
+    place,
+  };
+}

@@ -1,0 +1,152 @@
+/** The key column and the item column of a table, as spans and codes in the arena of a task. */
+import { Region, type GrowingArena } from '../../mining/table/growing-arena.js';
+import type { TextDictionary } from '../../mining/table/text-dictionary.js';
+import { TextLoader, Texts } from '../../mining/table/texts.js';
+import { BadCell, cellText, isNested, looseText } from '../cells.js';
+import type { ColumnBatch, ColumnCells } from '../formats/rows.js';
+import type { Layout } from '../layout.js';
+import { codesByRow } from './column-meanings.js';
+import { itemsIn } from './row-rules.js';
+
+/** Gives the span of each row's key. One that lacks any of its parts is empty. */
+export class KeyColumns {
+  readonly #parts: {
+    loader: TextLoader;
+    byRow: Region;
+    joinedBytes: Region;
+    joined: Region;
+    values?: unknown;
+    texts?: Texts;
+  }[];
+
+  constructor(
+    private readonly arena: GrowingArena,
+    private readonly columns: readonly number[],
+    siblings: TextLoader[],
+  ) {
+    this.#parts = columns.map(() => ({
+      loader: new TextLoader(arena, siblings),
+      byRow: new Region(arena),
+      joinedBytes: new Region(arena),
+      joined: new Region(arena),
+    }));
+  }
+
+  /** The address of the spans. */
+  spansOf(batch: ColumnBatch): number {
+    const { arena } = this;
+    const { length } = batch;
+    let keys = 0;
+    for (const [index, part] of this.#parts.entries()) {
+      const { values, indexes } = batch.column(this.columns[index]);
+      if (values !== part.values)
+        [part.values, part.texts] = [values, values instanceof Texts ? values : Texts.of(values.map(keyText))];
+      let spans = part.loader.load(part.texts as Texts);
+      if (indexes) spans = gatherSpans(part.byRow.reserve(8 * length), spans, indexes, arena.ints);
+      if (index > 0) {
+        const bytes = arena.kernels.lengthOfSpans(keys, length) + arena.kernels.lengthOfSpans(spans, length) + length;
+        arena.kernels.joinSpans(keys, spans, length, part.joinedBytes.reserve(bytes), part.joined.reserve(8 * length));
+        spans = part.joined.at;
+      }
+      keys = spans;
+    }
+    return keys;
+  }
+}
+
+/** A list or an object makes no key. Its row is refused when it is looked at for that. */
+function keyText(cell: unknown): string {
+  return isNested(cell) ? '' : cellText(cell);
+}
+
+function gatherSpans(out: number, spans: number, indexes: Int32Array, ints: Int32Array): number {
+  for (let row = 0; row < indexes.length; row++) {
+    ints[(out >> 2) + 2 * row] = ints[(spans >> 2) + 2 * indexes[row]];
+    ints[(out >> 2) + 2 * row + 1] = ints[(spans >> 2) + 2 * indexes[row] + 1];
+  }
+  return out;
+}
+
+/** In place of an item's code: a cell that holds nothing, and one that cannot be items. */
+export const NO_CELL = -1;
+export const BAD_CELL = -2;
+/** A cell that is list number `n` has the code `FIRST_LIST - n`. */
+export const FIRST_LIST = -3;
+
+/** Gives each row's item as its code in the task's dictionary. A cell of single text needs no string for that. */
+export class ItemColumn {
+  /** The codes of the items of all the lists, and where each list starts among them. */
+  listed: Int32Array = new Int32Array();
+  listStarts = [0];
+  readonly #loader: TextLoader;
+  readonly #listLoader: TextLoader;
+  #values: ColumnCells['values'] | undefined;
+  #codes: Int32Array = new Int32Array();
+
+  constructor(
+    private readonly arena: GrowingArena,
+    private readonly items: TextDictionary,
+    private readonly layout: Layout,
+    siblings: TextLoader[],
+  ) {
+    this.#loader = new TextLoader(arena, siblings);
+    this.#listLoader = new TextLoader(arena);
+  }
+
+  codesOf({ values, indexes }: ColumnCells): Int32Array {
+    if (values !== this.#values) {
+      this.#codes =
+        values instanceof Texts && this.layout.list === undefined
+          ? this.#encodeTexts(values)
+          : this.#encodeCells(values);
+      this.#values = values;
+    }
+    return codesByRow(this.#codes, indexes);
+  }
+
+  /** For when the dictionary has been cleared. */
+  forget(): void {
+    this.#values = undefined;
+  }
+
+  #encodeTexts(texts: Texts): Int32Array {
+    const spans = this.#loader.load(texts);
+    const codes = this.items.encode(spans, texts.length);
+    const { ints } = this.arena;
+    for (let index = 0; index < codes.length; index++)
+      if (ints[(spans >> 2) + 2 * index + 1] === 0) codes[index] = NO_CELL;
+    return codes;
+  }
+
+  /** Each distinct cell is split once, and all their items are looked up together. */
+  #encodeCells(values: ColumnCells['values']): Int32Array {
+    const codes = new Int32Array(values.length);
+    const known = new Map<unknown, number>();
+    const names: string[] = [];
+    const starts = [0];
+    for (let index = 0; index < codes.length; index++) {
+      const cell = values.at(index);
+      let code = known.get(cell);
+      if (code === undefined) {
+        const items = this.#itemsIn(cell);
+        code = !items ? BAD_CELL : looseText(cell) === '' ? NO_CELL : FIRST_LIST - (starts.length - 1);
+        for (const item of items ?? []) names.push(item);
+        if (code <= FIRST_LIST) starts.push(names.length);
+        known.set(cell, code);
+      }
+      codes[index] = code;
+    }
+    this.listed = this.items.encode(this.#listLoader.load(Texts.of(names)), names.length);
+    this.listStarts = starts;
+    return codes;
+  }
+
+  #itemsIn(cell: unknown): string[] | undefined {
+    try {
+      return itemsIn(cell, this.layout);
+    } catch (error) {
+      if (error instanceof BadCell) return undefined;
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,53 @@
+/** What a row and its cells mean, whether they are read by row or by column. */
+import { BasketflowError } from '../../operators/core/errors.js';
+import { BadCell, cellText, looseText, splitList } from '../cells.js';
+import { BLANK_ROW } from '../formats/rows.js';
+import type { Layout } from '../layout.js';
+
+/** The counter of rows that lack their key or their item. */
+export const SKIPPED_ROWS = 'rows skipped';
+
+/** Tells a row of data from one that is not, and refuses one that does not fit the header. */
+export function screen(row: readonly unknown[], layout: Layout, names = layout.names): 'blank' | 'header' | 'data' {
+  const { kind, item, header, blankIsBasket } = layout;
+  const mayBeBlank = !blankIsBasket || (row.length === 1 && header);
+  if (row === BLANK_ROW || (mayBeBlank && row.every((cell) => looseText(cell) === ''))) return 'blank';
+  // Files that were joined end to end repeat their header.
+  if (header && names.every((name, column) => looseText(row[column]) === name)) return 'header';
+  if (header && (kind === 'marks' || item !== undefined))
+    requireWidth(row, names.length, kind === 'marks' && !blankIsBasket);
+  return 'data';
+}
+
+function requireWidth(row: readonly unknown[], width: number, exactly: boolean): void {
+  if (
+    row.length === width ||
+    (row.length < width ? !exactly : row.slice(width).every((cell) => looseText(cell) === ''))
+  )
+    return;
+  const cause = row.length < width ? 'The file may be cut short' : 'A cell that holds the separator needs quotes';
+  throw new BadCell(
+    `the row has ${row.length} cells for ${width} columns. ${cause}: repair the line, or check --separator and --layout.`,
+  );
+}
+
+export function itemsIn(cell: unknown, { list, item }: Layout): string[] {
+  const parts =
+    Array.isArray(cell) && item !== undefined
+      ? (cell as unknown[])
+      : list === undefined
+        ? [cell]
+        : splitList(cellText(cell), list);
+  return parts.map(cellText).filter((text) => text !== '');
+}
+
+export function badTime(cell: unknown): BadCell {
+  return new BadCell(
+    `"${looseText(cell)}" is not a time that can be read. Write it as 2024-12-31 23:59, or check --time-column and --date-order.`,
+  );
+}
+
+/** Adds the file and the line to a fault in a row. */
+export function placed(error: unknown, place: () => string): unknown {
+  return error instanceof BadCell ? new BasketflowError(`${place()}: ${error.message}`) : error;
+}

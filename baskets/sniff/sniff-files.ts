@@ -1,0 +1,113 @@
+/** Settles how to read each file of an input. The parts of one export share a plan, and most need only a glance. */
+import { attempt, UsageError } from '../../operators/core/errors.js';
+import { extensionOf, listFiles, type InputFile, type Paths } from '../../operators/io/files.js';
+import { readAt } from '../../operators/io/storage.js';
+import type { FilePlan, PlannedFile, Sniffed, SniffedFiles } from '../file-plan.js';
+import { UTF8 } from '../formats/encodings.js';
+import type { InputOptions } from '../options.js';
+import { sniffFile } from './sniff-file.js';
+import type { Sniffing } from './table-head.js';
+
+/** After this many files in a row have one plan, a file that starts as they do is taken to have it too. */
+const AGREEING_FILES = 16;
+const GLANCE_BYTES = 2048;
+
+export async function sniffFiles(
+  paths: Paths,
+  choices: readonly InputOptions[],
+  sniffing: Omit<Sniffing, 'options' | 'first'>,
+): Promise<SniffedFiles> {
+  const inputs = await listFiles(paths);
+  if (inputs.filter(({ path }) => path === '-').length > 1)
+    throw new UsageError('standard input can be named only once.');
+  const sniffOne = async (file: InputFile, first?: Sniffed): Promise<Sniffed> => {
+    const faults: unknown[] = [];
+    for (const options of choices) {
+      try {
+        return await sniffFile(file, { ...sniffing, options, first });
+      } catch (error) {
+        if (!(error instanceof UsageError)) throw error;
+        faults.push(error);
+      }
+    }
+    throw faults[0];
+  };
+
+  const all: Sniffed[] = [];
+  const series = new Series();
+  let first: Sniffed | undefined;
+  for (const file of inputs) {
+    const sniffed = series.guess(file) ?? series.add(await sniffOne(file, first));
+    all.push(sniffed);
+    if (!sniffed.undecided) first ??= sniffed;
+  }
+  // A part that shows no separator takes that of the first part that does, even a later one.
+  for (let index = 0; first && all[index] !== first; index++) all[index] = await sniffOne(inputs[index], first);
+  return withSharedPlans(all);
+}
+
+function withSharedPlans(all: readonly Sniffed[]): SniffedFiles {
+  const plans: FilePlan[] = [];
+  const numbers = new Map<string, number>();
+  const files = all.map(({ file, rows, groups, ...plan }): PlannedFile => {
+    const text = all.length > 1 ? JSON.stringify(plan) : '';
+    if (!numbers.has(text)) numbers.set(text, plans.push(plan) - 1);
+    return { file, rows, groups, plan: numbers.get(text) as number };
+  });
+  return { plans, files };
+}
+
+/** The latest text files that have had one plan, and what their starts looked like. */
+class Series {
+  #model: Sniffed | undefined;
+  #shape = '';
+  #opening: string | undefined;
+  #length = 0;
+  /** The kinds of byte that have been seen, by `KINDS`. */
+  readonly #kinds = new Uint8Array(256);
+
+  add(sniffed: Sniffed): Sniffed {
+    const { file, format, encoding, separator, undecided, skip, layout } = sniffed;
+    const isText = file.kind === 'plain' && /^(lines|csv|jsonl)$/.test(format) && (encoding ?? UTF8) === UTF8;
+    // An input of one file needs none of this.
+    const head = isText && this.#model ? glanceAt(file) : undefined;
+    this.#opening = head && openingOf(file, head, sniffed);
+    const shape = head ? JSON.stringify([format, separator, undecided, skip, layout, this.#opening]) : '';
+    if (shape !== this.#shape) this.#kinds.fill(0);
+    this.#length = shape === this.#shape ? this.#length + 1 : 1;
+    [this.#model, this.#shape] = [sniffed, shape];
+    for (const byte of head ?? []) this.#kinds[KINDS[byte]] = 1;
+    return sniffed;
+  }
+
+  /** Its encoding is left for the task to tell, as for any file whose head is ASCII. */
+  guess(file: InputFile): Sniffed | undefined {
+    const model = this.#model;
+    if (!model || this.#length < AGREEING_FILES || file.kind !== 'plain' || this.#opening === undefined)
+      return undefined;
+    const head = glanceAt(file);
+    if (openingOf(file, head, model) !== this.#opening) return undefined;
+    if (!model.layout.header)
+      for (let at = 0; at < head.length; at++) if (!this.#kinds[KINDS[head[at]]]) return undefined;
+    return { ...model, file, encoding: undefined, rows: model.rows && (model.rows * file.size) / model.file.size };
+  }
+}
+
+/** By byte: digits are one kind, letters another, and all beyond ASCII a third. Each other byte is a kind by itself. */
+const KINDS = new Uint8Array(256).map((_, byte) => {
+  const character = String.fromCharCode(byte);
+  return byte > 127 ? 128 : /\d/.test(character) ? 48 : /[a-z]/i.test(character) ? 97 : byte;
+});
+
+function glanceAt(file: InputFile): Buffer {
+  return attempt(`read ${file.name}`, () => readAt(file.path, 0, Math.min(file.size, GLANCE_BYTES)));
+}
+
+/** What has to be the same in two files of one plan: the extension, and the lines before the data or the first row's keys. */
+function openingOf({ name }: InputFile, head: Buffer, { format, skip }: FilePlan): string | undefined {
+  const count = format === 'jsonl' ? skip + 1 : skip;
+  const lines = count > 0 ? head.toString('latin1').split(/\r\n?|\n/, count + 1) : [''];
+  if (lines.length <= count) return undefined;
+  if (format === 'jsonl') lines[skip] = lines[skip][0] + (lines[skip].match(/"[^"]*"\s*:/g) ?? []).join('');
+  return [extensionOf(name), ...lines.slice(0, count)].join('\n');
+}

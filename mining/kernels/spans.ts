@@ -1,0 +1,89 @@
+/**
+ * Texts that are known by their spans, so that no string is made of them. A span is two 32-bit fields: an address and a
+ * length. Every text must be followed by 16 readable bytes.
+ */
+import { loadPadded, mix } from './tokens';
+
+export const SPAN: u32 = 8;
+
+/** The length of the character at `at` if JavaScript's `trim` takes it for white space, and else 0. */
+export function spaceAt(at: u32): u32 {
+  const byte: u32 = load<u8>(at);
+  if (byte < 0x80) return u32(byte == 32 || byte - 9 < 5);
+  const three = bswap(load<u32>(at)) >> 8;
+  if (three >> 8 == 0xc2a0) return 2;
+  if (three - 0xe28080 <= 10 || three - 0xe280a8 <= 1 || three == 0xe280af || three == 0xe2819f) return 3;
+  return three == 0xe19a80 || three == 0xe38080 || three == 0xefbbbf ? 3 : 0;
+}
+
+function isVisibleAscii(byte: u32): bool {
+  return byte - 33 < 95;
+}
+
+/** Turns offsets from `base` into addresses, and trims each text. */
+export function trimSpans(spans: u32, count: u32, base: u32): void {
+  for (const last = spans + count * SPAN; spans < last; spans += SPAN) {
+    let start = base + load<u32>(spans);
+    let end = start + load<u32>(spans, 4);
+    while (start < end && !inline.always(isVisibleAscii(load<u8>(start)))) {
+      const length = spaceAt(start);
+      if (length == 0 || start + length > end) break;
+      start += length;
+    }
+    while (start < end && !inline.always(isVisibleAscii(load<u8>(end - 1)))) {
+      const length: u32 = load<u8>(end - 1) < 0x80 ? 1 : load<u8>(end - 2) == 0xc2 ? 2 : 3;
+      if (start + length > end || spaceAt(end - length) != length) break;
+      end -= length;
+    }
+    store<u32>(spans, start);
+    store<u32>(spans, end - start, 4);
+  }
+}
+
+export function lengthOfSpans(spans: u32, count: u32): f64 {
+  let length: u64 = 0;
+  for (const last = spans + count * SPAN; spans < last; spans += SPAN) length += load<u32>(spans, 4);
+  return <f64>length;
+}
+
+/** It may write up to 16 bytes past the end, which it returns. */
+export function copyText(at: u32, length: u32, out: u32): u32 {
+  let done: u32 = 0;
+  do {
+    v128.store(out + done, v128.load(at + done));
+    done += 16;
+  } while (done < length);
+  return out + length;
+}
+
+export function sameText(a: u32, b: u32, length: u32): bool {
+  for (; length > 16; length -= 16, a += 16, b += 16) {
+    if (v128.any_true(v128.xor(v128.load(a), v128.load(b)))) return false;
+  }
+  return <u32>ctz(~i8x16.bitmask(i8x16.eq(v128.load(a), v128.load(b)))) >= length;
+}
+
+export function hashText(at: u32, length: u32, seed: u32): u32 {
+  let hash: u64 = (u64(seed) << 32) | length;
+  for (; ; at += 16, length -= 16) {
+    const bytes = inline.always(loadPadded(at, length));
+    hash = inline.always(mix(hash, i64x2.extract_lane(bytes, 0)));
+    hash = inline.always(mix(hash, i64x2.extract_lane(bytes, 1)));
+    if (length <= 16) break;
+  }
+  return <u32>((hash * 0x165667b19e3779f9) >> 32);
+}
+
+/** Writes each text of `firsts`, a zero byte and the text of `seconds`, and lists those. If either is empty, so is the result. */
+export function joinSpans(firsts: u32, seconds: u32, count: u32, out: u32, joined: u32): void {
+  for (let span: u32 = 0; span < count * SPAN; span += SPAN) {
+    const start = out;
+    if (load<u32>(firsts + span, 4) > 0 && load<u32>(seconds + span, 4) > 0) {
+      out = inline.always(copyText(load<u32>(firsts + span), load<u32>(firsts + span, 4), out));
+      store<u8>(out, 0);
+      out = inline.always(copyText(load<u32>(seconds + span), load<u32>(seconds + span, 4), out + 1));
+    }
+    store<u32>(joined + span, start);
+    store<u32>(joined + span, out - start, 4);
+  }
+}

@@ -1,0 +1,216 @@
+/**
+ * Turns one partition's key runs into baskets, in bounded memory.
+ *
+ * Runs fill a table. If they outgrow it, each tableful is merged and divided among buckets on disk by a fresh hash of the
+ * key, and the buckets are grouped in turn the same way. A hash cannot divide one key, such as a shop's "guest". Its runs
+ * are divided by time instead, and each bucket hands its last window on to the next. Runs of one key and one time are one
+ * basket, which stays in memory, each item once.
+ *
+ * The spools are the caller's to delete if the grouper is left early.
+ */
+import { Packer } from '../packed.js';
+import type { Spool } from '../spool.js';
+import { Region } from './growing-arena.js';
+import type { KeyRuns, MergedRuns } from './key-run-merger.js';
+import { KeyRunTable } from './key-run-table.js';
+import { KeyRunWriter, type KeyRunBlock } from './key-run-writer.js';
+import type { TextDictionary } from './text-dictionary.js';
+
+const BUCKETS = 16;
+/** The shares of the memory for a sender's dictionary, and for the blocks that a writer is filling. */
+export const DICTIONARY_SHARE = 1 / 3;
+export const BLOCKS_SHARE = 1 / 8;
+
+export interface GroupingJob {
+  /** The width of a window, for runs that carry times. */
+  readonly width: number | undefined;
+  readonly places: boolean;
+  readonly memory: number;
+  spool(): Spool<KeyRunBlock>;
+}
+
+/** Baskets, whose codes mean what `keys` and `items` say until the next of these is asked for. */
+export interface Grouped {
+  readonly keys: TextDictionary;
+  readonly items: TextDictionary;
+  readonly baskets: Iterable<KeyRuns>;
+}
+
+/** The earliest and the latest time of some runs. Runs that carry no time are all at 0. */
+type Period = [earliest: number, latest: number];
+
+interface Bucket {
+  readonly spool: Spool<KeyRunBlock>;
+  /** Of its own runs when the buckets are by time, and else of the runs of all the buckets. */
+  readonly period: Period;
+  isEmpty: boolean;
+}
+
+/** Blocks that are being grouped. */
+interface Pass {
+  readonly depth: number;
+  /** Set when a hash of their keys has failed to divide them. */
+  readonly period?: Period;
+  limit: number;
+  buckets?: Bucket[];
+}
+
+export class Grouper {
+  readonly #table: KeyRunTable;
+  readonly #writer: KeyRunWriter;
+  readonly #keySpans: Region;
+  readonly #first: Pass;
+  /** While buckets of time are grouped, the last window of each key so far. */
+  #openWindows: KeyRunBlock[] | undefined;
+
+  constructor(private readonly job: GroupingJob) {
+    const table = (this.#table = new KeyRunTable({ times: job.width !== undefined, places: job.places }));
+    this.#writer = new KeyRunWriter(table.arena, table.items, BUCKETS, job.memory * BLOCKS_SHARE);
+    this.#keySpans = new Region(table.arena);
+    this.#first = this.#pass(1);
+  }
+
+  add(block: KeyRunBlock): void {
+    this.#add(block, this.#first);
+  }
+
+  finish(): Iterable<Grouped> {
+    return this.#finish(this.#first);
+  }
+
+  #pass(depth: number, period?: Period): Pass {
+    return { depth, period, limit: this.job.memory * (1 - BLOCKS_SHARE) };
+  }
+
+  #add(block: KeyRunBlock, pass: Pass): void {
+    const table = this.#table;
+    if (pass.period && pass.period[0] === pass.period[1]) {
+      if (table.bytes > pass.limit) {
+        for (const runs of table.merge(0)) table.addMerged(runs);
+        pass.limit = Math.max(pass.limit, 2 * table.bytes);
+      }
+    } else if (
+      block.fresh &&
+      this.#writer.isDictionaryFull(pass.buckets ? this.job.memory * DICTIONARY_SHARE : Infinity)
+    ) {
+      // Only here does no later block rely on the names so far.
+      this.#spill(pass, true);
+    } else if (table.bytes > pass.limit && !table.isEmpty) {
+      this.#spill(pass, false);
+    }
+    table.add(block);
+  }
+
+  *#finish(pass: Pass): Generator<Grouped> {
+    if (!pass.buckets) return yield* this.#emit();
+    this.#spill(pass, true);
+    const filled = pass.buckets.filter(({ isEmpty }) => !isEmpty);
+    const isByTime = pass.period !== undefined;
+    const opensWindows = isByTime && !this.#openWindows;
+    if (opensWindows) this.#openWindows = [];
+    for (const { spool, period } of filled) {
+      const next = this.#pass(pass.depth + 1, isByTime || filled.length === 1 ? period : undefined);
+      for (const blocks of spool) for (const block of blocks) this.#add(block, next);
+      spool.discard();
+      yield* this.#finish(next);
+    }
+    if (opensWindows) yield* this.#emit(true);
+  }
+
+  *#emit(closesWindows = false): Generator<Grouped> {
+    const table = this.#table;
+    for (const block of this.#openWindows?.splice(0) ?? []) table.add(block);
+    if (closesWindows) this.#openWindows = undefined;
+    const merged = table.merge(this.job.width ?? 0);
+    const baskets = this.#openWindows ? this.#holdLastWindows(merged, this.#openWindows) : merged;
+    yield { keys: table.keys, items: table.items, baskets };
+    table.keys.clear();
+    table.items.clear();
+  }
+
+  *#holdLastWindows(merged: Iterable<MergedRuns>, held: KeyRunBlock[]): Generator<KeyRuns> {
+    for (const runs of merged) {
+      this.#write(runs, undefined, runs.lasts);
+      yield without(runs, runs.lasts);
+    }
+    this.#writer.finish();
+    for (const [, block] of this.#writer.take()) held.push(block);
+  }
+
+  /** Moves the table's runs to the buckets. With `endsDictionary`, its items go too. */
+  #spill(pass: Pass, endsDictionary: boolean): void {
+    const { period } = pass;
+    const buckets = (pass.buckets ??= this.#newBuckets(period !== undefined));
+    const store = (): void => {
+      for (const [bucket, block] of this.#writer.take()) {
+        buckets[bucket].spool.write([block]);
+        buckets[bucket].isEmpty = false;
+      }
+    };
+    this.#writer.seed = pass.depth;
+    for (const runs of this.#table.merge(0)) {
+      const routes = period && Int32Array.from(runs.times ?? [], (time) => bucketOf(time, period));
+      runs.times?.forEach((time, run) => widen(buckets[routes?.[run] ?? 0].period, time));
+      this.#write(runs, routes);
+      store();
+    }
+    this.#table.keys.clear();
+    if (!endsDictionary) return;
+    this.#writer.finish();
+    this.#table.items.clear();
+    store();
+  }
+
+  #newBuckets(isByTime: boolean): Bucket[] {
+    const empty = (): Period => (this.job.width === undefined ? [0, 0] : [Infinity, -Infinity]);
+    const shared = empty();
+    return Array.from({ length: BUCKETS }, () => ({
+      spool: this.job.spool(),
+      period: isByTime ? empty() : shared,
+      isEmpty: true,
+    }));
+  }
+
+  /** Writes runs of the table as blocks, or only those that are marked in `chosen`. */
+  #write(runs: KeyRuns, routes: Int32Array | undefined, chosen?: Uint8Array): void {
+    const { keys, counts, times, places } = runs;
+    const dictionary = this.#table.keys;
+    const spans = new Int32Array(2 * keys.length);
+    const [rows, items] = [0, 1].map(() => new Int32Array(keys.length + runs.items.length));
+    let length = 0;
+    for (let run = 0, at = 0; run < keys.length; at += counts[run++]) {
+      if (chosen && !chosen[run]) continue;
+      spans[2 * run] = dictionary.startOf(keys[run]);
+      spans[2 * run + 1] = dictionary.lengthOf(keys[run]);
+      for (let index = 0; index < Math.max(1, counts[run]); index++) {
+        rows[length] = run;
+        items[length++] = counts[run] > 0 ? runs.items[at + index] : -1;
+      }
+    }
+    this.#writer.write({ length, rows, items, keys: this.#keySpans.load(spans), times, places, routes });
+  }
+}
+
+function bucketOf(time: number, [earliest, latest]: Period): number {
+  return Math.min(BUCKETS - 1, Math.floor(((time - earliest) / (latest - earliest)) * BUCKETS));
+}
+
+function widen(period: Period, time: number): void {
+  period[0] = Math.min(period[0], time);
+  period[1] = Math.max(period[1], time);
+}
+
+function without({ keys, counts, items, times, places }: KeyRuns, dropped: Uint8Array): KeyRuns {
+  const isKept = (_: number, run: number): boolean => !dropped[run];
+  const kept = new Packer(items.length);
+  for (let run = 0, at = 0; run < keys.length; at += counts[run++]) {
+    if (!dropped[run]) kept.append(items.subarray(at, at + counts[run]));
+  }
+  return {
+    keys: keys.filter(isKept),
+    counts: counts.filter(isKept),
+    items: kept.take(),
+    times: times?.filter(isKept),
+    places: places?.filter(isKept),
+  };
+}

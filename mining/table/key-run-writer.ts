@@ -1,0 +1,150 @@
+/**
+ * The map side of grouping a table's rows. It collapses neighbouring rows of one key into a key run, and adds that to the
+ * block of the key's partition. Items travel as codes, and a partition is sent an item's name only the first time, so its
+ * blocks must be read in order. `../kernels/key-runs.ts` gives the bytes.
+ */
+import { Region, type GrowingArena } from './growing-arena.js';
+import type { TextDictionary } from './text-dictionary.js';
+
+export interface KeyRunBlock {
+  readonly bytes: Uint8Array;
+  /** Set on the first block after the sender has started a dictionary. */
+  readonly fresh: boolean;
+}
+
+/** What key runs carry beside their keys and items. */
+export interface Carried {
+  readonly times: boolean;
+  readonly places: boolean;
+}
+
+/** Rows, and the events that they make: the first `length` of `rows` and `items`. An item of -1 is none. */
+export interface Events {
+  readonly length: number;
+  readonly rows: Int32Array;
+  readonly items: Int32Array;
+  /** By row: the address of the spans of the keys, and the numbers that are carried. */
+  readonly keys: number;
+  readonly times: Float64Array | undefined;
+  readonly places: Float64Array | undefined;
+  /** By row, the partition. Default: by a hash of the key. */
+  readonly routes?: Int32Array;
+}
+
+const [LEAST_BLOCK_BYTES, MOST_BLOCK_BYTES] = [256, 120 * 1024];
+/** What the bytes of a key run have room for. */
+const MOST_CODES = 2 ** 23;
+const MOST_EVENT_BYTES = 2 ** 27;
+
+export class KeyRunWriter {
+  /** Each seed divides the keys another way. */
+  seed = 0;
+  readonly #blockBytes: number;
+  /** The address of the first block, and the index of the first partition's cursor and limit. */
+  readonly #blocks: number;
+  readonly #cursors: number;
+  readonly #started: Uint8Array;
+  readonly #sent: Region;
+  #sentBytes = 0;
+  readonly #oversize: Region;
+  readonly #lists: Region[];
+  #full: [partition: number, block: KeyRunBlock][] = [];
+
+  /** `memory` is for the blocks that are being filled. */
+  constructor(
+    private readonly arena: GrowingArena,
+    private readonly items: TextDictionary,
+    readonly partitions: number,
+    memory: number,
+  ) {
+    this.#blockBytes = Math.max(LEAST_BLOCK_BYTES, Math.min(MOST_BLOCK_BYTES, Math.floor(memory / partitions)));
+    this.#blocks = arena.allocate(partitions * this.#blockBytes);
+    this.#cursors = arena.allocate(8 * partitions) >> 2;
+    this.#started = new Uint8Array(partitions);
+    [this.#sent, this.#oversize, ...this.#lists] = Array.from({ length: 7 }, () => new Region(arena));
+    for (let partition = 0; partition < partitions; partition++) this.#open(partition);
+  }
+
+  /** Whether the dictionary, and the record of what was sent of it, have outgrown `memory` or half of the codes. */
+  isDictionaryFull(memory: number): boolean {
+    return this.items.bytes + 2 * this.#sentBytes > memory || this.items.size > MOST_CODES / 4;
+  }
+
+  write({ length, rows, items, keys, times, places, routes }: Events): void {
+    const { arena, partitions, seed } = this;
+    const { kernels } = arena;
+    if (this.items.size > MOST_CODES) throw new RangeError(`a few rows hold more than ${MOST_CODES} distinct items`);
+    const sentBytes = this.items.size * ((partitions + 7) >> 3);
+    const sent = this.#sent.reserve(sentBytes, this.#sentBytes);
+    this.#sentBytes = sentBytes;
+    const [rowsAt, itemsAt, timesAt, placesAt, routesAt] = [
+      rows.subarray(0, length),
+      items.subarray(0, length),
+      times,
+      places,
+      routes,
+    ].map((list, index) => (list ? this.#lists[index].load(list) : 0));
+    const { offsets, entries } = this.items;
+    const writeRange = (from: number, to: number): number =>
+      kernels.writeKeyRuns(
+        from,
+        to,
+        rowsAt,
+        itemsAt,
+        keys,
+        timesAt,
+        placesAt,
+        routesAt,
+        seed,
+        partitions,
+        4 * this.#cursors,
+        sent,
+        offsets.at,
+        entries.at,
+      );
+
+    for (let done = 0; (done = writeRange(done, length)) < length;) {
+      const [partition, needed] = [kernels.firstOfKeyRuns(), kernels.secondOfKeyRuns()];
+      this.#close(partition);
+      if (needed <= this.#blockBytes) continue;
+      if (needed > MOST_EVENT_BYTES) throw new RangeError('a key and its item are longer than 128 MB');
+      const start = this.#oversize.reserve(needed);
+      this.#open(partition, start, needed);
+      done = writeRange(done, done + 1);
+      this.#close(partition, start);
+    }
+  }
+
+  /** The blocks that have become full. */
+  take(): [partition: number, block: KeyRunBlock][] {
+    return this.#full.splice(0);
+  }
+
+  /** Ends every block, and forgets which names were sent. It must come before the dictionary is cleared. */
+  finish(): void {
+    for (let partition = 0; partition < this.partitions; partition++) this.#close(partition);
+    this.#started.fill(0);
+    this.arena.bytes.fill(0, this.#sent.at, this.#sent.at + this.#sentBytes);
+    this.#sentBytes = 0;
+  }
+
+  #startOf(partition: number): number {
+    return this.#blocks + partition * this.#blockBytes;
+  }
+
+  #open(partition: number, start = this.#startOf(partition), bytes = this.#blockBytes): void {
+    this.arena.ints[this.#cursors + 2 * partition] = start;
+    this.arena.ints[this.#cursors + 2 * partition + 1] = start + bytes;
+  }
+
+  #close(partition: number, start = this.#startOf(partition)): void {
+    const end = this.arena.ints[this.#cursors + 2 * partition];
+    if (end > start) {
+      const bytes = Buffer.allocUnsafeSlow(end - start);
+      this.arena.bytes.copy(bytes, 0, start, end);
+      this.#full.push([partition, { bytes, fresh: this.#started[partition] === 0 }]);
+      this.#started[partition] = 1;
+    }
+    this.#open(partition);
+  }
+}

@@ -1,0 +1,63 @@
+import { Region, type GrowingArena } from './growing-arena.js';
+
+/** Many texts as UTF-8 in one buffer. `spans` has the offset and then the length of each. */
+export class Texts {
+  constructor(
+    readonly bytes: Buffer,
+    readonly spans: Int32Array,
+  ) {}
+
+  static of(strings: readonly string[]): Texts {
+    const spans = new Int32Array(2 * strings.length);
+    const joined = strings.join('');
+    const isAscii = Buffer.byteLength(joined) === joined.length;
+    let offset = 0;
+    for (let index = 0; index < strings.length; index++) {
+      spans[2 * index] = offset;
+      offset += spans[2 * index + 1] = isAscii ? strings[index].length : Buffer.byteLength(strings[index]);
+    }
+    if (isAscii) return new Texts(Buffer.from(joined, 'latin1'), spans);
+    // One at a time, since half a surrogate pair must not meet the next text's half.
+    const bytes = Buffer.allocUnsafe(offset);
+    strings.forEach((text, index) => bytes.write(text, spans[2 * index]));
+    return new Texts(bytes, spans);
+  }
+
+  get length(): number {
+    return this.spans.length >> 1;
+  }
+
+  at(index: number): string {
+    const start = this.spans[2 * index];
+    return this.bytes.toString('utf8', start, start + this.spans[2 * index + 1]);
+  }
+}
+
+/** Brings one column's texts into an arena, batch after batch. */
+export class TextLoader {
+  readonly #bytes: Region;
+  readonly #spans: Region;
+  #loaded: Texts | undefined;
+  #base = 0;
+
+  /** The loaders of a table's columns share one list of `siblings`, so that bytes which they share are copied once. */
+  constructor(
+    private readonly arena: GrowingArena,
+    private readonly siblings: TextLoader[] = [],
+  ) {
+    this.#bytes = new Region(arena);
+    this.#spans = new Region(arena);
+    siblings.push(this);
+  }
+
+  /** The address of the spans of the trimmed texts. */
+  load(texts: Texts): number {
+    if (texts !== this.#loaded) {
+      const holder = this.siblings.find((sibling) => sibling.#loaded?.bytes === texts.bytes);
+      this.#base = holder ? holder.#base : this.#bytes.load(texts.bytes);
+      this.arena.kernels.trimSpans(this.#spans.load(texts.spans), texts.length, this.#base);
+      this.#loaded = texts;
+    }
+    return this.#spans.at;
+  }
+}
