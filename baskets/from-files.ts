@@ -1,5 +1,5 @@
 /** The one reader of basket files. A first stage looks at the files, and the rest of the graph is built from what it saw. */
-import type { MinerInput } from '../mining/text/encoder.js';
+import type { MinerInput } from '../mining/table/numbered-baskets.js';
 import { adapt } from '../operators/adapt.js';
 import { broadcast } from '../operators/broadcast.js';
 import type { Batches, Resources, TaskContext } from '../operators/core/context.js';

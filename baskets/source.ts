@@ -1,6 +1,6 @@
 /** Whatever a user gives as baskets, as a dataset of them and as text for the miner. */
+import type { MinerInput } from '../mining/table/numbered-baskets.js';
 import { EXACT, EXACT_END, ExactWriter, WHITE_SPACE } from '../mining/text/basket-text.js';
-import type { MinerInput } from '../mining/text/encoder.js';
 import { inItemOrder } from '../mining/vocabulary.js';
 import { Dataset } from '../operators/core/dataset.js';
 import { UsageError } from '../operators/core/errors.js';

@@ -8,7 +8,7 @@ const rows = fs
   .split('\n')
   .map((line) => line.split('|').map((cell) => cell.trim().replaceAll('`', '')))
   .filter(([, , , rival = '']) =>
-    /^(pyfim|rusket|mlxtend|MLlib|PySpark|skale|node-fpgrowth|efficient|pandas)/.test(rival),
+    /^(pyfim|rusket|mlxtend|MLlib|PySpark|skale|node-fpgrowth|efficient|pandas|DuckDB)/.test(rival),
   )
   .map(([, , work, rival, , , result]) => {
     const times = Number(/[\d.]+/.exec(result)?.[0]);

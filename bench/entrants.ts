@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import type { Entrant } from './contest.js';
 import { outputs, workFolder } from './workloads.js';
 
-const PYTHON_PEERS = ['pyfim', 'rusket', 'mlxtend', 'efficient-apriori', 'pandas', 'pyarrow', 'pyspark'];
+const PYTHON_PEERS = ['pyfim', 'rusket', 'mlxtend', 'efficient-apriori', 'pandas', 'pyarrow', 'pyspark', 'duckdb'];
 const NODE_PEERS = ['node-fpgrowth', 'skale'];
 
 type Argument = string | number;
@@ -16,10 +16,11 @@ export const here = (name: string): string => fileURLToPath(new URL(name, import
 export const printed: Answer = (stdout) => stdout;
 
 /** Returns the folder. `install` gives the versions that it found. */
-function installed(name: string, install: (folder: string) => string): string {
+function installed(name: string, peers: readonly string[], install: (folder: string) => string): string {
   const folder = path.join(workFolder, name);
   const versions = path.join(folder, 'versions.txt');
-  if (fs.existsSync(versions)) return folder;
+  const known = fs.existsSync(versions) ? fs.readFileSync(versions, 'utf8').replaceAll('_', '-') : '';
+  if (peers.every((peer) => known.includes(peer))) return folder;
   fs.mkdirSync(folder, { recursive: true });
   process.stderr.write(`installing peers into ${folder}\n`);
   fs.writeFileSync(versions, install(folder));
@@ -30,7 +31,7 @@ const output = (program: string, ...args: string[]): string =>
   execFileSync(program, args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 2] });
 
 function pythonFolder(): string {
-  return installed('python', (folder) => {
+  return installed('python', PYTHON_PEERS, (folder) => {
     output('python3', '-m', 'venv', folder);
     output(`${folder}/bin/pip`, 'install', '--quiet', ...PYTHON_PEERS);
     return output(`${folder}/bin/pip`, 'freeze')
@@ -41,7 +42,7 @@ function pythonFolder(): string {
 }
 
 function nodeFolder(): string {
-  return installed('node', (folder) => {
+  return installed('node', NODE_PEERS, (folder) => {
     // skale's optional Parquet addon does not build, and is not used.
     output('npm', 'install', '--prefix', folder, '--ignore-scripts', '--silent', ...NODE_PEERS);
     return [...output('npm', 'ls', '--prefix', folder).matchAll(/ (\S+@\d\S*)$/gm)].map(([, name]) => name).join(', ');
@@ -68,6 +69,10 @@ export const nodeStart = program('`node -e 0`', [process.execPath, '-e', 0]);
 
 export function python(label: string, args: readonly Argument[], answer?: Answer): Entrant {
   return program(label, [`${pythonFolder()}/bin/python`, here('peers/miners.py'), ...args], answer);
+}
+
+export function duckdb(label: string, args: readonly Argument[], answer?: Answer): Entrant {
+  return program(label, [`${pythonFolder()}/bin/python`, here('peers/duck.py'), ...args], answer);
 }
 
 function sparkEnv(): Record<string, string> {

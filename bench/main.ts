@@ -7,6 +7,7 @@ import { engine } from './contests/engine.js';
 import { onFimi } from './contests/fimi.js';
 import { mainJob } from './contests/main-job.js';
 import { shop } from './contests/shop.js';
+import { tables } from './contests/tables.js';
 import { peerVersions } from './entrants.js';
 import { HEADING, inWords, rowOf } from './results.js';
 import { MissingData } from './workloads.js';
@@ -31,7 +32,7 @@ const options = command.opts<{
 }>();
 
 const folder = options.fimi && path.resolve(process.env.INIT_CWD ?? '.', options.fimi);
-const all = [...mainJob(options.mllibMine, options.mllibRecommend), ...onFimi(folder), ...engine, ...shop];
+const all = [...mainJob(options.mllibMine, options.mllibRecommend), ...onFimi(folder), ...engine, ...tables, ...shop];
 const chosen = all.filter(({ id }) => new RegExp(options.only).test(id));
 const print = (text: string): boolean => process.stdout.write(`${text}\n`);
 if (chosen.length === 0) command.error(`no id matches ${options.only}. --list prints them.`);

@@ -29,6 +29,11 @@ export class RecordTable {
     if (++this.#size * 2 > this.#slots.length) this.#grow();
   }
 
+  /** Adds a record that will not be merged or found. Only more of these may follow before `take`. */
+  append(count: number, fields: Int32Array, from: number, to: number): void {
+    this.#records.add(count, fields, from, to);
+  }
+
   addAll(block: Packed): void {
     for (let at = 0; at < block.length; at = endOf(block, at))
       this.add(block[at], block, at + FIELDS, endOf(block, at));
@@ -42,7 +47,7 @@ export class RecordTable {
 
   /** Empties the table, in the order that the records first came. */
   take(): Packed {
-    this.#slots.fill(0);
+    if (this.#size > 0) this.#slots.fill(0);
     this.#size = 0;
     return this.#records.take();
   }

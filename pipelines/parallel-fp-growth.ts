@@ -1,7 +1,9 @@
 /** Parallel FP-Growth (Li et al., RecSys 2008). A record is a packed block of many baskets. Apriori shares step 1. */
-import { planGroups, PREFIX_BLOCK_INTS, prefixesByGroup } from '../mining/search/groups.js';
+import { planGroups } from '../mining/search/groups.js';
 import type { Method } from '../mining/search/method.js';
-import type { Encoded, MinerInput } from '../mining/text/encoder.js';
+import { PREFIX_BLOCK_INTS, prefixesByGroup } from '../mining/search/prefixes.js';
+import type { MinerInput } from '../mining/table/numbered-baskets.js';
+import type { Encoded } from '../mining/text/encoder.js';
 import {
   broadcast,
   flatMap,

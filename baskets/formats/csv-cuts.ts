@@ -6,8 +6,7 @@
  * checks it all the same: if that one ends inside quotes, the file is unsound, and the job fails.
  */
 import { CsvScanner } from '../../mining/table/csv-scanner.js';
-import type { TaskContext } from '../../operators/core/context.js';
-import { asBuffer, chunksOf, lineStart, longestLine } from '../../operators/io/chunks.js';
+import { asBuffer, chunksOf, lineStart, longestLine, type ChunkOptions } from '../../operators/io/chunks.js';
 import type { InputFile } from '../../operators/io/files.js';
 import { QUOTE } from './csv.js';
 
@@ -19,7 +18,7 @@ export async function recordStart(
   file: InputFile,
   position: number,
   separator: string,
-  context: Pick<TaskContext, 'resources' | 'signal'>,
+  context: ChunkOptions,
 ): Promise<number | undefined> {
   const limit = longestLine(context.resources);
   const line = lineStart(file, position, limit);

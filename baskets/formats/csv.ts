@@ -1,4 +1,4 @@
-/** Delimited text with quotes, a chunk of lines at a time. A record may go on in the next chunk. */
+/** Delimited text with quotes, a chunk of lines at a time. A record may go on in the next chunk, so its start is copied. */
 import { CsvScanner, type ScannedRows } from '../../mining/table/csv-scanner.js';
 import { BasketflowError, megabytes } from '../../operators/core/errors.js';
 import { after, placeOf, type Chunk } from '../../operators/io/chunks.js';
@@ -27,7 +27,7 @@ export class CsvReader {
   *read(chunk: Chunk): Generator<ColumnBatch> {
     const open = this.#open;
     if (!open) return yield* this.#scan(chunk);
-    open.pieces.push(chunk.bytes);
+    open.pieces.push(Buffer.from(chunk.bytes));
     open.length += chunk.bytes.length;
     const mayEnd = open.length < EAGER_BYTES && chunk.bytes.includes(QUOTE);
     if (mayEnd || open.length > Math.min(2 * open.scanned + EAGER_BYTES, this.limit)) yield* this.#scanOpen();
@@ -57,7 +57,8 @@ export class CsvReader {
     if (scanner.ending === 'text after quote')
       throw badQuote(placeOf(chunk, scanner.scanned), 'is followed by more text');
     if (scanner.ending !== 'open quote') return;
-    const start = after(chunk, scanner.scanned);
+    const rest = after(chunk, scanner.scanned);
+    const start = { ...rest, bytes: Buffer.from(rest.bytes) };
     this.#open = { start, pieces: [start.bytes], length: start.bytes.length, scanned: start.bytes.length };
   }
 }

@@ -92,14 +92,19 @@ export async function* utf8Chunks(
   range: FileRange,
   known: string | undefined,
   context: Pick<TaskContext, 'resources' | 'signal' | 'notice' | 'advance'>,
+  into?: Buffer,
 ): AsyncGenerator<Chunk> {
   const { file } = range;
   let encoding = isUtf16(known) ? UTF8 : known;
-  for await (const chunk of chunksOf(
-    range,
-    context,
-    isUtf16(known) ? (bytes) => fromUtf16(bytes, known, file) : undefined,
-  )) {
+  const { resources, signal } = context;
+  const recode = isUtf16(known) ? (bytes: AsyncIterable<Buffer>) => fromUtf16(bytes, known, file) : undefined;
+  for await (const chunk of chunksOf(range, {
+    resources,
+    signal,
+    advance: (bytes) => context.advance(bytes),
+    recode,
+    into,
+  })) {
     const bytes = asBuffer(chunk.bytes);
     const zero = bytes.indexOf(0);
     if (zero >= 0) throw notText(placeOf(chunk, zero));

@@ -46,8 +46,8 @@ interface Columns {
 }
 
 export class EventReader {
-  readonly #arena = new GrowingArena();
-  readonly #dictionary = new TextDictionary(this.#arena);
+  readonly #arena: GrowingArena;
+  readonly #dictionary: TextDictionary;
   readonly #writer: KeyRunWriter;
   readonly #columns = new Map<Layout, Columns>();
   readonly #rows = new Packer();
@@ -60,6 +60,8 @@ export class EventReader {
     private readonly asUsers: boolean,
     private readonly context: Pick<TaskContext, 'partition' | 'count'>,
   ) {
+    this.#arena = new GrowingArena(shuffle.memory / 2);
+    this.#dictionary = new TextDictionary(this.#arena);
     this.#writer = new KeyRunWriter(this.#arena, this.#dictionary, shuffle.partitions, shuffle.memory * BLOCKS_SHARE);
     this.#place = context.partition * PARTITION_PLACES;
   }

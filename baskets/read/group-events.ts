@@ -1,8 +1,7 @@
 /** Gathers the rows of each basket through a shuffle of key runs, since they need not stand together. */
-import { encodeGrouped } from '../../mining/table/encode-grouped.js';
 import { Grouper, type Grouped } from '../../mining/table/grouper.js';
+import { numberedBaskets, type NumberedBaskets } from '../../mining/table/numbered-baskets.js';
 import { EXACT, EXACT_END } from '../../mining/text/basket-text.js';
-import type { Encoded } from '../../mining/text/encoder.js';
 import { inBatches } from '../../operators/core/batcher.js';
 import type { Resources } from '../../operators/core/context.js';
 import type { Dataset } from '../../operators/core/dataset.js';
@@ -12,13 +11,14 @@ import { sortBy } from '../../operators/sort-by.js';
 import type { LabelledText } from '../labelled-text.js';
 import type { Routed, RowShuffle } from './event-reader.js';
 
-/** A larger table falls out of the processor's cache, and gains nothing. */
-const MOST_TABLE_BYTES = 160 * 2 ** 20;
+/** Tables are planned for this size, since larger ones fall out of the processor's cache. They spill at twice that. */
+const USUAL_TABLE_BYTES = 96 * 2 ** 20;
 /** About what a row takes in a reducer's table, with a margin, when no two neighbours have one key. */
-const ROW_BYTES = 24;
+const ROW_BYTES = 32;
 const MOST_PARTITIONS = 1024;
-/** Fewer rows are not worth a second task. */
+/** Fewer rows are not worth a second task, or the garbage collection that reserving much memory sets off. */
 const FEW_ROWS = 100_000;
+const FEW_ROWS_BYTES = 32 * 2 ** 20;
 
 /** `rows` is about how many there are, and undefined where that cannot be told. A wrong guess costs only time. */
 export function planShuffle(
@@ -26,16 +26,21 @@ export function planShuffle(
   ordered: boolean,
   { workers, partitions, taskMemory }: Resources,
 ): RowShuffle {
+  const isFew = rows !== undefined && rows < FEW_ROWS;
   // The sort of ordered baskets stores them first, so the table has its task's memory to itself.
-  const memory = Math.min(MOST_TABLE_BYTES, taskMemory);
-  const rounds = rows === undefined ? 2 : Math.ceil((ROW_BYTES * rows) / memory / workers);
-  const wanted = rows !== undefined && rows < FEW_ROWS ? 1 : Math.min(MOST_PARTITIONS, workers * rounds);
+  const memory = Math.min(isFew ? FEW_ROWS_BYTES : 2 * USUAL_TABLE_BYTES, taskMemory);
+  const rounds = rows === undefined ? 2 : Math.ceil((ROW_BYTES * rows) / Math.min(USUAL_TABLE_BYTES, memory) / workers);
+  const wanted = isFew ? 1 : Math.min(MOST_PARTITIONS, workers * rounds);
   return { partitions: partitions ?? wanted, ordered, memory };
 }
 
 /** The baskets as numbers, in no order. `width` is that of a window of time. */
-export function minedGroups(runs: Dataset<Routed>, shuffle: RowShuffle, width: number | undefined): Dataset<Encoded> {
-  return group(runs, shuffle, width, encodeGrouped);
+export function minedGroups(
+  runs: Dataset<Routed>,
+  shuffle: RowShuffle,
+  width: number | undefined,
+): Dataset<NumberedBaskets> {
+  return group(runs, shuffle, width, numberedBaskets);
 }
 
 /** Where a basket's first row stood, its id, and its text with a character for each byte. */

@@ -1,7 +1,7 @@
 /** Cuts the files into the parts that tasks read. */
-import type { Resources, TaskContext } from '../../operators/core/context.js';
+import type { Resources } from '../../operators/core/context.js';
 import type { Split } from '../../operators/core/graph.js';
-import { chunksOf, dropLines, type Chunk } from '../../operators/io/chunks.js';
+import { chunksOf, dropLines, type Chunk, type ChunkOptions } from '../../operators/io/chunks.js';
 import { inflatedSize, rangesIn, splitSize, type FileRange, type InputFile } from '../../operators/io/files.js';
 import { isUrl } from '../../operators/io/storage.js';
 import { isDirect, type FilePlan, type PlannedFile } from '../file-plan.js';
@@ -92,7 +92,7 @@ async function rangesOf(
   whole: FileRange,
   { format, separator, skip }: FilePlan,
   target: number,
-  context: Pick<TaskContext, 'resources' | 'signal'>,
+  context: ChunkOptions,
 ): Promise<FileRange[]> {
   const { file } = whole;
   // The first range holds all the lines before the data.
@@ -107,11 +107,7 @@ async function rangesOf(
 }
 
 /** The offset of the byte after the first `lines` lines. */
-async function endOfLines(
-  range: FileRange,
-  lines: number,
-  context: Pick<TaskContext, 'resources' | 'signal'>,
-): Promise<number> {
+async function endOfLines(range: FileRange, lines: number, context: ChunkOptions): Promise<number> {
   let end = 0;
   async function* watched(): AsyncGenerator<Chunk> {
     for await (const chunk of chunksOf(range, context)) {

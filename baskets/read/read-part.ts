@@ -4,7 +4,15 @@ import { CsvScanner } from '../../mining/table/csv-scanner.js';
 import { WHITE_SPACE } from '../../mining/text/basket-text.js';
 import { inBatches } from '../../operators/core/batcher.js';
 import type { TaskContext } from '../../operators/core/context.js';
-import { asBuffer, dropLines, linesOf, longestLine, placeOf, type Chunk } from '../../operators/io/chunks.js';
+import {
+  asBuffer,
+  CHUNK_BYTES,
+  dropLines,
+  linesOf,
+  longestLine,
+  placeOf,
+  type Chunk,
+} from '../../operators/io/chunks.js';
 import type { InputFile } from '../../operators/io/files.js';
 import { splitWords } from '../cells.js';
 import { isDirect, takeHeld, type FilePlan } from '../file-plan.js';
@@ -67,6 +75,8 @@ const COMMA = 44;
 /** Gives the rows of a piece of a file, or its bytes where those are plain baskets already. */
 class PieceDecoder {
   #scanner: CsvScanner | undefined;
+  /** For the chunks of a table, of which nothing is passed on. */
+  #buffer: Buffer | undefined;
   #parquet: ParquetFile | undefined;
 
   constructor(
@@ -84,7 +94,12 @@ class PieceDecoder {
     const csv = new CsvReader(scanner, separator, format === 'csv', longestLine(context.resources));
     const json = format === 'jsonl' ? new JsonRows(layout.names) : undefined;
     const spmfNames = new Map<string, string>();
-    const chunks = utf8Chunks(range, plan.encoding, context);
+    const chunks = utf8Chunks(
+      range,
+      plan.encoding,
+      context,
+      layout.kind === 'events' ? (this.#buffer ??= Buffer.allocUnsafeSlow(CHUNK_BYTES)) : undefined,
+    );
     for await (const chunk of range.start === 0 && plan.skip > 0 ? dropLines(chunks, plan.skip) : chunks) {
       if (json) yield asColumns(json.fromLines(chunk));
       else if (format === 'arff') yield asColumns(parseData(chunk, attributes));

@@ -12,3 +12,4 @@ export { encodeSpans, endOfCodes, moveSlots } from './codes';
 export { endingOfScan, scanCsv } from './csv';
 export { firstOfKeyRuns, readKeyRuns, secondOfKeyRuns, writeKeyRuns } from './key-runs';
 export { joinSpans, lengthOfSpans, trimSpans } from './spans';
+export { hashBytes } from './tokens';

@@ -2,6 +2,8 @@
  * The sparse representation: a row is a packed record of its weight, its length, and its items in rising order.
  * A list holds the addresses of the rows that have one item.
  */
+import { keepLoaded } from './cache';
+
 const HEADER: u32 = 8;
 
 function endOf(row: u32): u32 {
@@ -39,10 +41,19 @@ export function listRows(rows: u32, end: u32, pairs: u32, candidates: u32, bound
   return out;
 }
 
+/** Loads the next few listed rows, so that their cache misses overlap. Returns the end of those in the list. */
+function touchRows(list: u32, last: u32): u32 {
+  let sum: u32 = 0;
+  for (last = min(last, list + 4 * 32); list < last; list += 4) sum += load<u32>(load<u32>(list)) + load<u32>(load<u32>(list), 32);
+  keepLoaded(sum);
+  return last;
+}
+
 /** Adds the listed rows' weights to the `counts` of their items below `limit`. Writes each new item to `seen`. */
 export function tallyList(list: u32, last: u32, limit: u32, counts: u32, seen: u32): u32 {
   let out = seen;
-  for (; list < last; list += 4) {
+  for (let warm = list; list < last; list += 4) {
+    if (list == warm) warm = inline.always(touchRows(list, last));
     const row = load<u32>(list);
     const weight = load<u32>(row);
     for (let field = row + HEADER, end = inline.always(endOf(row)); field < end; field += 4) {

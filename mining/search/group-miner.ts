@@ -18,6 +18,13 @@ export interface MiningJob {
   spool(memory: number): Spool<Packed>;
 }
 
+/** Takes one group's prefixes, and then gives a search that goes on a little with each `advance`, until that is false. */
+export interface Miner {
+  readonly group: number;
+  add(prefixes: Packed): void;
+  start(collector: Collector): { advance(): boolean };
+}
+
 /** The shares of the memory for the group's own rows, for the arena, and for what sliced databases hold. */
 const ROWS_SHARE = 0.25;
 const ARENA_SHARE = 0.4;
@@ -35,7 +42,7 @@ const ROOT_BYTES_PER_ITEM = 16 * 4;
 const LEVEL_BYTES_PER_ITEM = 4 * 4;
 const LEAST_LEVELS_BYTES = 2 ** 24;
 
-export class GroupMiner {
+export class GroupMiner implements Miner {
   readonly #rows: StoredRows;
   #merged: RecordTable | undefined = new RecordTable();
   #offered = 0;

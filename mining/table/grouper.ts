@@ -10,7 +10,7 @@
  */
 import { Packer } from '../packed.js';
 import type { Spool } from '../spool.js';
-import { Region } from './growing-arena.js';
+import { GrowingArena, Region } from './growing-arena.js';
 import type { KeyRuns, MergedRuns } from './key-run-merger.js';
 import { KeyRunTable } from './key-run-table.js';
 import { KeyRunWriter, type KeyRunBlock } from './key-run-writer.js';
@@ -64,7 +64,10 @@ export class Grouper {
   #openWindows: KeyRunBlock[] | undefined;
 
   constructor(private readonly job: GroupingJob) {
-    const table = (this.#table = new KeyRunTable({ times: job.width !== undefined, places: job.places }));
+    const table = (this.#table = new KeyRunTable(new GrowingArena(job.memory / 2), {
+      times: job.width !== undefined,
+      places: job.places,
+    }));
     this.#writer = new KeyRunWriter(table.arena, table.items, BUCKETS, job.memory * BLOCKS_SHARE);
     this.#keySpans = new Region(table.arena);
     this.#first = this.#pass(1);

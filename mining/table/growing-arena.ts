@@ -28,6 +28,7 @@ interface TableKernels {
     entries: number,
     used: number,
   ): number;
+  hashBytes(at: number, length: number): number;
   endOfCodes(): number;
   moveSlots(from: number, to: number, slots: number, mask: number): void;
   writeKeyRuns(
@@ -63,7 +64,7 @@ interface TableKernels {
 
 /** The kernels touch this far past the end of a text. */
 const SLACK_BYTES = 96;
-const FIRST_PAGES = 32;
+const LEAST_BYTES = 8 * 2 ** 20;
 
 export class GrowingArena {
   readonly kernels: TableKernels;
@@ -73,8 +74,11 @@ export class GrowingArena {
   readonly #memory: Memory;
   #top = 16;
 
-  constructor() {
-    ({ memory: this.#memory, kernels: this.kernels } = instantiate<TableKernels>(FIRST_PAGES));
+  /** It starts with room for `expectedBytes`. Once any memory has grown, V8 checks every typed array before using it. */
+  constructor(expectedBytes = 0) {
+    ({ memory: this.#memory, kernels: this.kernels } = instantiate<TableKernels>(
+      Math.ceil((LEAST_BYTES + expectedBytes) / PAGE_BYTES),
+    ));
     this.#view();
   }
 

@@ -1,5 +1,5 @@
 /** The reduce side of grouping a table's rows: holds key runs in memory, and brings those of each key together. */
-import { GrowingArena, Region } from './growing-arena.js';
+import { Region, type GrowingArena } from './growing-arena.js';
 import { KeyRunMerger, type KeyRuns, type MergedRuns } from './key-run-merger.js';
 import type { Carried, KeyRunBlock } from './key-run-writer.js';
 import { TextDictionary } from './text-dictionary.js';
@@ -8,16 +8,21 @@ import { TextDictionary } from './text-dictionary.js';
 const [RUN_BYTES, ITEM_BYTES, NAME_BYTES] = [5, 3, 8];
 
 export class KeyRunTable {
-  readonly arena = new GrowingArena();
-  readonly keys = new TextDictionary(this.arena);
-  readonly items = new TextDictionary(this.arena);
+  readonly keys: TextDictionary;
+  readonly items: TextDictionary;
   #lists: KeyRuns[] = [];
   #listBytes = 0;
   /** By the current sender's code of an item, the code here. */
   #codes = new Int32Array(0);
-  readonly #regions = Array.from({ length: 8 }, () => new Region(this.arena));
+  readonly #regions: Region[];
 
-  constructor(private readonly carried: Carried) {}
+  constructor(
+    readonly arena: GrowingArena,
+    private readonly carried: Carried,
+  ) {
+    [this.keys, this.items] = [new TextDictionary(arena), new TextDictionary(arena)];
+    this.#regions = Array.from({ length: 8 }, () => new Region(arena));
+  }
 
   /** With what merging will take, which is a second copy of the lists. */
   get bytes(): number {

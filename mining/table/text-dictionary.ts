@@ -1,4 +1,5 @@
 import { Region, type GrowingArena } from './growing-arena.js';
+import { Texts } from './texts.js';
 
 /** As in `../kernels/codes.ts`. */
 const ENTRY_HEADER = 8;
@@ -71,6 +72,27 @@ export class TextDictionary {
   textOf(code: number, encoding: 'utf8' | 'latin1' = 'utf8'): string {
     const start = this.startOf(code);
     return this.arena.bytes.toString(encoding, start, start + this.lengthOf(code));
+  }
+
+  /** A copy of the texts of the codes in `[from, to)`. */
+  textsOf(from: number, to: number): Texts {
+    const start = this.startOf(from);
+    const spans = new Int32Array(2 * (to - from));
+    for (let code = from; code < to; code++) {
+      spans[2 * (code - from)] = this.startOf(code) - start;
+      spans[2 * (code - from) + 1] = this.lengthOf(code);
+    }
+    return new Texts(
+      Buffer.from(this.arena.bytes.subarray(start, this.startOf(to - 1) + this.lengthOf(to - 1))),
+      spans,
+    );
+  }
+
+  /** By code, the hash that the miner's tokeniser gives the same text. No text may be empty. */
+  tokenHashes(): Int32Array {
+    return new Int32Array(this.size).map((_, code) =>
+      this.arena.kernels.hashBytes(this.startOf(code), this.lengthOf(code)),
+    );
   }
 
   clear(): void {

@@ -17,9 +17,6 @@ export interface EncodedBaskets {
 /** An array of counts closes a dictionary, and gives the count of each of its items. */
 export type Encoded = EncodedBaskets | Int32Array;
 
-/** What a miner reads. The baskets of a table have been encoded by the time that they are grouped. */
-export type MinerInput = BasketText | Encoded;
-
 /** Packed records, in 16 bits if a dictionary of this size allows. */
 export function narrowed(records: Int32Array, items: number): Int32Array | Uint16Array {
   return items < 2 ** 16 ? new Uint16Array(records) : records.slice();

@@ -3,15 +3,13 @@
  * so an item whose counter misses the threshold is surely rare. Most distinct items are ruled out this way, and never
  * enter a dictionary or a shuffle.
  */
-import { countRecords } from '../packed.js';
+import type { MinerInput } from '../table/numbered-baskets.js';
 import { ExactWriter, type BasketText } from './basket-text.js';
-import type { MinerInput } from './encoder.js';
 import { EVERY_ITEM, Tokeniser, USUAL_TEXT_BYTES, type ItemFilter } from './tokeniser.js';
 
 export interface Sketch {
   readonly baskets: number;
-  /** Left out once some baskets have come as numbers, whose items it has not seen. */
-  readonly counters: Uint32Array | undefined;
+  readonly counters: Uint32Array;
 }
 
 const MOST_COUNTERS = 2 ** 18;
@@ -33,8 +31,13 @@ export class Sketcher {
 
   add(piece: MinerInput): void {
     if ('bytes' in piece) return this.#addText(piece);
-    const baskets = 'records' in piece ? countRecords(piece.records as Int32Array) : 0;
-    this.#done = { baskets: this.#done.baskets + baskets, counters: undefined };
+    const { baskets, counters } = this.#done;
+    if ('baskets' in piece) this.#done = { baskets: baskets + piece.baskets, counters };
+    if (!('counts' in piece)) return;
+    piece.counts.forEach((count, number) => {
+      const index = piece.hashes[number] & (this.size - 1);
+      counters[index] = Math.min(0xffffffff, counters[index] + count);
+    });
   }
 
   #addText(text: BasketText): void {
@@ -56,7 +59,7 @@ export class Sketcher {
     if (this.#open) {
       const { tokeniser, counters, baskets } = this.#open;
       const view = new Uint32Array(tokeniser.arena.heap.buffer, 4 * counters, this.size);
-      if (this.#done.baskets === 0 && this.#done.counters) this.#done = { baskets, counters: view.slice() };
+      if (this.#done.baskets === 0) this.#done = { baskets, counters: view.slice() };
       else this.#done = mergeSketches(this.#done, { baskets, counters: view });
       this.#open = undefined;
     }
@@ -67,7 +70,6 @@ export class Sketcher {
 /** Adds the second sketch into the first one's counters, which stop at their greatest value. */
 export function mergeSketches({ baskets, counters }: Sketch, other: Sketch): Sketch {
   const added = other.counters;
-  if (!counters || !added) return { baskets: baskets + other.baskets, counters: undefined };
   for (let index = 0; index < counters.length; index++) {
     counters[index] = Math.min(0xffffffff, counters[index] + added[index]);
   }
@@ -76,7 +78,6 @@ export function mergeSketches({ baskets, counters }: Sketch, other: Sketch): Ske
 
 /** Passes every item that may reach `minCount`. */
 export function filterOf({ counters }: Sketch, minCount: number): ItemFilter {
-  if (!counters) return EVERY_ITEM;
   const filter = new Int32Array(counters.length / 32);
   for (let index = 0; index < counters.length; index++)
     if (counters[index] >= minCount) filter[index >> 5] |= 1 << index;

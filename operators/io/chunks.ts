@@ -20,21 +20,28 @@ export interface Chunk {
   readonly linesDropped?: number;
 }
 
-const CHUNK_BYTES = 128 * 1024;
+export const CHUNK_BYTES = 128 * 1024;
 const LF = 10;
 const CR = 13;
 
-/** `recode` turns the bytes of a whole file into text whose line ends are single bytes. */
+export interface ChunkOptions extends Pick<TaskContext, 'resources' | 'signal'> {
+  /** Counts the bytes that are read. */
+  readonly advance?: (bytes: number) => void;
+  /** Turns the bytes of a whole file into text whose line ends are single bytes. */
+  readonly recode?: (bytes: AsyncIterable<Buffer>) => AsyncIterable<Buffer>;
+  /** A buffer to read into, which spares the garbage collector. A chunk then lasts only until the next is asked for. */
+  readonly into?: Buffer;
+}
+
 export async function* chunksOf(
   range: FileRange,
-  { resources, signal, advance }: Pick<TaskContext, 'resources' | 'signal'> & { advance?: (bytes: number) => void },
-  recode?: (bytes: AsyncIterable<Buffer>) => AsyncIterable<Buffer>,
+  { resources, signal, advance, recode, into }: ChunkOptions,
 ): AsyncGenerator<Chunk> {
   const { file } = range;
   const limit = longestLine(resources);
   const stream = (): AsyncIterable<Buffer> => (recode ?? ((bytes) => bytes))(streamBytes(file, signal, advance));
   const isRange = file.kind === 'plain' && !recode;
-  const chunks = isRange ? cutRange(range, limit) : cutStream(stream(), file, limit);
+  const chunks = isRange ? cutRange(range, limit, into) : cutStream(stream(), file, limit);
   for await (const chunk of chunks) {
     const { bytes, offset } = chunk;
     if (isRange) advance?.(bytes.length);
@@ -55,9 +62,16 @@ export function lineTooLong(place: string, limit: number): BasketflowError {
 }
 
 /** Reads on from `offset`, in ever larger steps, until `find` sees a line end. */
-function readTo(file: InputFile, offset: number, last: number, limit: number, find: (bytes: Buffer) => number): Buffer {
+function readTo(
+  file: InputFile,
+  offset: number,
+  last: number,
+  limit: number,
+  find: (bytes: Buffer) => number,
+  into?: Buffer,
+): Buffer {
   for (let size = CHUNK_BYTES; ; size = Math.min(size * 4, limit + 2)) {
-    const bytes = attempt(`read ${file.name}`, () => readAt(file.path, offset, Math.min(size, last - offset)));
+    const bytes = attempt(`read ${file.name}`, () => readAt(file.path, offset, Math.min(size, last - offset), into));
     const length = bytes.length < size && find === lastLineEnd ? 0 : find(bytes);
     if (length > 0) return bytes.subarray(0, length);
     if (bytes.length === last - offset) return bytes;
@@ -72,10 +86,10 @@ export function lineStart(file: InputFile, position: number, limit: number): num
   return position - 1 + readTo(file, position - 1, file.size, limit, firstLineEnd).length;
 }
 
-function* cutRange({ file, start, end }: FileRange, limit: number): Generator<Chunk> {
+function* cutRange({ file, start, end }: FileRange, limit: number, into?: Buffer): Generator<Chunk> {
   requireUnchanged(file);
   for (let offset = lineStart(file, start, limit), last = lineStart(file, end, limit); offset < last;) {
-    const bytes = readTo(file, offset, last, limit, lastLineEnd);
+    const bytes = readTo(file, offset, last, limit, lastLineEnd, into);
     yield { bytes, file, offset };
     offset += bytes.length;
   }

@@ -42,12 +42,13 @@ export function remoteFor(url: string): RemoteStorage {
   throw new UsageError(`${url} is a URL, which only --runner spark can reach. Add that flag, or name a local file.`);
 }
 
-export function readAt(file: string, position: number, length: number): Buffer {
+/** `into` is a buffer to use if it is long enough. */
+export function readAt(file: string, position: number, length: number, into?: Buffer): Buffer {
   const path = copies.get(file) ?? file;
   if (isUrl(path)) return remoteFor(path).read(path, position, length);
   const descriptor = fs.openSync(path, 'r');
   try {
-    const buffer = Buffer.allocUnsafeSlow(length);
+    const buffer = into && into.length >= length ? into : Buffer.allocUnsafeSlow(length);
     return buffer.subarray(0, fs.readSync(descriptor, buffer, 0, length, position));
   } finally {
     fs.closeSync(descriptor);

@@ -1,11 +1,11 @@
 /**
  * Turns text into numbers, for step 1 of every miner. The text is read twice. The first pass counts by hash, which rules
  * out most rare items. The second counts the rest exactly and stores the baskets as numbers, so no later step sees text.
- * Baskets that come as numbers already pass through both.
  */
 import type { Packed } from '../../mining/packed.js';
+import { NumberedEncoder, type MinerInput } from '../../mining/table/numbered-baskets.js';
 import type { BasketText } from '../../mining/text/basket-text.js';
-import { Dictionary, Translator, type Encoded, type MinerInput } from '../../mining/text/encoder.js';
+import { Dictionary, Translator, type Encoded } from '../../mining/text/encoder.js';
 import { countersFor, filterOf, mergeSketches, Sketcher, type Sketch } from '../../mining/text/sketch.js';
 import type { ItemFilter } from '../../mining/text/tokeniser.js';
 import {
@@ -133,9 +133,11 @@ export function encode(
   );
   const number = mapPartitions<MinerInput, Encoded>(
     async function* (batches, context) {
-      const encoder = new BasketEncoder((await context.get(survey)).filter, context.memory, false);
+      const { filter: passing } = await context.get(survey);
+      const [encoder, numbered] = [new BasketEncoder(passing, context.memory, false), new NumberedEncoder(passing)];
       for await (const batch of batches)
-        for (const piece of batch) yield 'bytes' in piece ? encoder.encode(piece) : [...encoder.close(), piece];
+        for (const piece of batch)
+          yield 'bytes' in piece ? encoder.encode(piece) : [...encoder.close(), numbered.encode(piece)];
       yield encoder.close();
     },
     { name: 'count items', broadcasts: [survey] },

@@ -1,8 +1,9 @@
 /** The reducer of parallel FP-Growth. */
 import type { Packed } from '../../mining/packed.js';
-import { GroupMiner, type MiningJob } from '../../mining/search/group-miner.js';
+import { GroupMiner, type Miner, type MiningJob } from '../../mining/search/group-miner.js';
 import type { Grouping } from '../../mining/search/groups.js';
 import type { Method } from '../../mining/search/method.js';
+import { PairMiner } from '../../mining/search/pair-miner.js';
 import {
   inBatches,
   type Batches,
@@ -45,13 +46,13 @@ export function mineEachGroup<T>(
 }
 
 /** A miner for each group, once it has all its prefixes. */
-async function* filledMiners(sorted: Batches<Prefixes>, job: MiningJob): AsyncGenerator<GroupMiner> {
-  let miner: GroupMiner | undefined;
+async function* filledMiners(sorted: Batches<Prefixes>, job: MiningJob): AsyncGenerator<Miner> {
+  let miner: Miner | undefined;
   for await (const batch of sorted) {
     for (const [group, prefixes] of batch) {
       if (miner?.group !== group) {
         if (miner) yield miner;
-        miner = new GroupMiner(job, group);
+        miner = job.grouping.onlyPairs ? new PairMiner(job, group) : new GroupMiner(job, group);
       }
       miner.add(prefixes);
     }

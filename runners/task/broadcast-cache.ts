@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { Resources } from '../../operators/core/context.js';
 import { BasketflowError, megabytes } from '../../operators/core/errors.js';
 import type { Batch, BroadcastSpec } from '../../operators/core/graph.js';
-import { estimate } from '../../operators/core/weigh.js';
+import { estimate, travels, weigh } from '../../operators/core/weigh.js';
 import type { GraphIndex } from '../plan/graph-index.js';
 import type { Run } from '../shuffle/block-file.js';
 import { decodeBlock } from '../shuffle/block.js';
@@ -31,20 +31,21 @@ export class BroadcastCache {
     private readonly resources: Resources,
   ) {
     this.#limit = Math.max(resources.taskMemory, 8 * 2 ** 20);
-    this.#cache = new LRUCache({ maxSize: Math.ceil(this.#limit / 4), sizeCalculation: ({ size }) => size });
+    this.#cache = new LRUCache({ maxSize: Math.ceil(this.#limit / 2), sizeCalculation: ({ size }) => size });
   }
 
   get(broadcast: BroadcastSpec, inputs: BroadcastInputs, host: Pick<TaskHost, 'read'>): unknown {
     return this.#entry(broadcast, inputs, host).value;
   }
 
-  /** A derived value is taken to be as large as what it was derived from. */
+  /** A derived value that is not plain data is taken to be as large as what it was derived from. */
   #entry(broadcast: BroadcastSpec, inputs: BroadcastInputs, host: Pick<TaskHost, 'read'>): Entry {
     let entry = this.#cache.get(broadcast);
     if (entry) return entry;
     if (broadcast.derived) {
       const { value, size } = this.#entry(broadcast.derived.parent, inputs, host);
-      entry = { value: broadcast.derived.derive(value, this.resources), size };
+      const derived = broadcast.derived.derive(value, this.resources);
+      entry = { value: derived, size: travels(derived) ? Math.min(size, weigh(derived)) : size };
     } else {
       const input = inputs[broadcastKey(broadcast, this.graph)];
       entry = typeof input === 'number' ? { value: input, size: 1 } : this.#load(broadcast, batchesIn(input, host));

@@ -1,0 +1,181 @@
+/** A table with a row for each item, against DuckDB and against itself in other shapes. */
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { sameJsonRows } from '../answers.js';
+import type { Contest, Entrant, Entry } from '../contest.js';
+import { GROCER_HEADER, grocerOrders } from '../data/grocer.js';
+import { below, seeded } from '../data/random.js';
+import { duckdb, ours, printed } from '../entrants.js';
+import { made, OUT, workFolder } from '../workloads.js';
+
+const ORDERS = 3_200_000;
+const [FILES, ORDERS_IN_FILES] = [5000, 1_000_000];
+const BY_ORDER = ['--basket-column', 'order_id', '--item-column', 'product'];
+const BY_WINDOW = [
+  '--basket-column',
+  'customer_id',
+  '--item-column',
+  'product',
+  '--time-column',
+  'ordered_at',
+  '--window',
+  '3d',
+];
+const IN_384_MB = ['--memory', '384MB'];
+
+const table = (orders = ORDERS): string =>
+  made(`grocer-${orders}.csv`, function* () {
+    yield GROCER_HEADER;
+    yield* grocerOrders(orders, 1);
+  });
+
+/** The table as DuckDB writes it again. */
+function rewritten(way: 'to_parquet' | 'shuffle', name: string): string {
+  const file = path.join(workFolder, name);
+  if (fs.existsSync(file)) return file;
+  const [program, ...args] = duckdb('', [way, table(), `${file}.partial`]).command;
+  execFileSync(program, args, { stdio: 'inherit' });
+  fs.renameSync(`${file}.partial`, file);
+  return file;
+}
+
+/** A folder of `FILES` parts of equal numbers of baskets. */
+function inParts(name: string, header: readonly string[], baskets: Iterable<string>): string {
+  const folder = path.join(workFolder, name);
+  if (fs.existsSync(folder)) return folder;
+  fs.mkdirSync(`${folder}.partial`, { recursive: true });
+  const lines: string[] = [];
+  let part = 0;
+  for (const basket of baskets) {
+    if (lines.push(basket) < ORDERS_IN_FILES / FILES) continue;
+    fs.writeFileSync(
+      `${folder}.partial/part-${part++}${path.extname(name)}`,
+      [...header, ...lines.splice(0), ''].join('\n'),
+    );
+  }
+  fs.renameSync(`${folder}.partial`, folder);
+  return folder;
+}
+
+/** The same orders, each as a line of product numbers. */
+function* basketLines(): Generator<string> {
+  for (const rows of grocerOrders(ORDERS_IN_FILES, 1)) yield (rows.match(/(?<=Art\. )\d+/g) ?? []).join(' ');
+}
+
+/** 200 rows of a one-hot matrix. */
+const oneHot = (columns: number): string =>
+  made(`one-hot-${columns}.csv`, function* () {
+    const random = seeded(7);
+    yield Array.from({ length: columns }, (_, column) => `sku-${column}`).join();
+    for (let row = 0; row < 200; row++)
+      yield Array.from({ length: columns }, () => Number(below(random, 500) === 0)).join();
+  });
+
+/** Reads and groups, and counts each item. */
+const group = (input: string, flags: readonly string[], label?: string): Entrant =>
+  ours(['itemsets', input, '--max-length', 1, ...flags, '--to', 'jsonl', '-o', OUT], sameJsonRows, label);
+
+const unchecked = ({ answer: _, ...entrant }: Entrant): Entrant => entrant;
+
+const pairs = (flags: readonly string[], label?: string): Entrant =>
+  ours(['pairs', table(), ...BY_ORDER, '--min-count', 100, ...flags, '--to', 'jsonl', '-o', OUT], sameJsonRows, label);
+
+function againstDuckDb(file: string): Entry {
+  const baskets = (): string => {
+    const { count, support } = JSON.parse(fs.readFileSync(OUT, 'utf8').split('\n')[0]) as Record<string, number>;
+    return String(Math.round(count / support));
+  };
+  return { ours: { ...group(file, BY_ORDER), answer: baskets }, rivals: [duckdb('DuckDB', ['group', file], printed)] };
+}
+
+export const tables: Contest[] = [
+  {
+    id: 'orders-pairs',
+    work: '`pairs`, the order table',
+    target: 0.5,
+    budget: 1024,
+    prepare: () => ({
+      ours: pairs([]),
+      rivals: ['join', 'lists'].map((way) => duckdb(`DuckDB ${way}`, ['pairs', way, table(), 100, OUT], sameJsonRows)),
+    }),
+  },
+  { id: 'orders-csv', work: 'Grouping the order table, CSV', target: 1, prepare: () => againstDuckDb(table()) },
+  {
+    id: 'orders-parquet',
+    work: 'Grouping the order table, Parquet',
+    target: 3,
+    prepare: () => againstDuckDb(rewritten('to_parquet', 'grocer.parquet')),
+  },
+  {
+    id: 'orders-shuffled',
+    work: 'Grouping it with its rows shuffled',
+    target: 2,
+    prepare: () => ({
+      ours: group(rewritten('shuffle', 'grocer-shuffled.csv'), BY_ORDER),
+      rivals: [group(table(), BY_ORDER, 'ours in order')],
+    }),
+  },
+  {
+    id: 'orders-window',
+    work: 'Grouping it by customer, `--window 3d`',
+    target: 1.5,
+    prepare: () => ({
+      ours: unchecked(group(table(), BY_WINDOW)),
+      rivals: [group(table(), BY_ORDER, 'ours by order')],
+    }),
+  },
+  {
+    id: 'orders-memory',
+    work: 'Grouping it in 384 MB',
+    target: 2,
+    budget: 384,
+    prepare: () => ({
+      ours: group(table(), [...BY_ORDER, ...IN_384_MB]),
+      rivals: [group(table(), BY_ORDER, 'no budget')],
+    }),
+  },
+  {
+    id: 'orders-pairs-memory',
+    work: '`pairs`, the order table, in 384 MB',
+    target: 2,
+    budget: 384,
+    prepare: () => ({ ours: pairs(IN_384_MB), rivals: [pairs([], 'no budget')] }),
+  },
+  {
+    id: 'orders-files',
+    work: 'Grouping a million orders in 5,000 files',
+    target: 2,
+    prepare: () => ({
+      ours: group(inParts('grocer-parts.csv', [GROCER_HEADER], grocerOrders(ORDERS_IN_FILES, 1)), BY_ORDER),
+      rivals: [group(table(ORDERS_IN_FILES), BY_ORDER, 'one file')],
+    }),
+  },
+  {
+    id: 'orders-line-files',
+    work: 'The same as a basket a line',
+    target: 2,
+    prepare: () => ({
+      ours: group(inParts('grocer-parts.dat', [], basketLines()), []),
+      rivals: [group(made('grocer.dat', basketLines), [], 'one file')],
+    }),
+  },
+  {
+    id: 'orders-rows',
+    work: 'Grouping the order table',
+    target: 10,
+    prepare: () => ({
+      ours: group(table(), BY_ORDER),
+      rivals: [unchecked(group(table(ORDERS / 10), BY_ORDER, 'a tenth of the rows'))],
+    }),
+  },
+  {
+    id: 'orders-columns',
+    work: 'Reading 200,000 one-hot columns',
+    target: 10,
+    prepare: () => ({
+      ours: group(oneHot(200_000), []),
+      rivals: [unchecked(group(oneHot(20_000), [], 'a tenth of the columns'))],
+    }),
+  },
+];
