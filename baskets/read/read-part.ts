@@ -29,6 +29,7 @@ import { mixedSeparators } from '../sniff/dialect.js';
 import { EventReader, type Routed, type RowShuffle } from './event-reader.js';
 import type { Part, Piece } from './parts.js';
 import { RowReader } from './row-reader.js';
+import { TextJoiner } from './text-joiner.js';
 
 /** For layouts in which a row is a basket. With `asUsers`, a blank line is one too, and ids and line numbers are kept. */
 export async function* readBaskets(
@@ -37,7 +38,8 @@ export async function* readBaskets(
   asUsers: boolean,
   context: TaskContext,
 ): AsyncGenerator<LabelledText[]> {
-  const decoder = new PieceDecoder(asUsers, context);
+  const small = part.length > 1 && !asUsers ? new TextJoiner() : undefined;
+  const decoder = new PieceDecoder(asUsers, small !== undefined, context);
   const readers: RowReader[] = [];
   for (const piece of part) {
     const plan = plans[piece.plan];
@@ -45,11 +47,15 @@ export async function* readBaskets(
     let skipped = piece.range.start === 0 ? plan.skip : 0;
     for await (const decoded of decoder.decode(piece, plan)) {
       const text = 'bytes' in decoded ? decoded : reader.read(decoded.rows());
-      yield [skipped > 0 ? { ...text, skipped } : text];
+      if (small) yield* small.add(text);
+      else yield [skipped > 0 ? { ...text, skipped } : text];
       skipped = 0;
     }
   }
+  if (small) yield* small.take();
 }
+
+const QUIET_BATCHES = 8;
 
 /** For layouts in which a basket's rows share a key. */
 export async function* readEvents(
@@ -59,11 +65,16 @@ export async function* readEvents(
   asUsers: boolean,
   context: TaskContext,
 ): AsyncGenerator<Routed[]> {
-  const decoder = new PieceDecoder(asUsers, context);
+  const decoder = new PieceDecoder(asUsers, true, context);
   const reader = new EventReader(shuffle, asUsers, context);
+  let batches = 0;
   for (const piece of part) {
     const plan = plans[piece.plan];
-    for await (const batch of decoder.decode(piece, plan)) yield reader.read(batch as ColumnBatch, plan.layout);
+    for await (const batch of decoder.decode(piece, plan)) {
+      const full = reader.read(batch as ColumnBatch, plan.layout);
+      // An empty batch now and then lets the task be cancelled.
+      if (full.length > 0 || ++batches % QUIET_BATCHES === 0) yield full;
+    }
   }
   yield* inBatches(reader.finish());
 }
@@ -75,14 +86,17 @@ const COMMA = 44;
 /** Gives the rows of a piece of a file, or its bytes where those are plain baskets already. */
 class PieceDecoder {
   #scanner: CsvScanner | undefined;
-  /** For the chunks of a table, of which nothing is passed on. */
-  #buffer: Buffer | undefined;
+  readonly #buffer: Buffer | undefined;
   #parquet: ParquetFile | undefined;
 
+  /** With `reusesBytes`, a text lasts only until the next is asked for. */
   constructor(
     private readonly asUsers: boolean,
+    reusesBytes: boolean,
     private readonly context: TaskContext,
-  ) {}
+  ) {
+    this.#buffer = reusesBytes ? Buffer.allocUnsafeSlow(CHUNK_BYTES) : undefined;
+  }
 
   async *decode({ range, group }: Piece, plan: FilePlan): AsyncGenerator<ColumnBatch | LabelledText> {
     const { format, separator, layout, held, attributes = [] } = plan;
@@ -94,12 +108,7 @@ class PieceDecoder {
     const csv = new CsvReader(scanner, separator, format === 'csv', longestLine(context.resources));
     const json = format === 'jsonl' ? new JsonRows(layout.names) : undefined;
     const spmfNames = new Map<string, string>();
-    const chunks = utf8Chunks(
-      range,
-      plan.encoding,
-      context,
-      layout.kind === 'events' ? (this.#buffer ??= Buffer.allocUnsafeSlow(CHUNK_BYTES)) : undefined,
-    );
+    const chunks = utf8Chunks(range, plan.encoding, context, this.#buffer);
     for await (const chunk of range.start === 0 && plan.skip > 0 ? dropLines(chunks, plan.skip) : chunks) {
       if (json) yield asColumns(json.fromLines(chunk));
       else if (format === 'arff') yield asColumns(parseData(chunk, attributes));

@@ -160,7 +160,8 @@ function isTitle(cells: Cells, [first, ...rest]: readonly number[]): boolean {
   const text = cells[first].join(' ');
   const below = rest.flatMap((index) => cells[index]);
   const novel = cells[first].filter((cell) => !isNumeric(cell));
-  if (novel.length === 0 || novel.some((cell) => below.includes(cell))) return false;
+  const seen = new Set(below);
+  if (novel.length === 0 || novel.some((cell) => seen.has(cell))) return false;
   const readsAsOne = /^#+ |\b(report|export(ed)?|generated|printed|created|data)\b.|.\b(report|export|data)\b/i.test(
     text,
   );

@@ -32,20 +32,20 @@ export function isUnique(cells: readonly string[]): boolean {
 const words = (name: string): string => name.toLowerCase().replace(/[\s_.#()-]+/g, '');
 const SUFFIX = '(id|no|nr|num|number|key|code|ref)?';
 
+const BASKET_NAME = new RegExp(
+  `^((order|invoice|transaction|trans|txn|tx|basket|receipt|ticket|bill|cart|session|sale|visit)${SUFFIX}|tid|订单(号|编号|id)?)$`,
+);
+const OWNER_NAME = new RegExp(
+  `^(|id|index|idx|row${SUFFIX}|unnamed:0|indexlevel0|(user|customer|member|client)${SUFFIX}|uid)$`,
+);
+
 export function namesBasket(name: string): boolean {
-  return new RegExp(
-    `^((order|invoice|transaction|trans|txn|tx|basket|receipt|ticket|bill|cart|session|sale|visit)${SUFFIX}|tid|订单(号|编号|id)?)$`,
-  ).test(words(name));
+  return BASKET_NAME.test(words(name));
 }
 
 /** A name for something that identifies a row or its owner, and is no item. */
 export function namesKey(name: string): boolean {
-  return (
-    namesBasket(name) ||
-    new RegExp(`^(|id|index|idx|row${SUFFIX}|unnamed:0|indexlevel0|(user|customer|member|client)${SUFFIX}|uid)$`).test(
-      words(name),
-    )
-  );
+  return namesBasket(name) || OWNER_NAME.test(words(name));
 }
 
 export function namesItem(name: string): boolean {

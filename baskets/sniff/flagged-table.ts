@@ -33,7 +33,8 @@ export class FlaggedTable {
     readonly options: InputOptions,
   ) {
     const { names, header, rows, typed } = table;
-    this.cells = evidence.cellsOf(rows).filter((row) => row.length > 0 && !(header && row.join() === names.join()));
+    const joinedNames = names.join();
+    this.cells = evidence.cellsOf(rows).filter((row) => row.length > 0 && !(header && row.join() === joinedNames));
     this.width = Math.max(names.length, names.length > 0 ? 0 : evidence.widthOf(this.cells));
     this.keys = listOf(options.basketColumn).map((column) => this.#find('--basket-column', column));
     this.item = options.itemColumn === undefined ? undefined : this.#find('--item-column', options.itemColumn);

@@ -94,8 +94,9 @@ class Inference extends FlaggedTable {
   #numbered(): Layout {
     const layout = this.#row();
     const { names } = this.table;
+    const free = new Set(this.free);
     const doubtful = layout.ignored.find(
-      (column) => this.free.includes(column) && !layout.keys.includes(column) && !namesKey(names[column]),
+      (column) => free.has(column) && !layout.keys.includes(column) && !namesKey(names[column]),
     );
     if (doubtful === undefined) return layout;
     return this.refuse(
@@ -146,7 +147,8 @@ class Inference extends FlaggedTable {
 
   /** The layout of a row whose items are in `others`. Of the remaining columns, one that is named like a key is its id. */
   #withIndex(others: readonly number[]): Layout {
-    const spare = this.free.filter((column) => !others.includes(column));
+    const taken = new Set(others);
+    const spare = this.free.filter((column) => !taken.has(column));
     const ids = spare.filter(
       (column) => namesKey(this.table.names[column] ?? '') || isUnique(columnOf(this.cells, column)),
     );
@@ -188,13 +190,12 @@ class Inference extends FlaggedTable {
   /** The one column whose cells are lists, if there is one. */
   #listColumn(): number | undefined {
     const { rows, names } = this.table;
+    const keys = this.free.filter((column) => evidence.namesBasket(names[column] ?? '') || this.width === 2);
     const isList = (column: number): boolean => {
       if (rows.some((row) => Array.isArray(row[column]))) return true;
       const cells = columnOf(this.cells, column);
       if (shareOf(cells, (cell) => isBracketed(cell) && cell !== '[…]') >= 0.9) return true;
-      const key = this.free.find(
-        (other) => other !== column && (evidence.namesBasket(names[other] ?? '') || this.width === 2),
-      );
+      const key = keys.find((other) => other !== column);
       if (key !== undefined && !isUnique(columnOf(this.cells, key))) return false;
       const isNamed =
         /^(items|products|basket|skus|articles|.*list)$/i.test(names[column] ?? '') || column === this.item;

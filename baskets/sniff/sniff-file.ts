@@ -21,6 +21,8 @@ import * as encodings from '../formats/encodings.js';
 
 const HEAD_BYTES = 256 * 1024;
 const LONGEST_HEAD = 16 * 2 ** 20;
+/** However long they are, inference gets this many lines, if the longest head holds them. */
+const LEAST_LINES = 6;
 /** Inference looks at about this many bytes. */
 const SAMPLE_BYTES = 48 * 1024;
 
@@ -30,9 +32,9 @@ export async function sniffFile(file: InputFile, sniffing: Sniffing): Promise<Sn
   const { options, signal, live } = sniffing;
   let complete = true;
   const enough = (bytes: Buffer): boolean => {
-    const hasLine = bytes.includes(10) || bytes.includes(13);
+    const hasLines = holdsLines(bytes, live ? 1 : LEAST_LINES);
     const wantsMore =
-      !hasLine ||
+      !hasLines ||
       (/^\s*@relation/im.test(bytes.toString('latin1', 0, 2 ** 16)) && !DATA_LINE.test(bytes.toString('latin1')));
     complete = !(bytes.length >= LONGEST_HEAD || (!wantsMore && (live || bytes.length >= HEAD_BYTES)));
     return !complete;
@@ -78,6 +80,14 @@ export async function sniffFile(file: InputFile, sniffing: Sniffing): Promise<Sn
     skip,
     layout: inferLayout({ name: file.name, names, header: false, rows: sample, typed: true }, options),
   };
+}
+
+function holdsLines(bytes: Buffer, lines: number): boolean {
+  return [10, 13].some((end) => {
+    let found = 0;
+    for (let at = -1; found < lines && (at = bytes.indexOf(end, at + 1)) >= 0;) found++;
+    return found === lines;
+  });
 }
 
 async function decodeHead(
@@ -140,7 +150,7 @@ function sampleOf(file: InputFile, lines: readonly string[], skip: number, { tim
   for (
     let bytes = 0;
     end < Math.min(lines.length, skip + SAMPLE_ROWS) &&
-    (bytes < SAMPLE_BYTES || (end < skip + 30 && bytes < HEAD_BYTES));
+    (bytes < SAMPLE_BYTES || end < skip + LEAST_LINES || (end < skip + 30 && bytes < HEAD_BYTES));
     end++
   )
     bytes += lines[end].length;

@@ -10,7 +10,7 @@ import type { Sniffing } from './table-head.js';
 
 /** After this many files in a row have one plan, a file that starts as they do is taken to have it too. */
 const AGREEING_FILES = 16;
-const GLANCE_BYTES = 2048;
+const GLANCE_BYTES = 1024;
 
 export async function sniffFiles(
   paths: Paths,
@@ -99,8 +99,11 @@ const KINDS = new Uint8Array(256).map((_, byte) => {
   return byte > 127 ? 128 : /\d/.test(character) ? 48 : /[a-z]/i.test(character) ? 97 : byte;
 });
 
+const glance = Buffer.allocUnsafeSlow(GLANCE_BYTES);
+
+/** It lasts until the next glance. */
 function glanceAt(file: InputFile): Buffer {
-  return attempt(`read ${file.name}`, () => readAt(file.path, 0, Math.min(file.size, GLANCE_BYTES)));
+  return attempt(`read ${file.name}`, () => readAt(file.path, 0, Math.min(file.size, GLANCE_BYTES), glance));
 }
 
 /** What has to be the same in two files of one plan: the extension, and the lines before the data or the first row's keys. */

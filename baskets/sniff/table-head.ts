@@ -29,10 +29,8 @@ export function layoutOf(
 ): { skip: number; layout: Layout } {
   if (first && first.format !== 'jsonl') {
     const { layout } = first;
-    const names = layout.names.map((column) => column.toLowerCase()).filter((column) => column !== '');
-    const hasOwnHeader = cellsOf(rows.slice(0, 10)).some((row) =>
-      row.some((cell) => names.includes(cell.toLowerCase())),
-    );
+    const names = new Set(layout.names.map((column) => column.toLowerCase()).filter((column) => column !== ''));
+    const hasOwnHeader = cellsOf(rows.slice(0, 10)).some((row) => row.some((cell) => names.has(cell.toLowerCase())));
     if (
       layout.header
         ? !hasOwnHeader && cellsOf(rows).every((row) => row.length <= layout.names.length)

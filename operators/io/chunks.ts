@@ -87,13 +87,15 @@ export function lineStart(file: InputFile, position: number, limit: number): num
 }
 
 function* cutRange({ file, start, end }: FileRange, limit: number, into?: Buffer): Generator<Chunk> {
-  requireUnchanged(file);
+  const isOneChunk = start === 0 && end === file.size && end < CHUNK_BYTES;
+  if (!isOneChunk) requireUnchanged(file);
   for (let offset = lineStart(file, start, limit), last = lineStart(file, end, limit); offset < last;) {
     const bytes = readTo(file, offset, last, limit, lastLineEnd, into);
+    if (isOneChunk) requireUnchanged(file);
     yield { bytes, file, offset };
     offset += bytes.length;
   }
-  requireUnchanged(file);
+  if (!isOneChunk) requireUnchanged(file);
 }
 
 async function* cutStream(stream: AsyncIterable<Buffer>, file: InputFile, limit: number): AsyncGenerator<Chunk> {

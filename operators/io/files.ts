@@ -80,9 +80,11 @@ export async function listFiles(paths: Paths): Promise<InputFile[]> {
 function remoteFiles(pattern: string): InputFile[] {
   const found = remoteFor(pattern).list(pattern);
   if (found.length === 0) throw new BasketflowError(`cannot read ${pattern}: no data file is there. Check the path.`);
-  return found
-    .sort((a, b) => byName(a.path, b.path))
-    .map((file) => ({ ...file, name: file.path, kind: isGzip(readAt(file.path, 0, 2)) ? 'gzip' : 'plain' }));
+  return byName(found, (file) => file.path).map((file) => ({
+    ...file,
+    name: file.path,
+    kind: isGzip(readAt(file.path, 0, 2)) ? 'gzip' : 'plain',
+  }));
 }
 
 async function matchesOf(pattern: string): Promise<string[]> {
@@ -94,29 +96,39 @@ async function matchesOf(pattern: string): Promise<string[]> {
     expandDirectories: false,
   });
   if (matches.length === 0) throw new BasketflowError(`no file matches ${pattern}. Check the pattern.`);
-  return matches.filter((match) => path.basename(match) !== '_SUCCESS').sort(byName);
+  return byName(
+    matches.filter((match) => path.basename(match) !== '_SUCCESS'),
+    String,
+  );
 }
 
-function filesUnder(name: string): InputFile[] {
+const magic = Buffer.alloc(2);
+
+/** `resolved` is the path with no link in it, where that is known. */
+function filesUnder(name: string, resolved?: string): InputFile[] {
   return attempt(`read ${name}`, () => {
     const stats = fs.statSync(name);
     if (stats.isDirectory()) {
       // As in Hadoop, names that start with a dot or an underscore are markers, not data.
-      const entries = fs.readdirSync(name).filter((entry) => !/^[._]/.test(entry));
+      const entries = fs.readdirSync(name, { withFileTypes: true }).filter((entry) => !/^[._]/.test(entry.name));
       if (entries.length === 0) throw new BasketflowError(`the folder ${name} holds no data files. Check the path.`);
-      return entries.sort(byName).flatMap((entry) => filesUnder(path.join(name, entry)));
+      const folder = resolved ?? fs.realpathSync(name);
+      return byName(entries, (entry) => entry.name).flatMap((entry) =>
+        filesUnder(path.join(name, entry.name), entry.isFile() ? path.join(folder, entry.name) : undefined),
+      );
     }
     // A path such as /dev/stdin or /dev/fd/3 means something else in another process, unless it is resolved here.
-    const real = stats.isFile() && stats.size > 0 && stats.nlink > 0 ? fs.realpathSync(name) : undefined;
-    const kind = real === undefined ? 'stream' : isGzip(readAt(real, 0, 2)) ? 'gzip' : 'plain';
+    const real = stats.isFile() && stats.size > 0 && stats.nlink > 0 ? (resolved ?? fs.realpathSync(name)) : undefined;
+    const kind = real === undefined ? 'stream' : isGzip(readAt(real, 0, 2, magic)) ? 'gzip' : 'plain';
     return [{ name, path: real ?? path.resolve(name), kind, size: stats.size, version: versionOf(stats) }];
   });
 }
 
 /** Orders `part-2` before `part-10`. */
-function byName(a: string, b: string): number {
-  const [x, y] = [a, b].map((name) => name.replace(/\d+/g, (digits) => digits.padStart(20, '0')) + name);
-  return x < y ? -1 : 1;
+function byName<T>(values: readonly T[], nameOf: (value: T) => string): T[] {
+  const keyOf = (name: string): string => name.replace(/\d+/g, (digits) => digits.padStart(20, '0')) + name;
+  const keyed = values.map((value) => ({ value, key: keyOf(nameOf(value)) }));
+  return keyed.sort((a, b) => (a.key < b.key ? -1 : 1)).map(({ value }) => value);
 }
 
 export function isGzip(head: Uint8Array): boolean {

@@ -26,6 +26,7 @@ export class ParquetFile {
   readonly names: string[];
   readonly groups: RowGroup[];
   readonly #schema: SchemaTree;
+  #lastLeaves: { group: number; leaves: Map<string, ColumnMetaData[]> } | undefined;
 
   /** `bytes` is the whole file, for one that cannot be read at will. */
   static async open(file: InputFile, bytes?: Buffer): Promise<ParquetFile> {
@@ -78,16 +79,13 @@ export class ParquetFile {
       const first = before + done + 1;
       yield batchOf(length, this.names.length, cells, (row) => `${file.name}, row ${first + row}`);
     }
-    if (file.kind !== 'stream') requireUnchanged(file);
+    if (file.kind !== 'stream' && most === Infinity) requireUnchanged(file);
   }
 
   #readers(group: number, columns: readonly number[], limit: number): ColumnReader[] {
     const { library, read, file } = this;
     const { compressors, DEFAULT_PARSERS: parsers } = library;
-    const leaves = new Map<string, ColumnMetaData[]>(this.names.map((name) => [name, []]));
-    for (const { meta_data: about } of this.metadata.row_groups[group].columns) {
-      if (about) leaves.get(about.path_in_schema[0])?.push(about);
-    }
+    const leaves = this.#leavesOf(group);
     return columns.map((column) => {
       const [schema, name] = [this.#schema.children[column], this.names[column]];
       const requireRoom = (bytes: number): void => {
@@ -108,6 +106,17 @@ export class ParquetFile {
         ? new FlatColumn(pages[0])
         : new NestedColumn(schema, pages);
     });
+  }
+
+  /** By the name of a column, its chunks in a row group. */
+  #leavesOf(group: number): Map<string, ColumnMetaData[]> {
+    if (this.#lastLeaves?.group === group) return this.#lastLeaves.leaves;
+    const leaves = new Map<string, ColumnMetaData[]>(this.names.map((name) => [name, []]));
+    for (const { meta_data: about } of this.metadata.row_groups[group].columns) {
+      if (about) leaves.get(about.path_in_schema[0])?.push(about);
+    }
+    this.#lastLeaves = { group, leaves };
+    return leaves;
   }
 
   #guarded<T>(action: () => T): T {

@@ -1,0 +1,136 @@
+import { baskets as read, BasketflowError } from 'basketflow';
+import { expect } from 'chai';
+import fc from 'fast-check';
+import { parquetWriteBuffer } from 'hyparquet-writer';
+import { snappyCompress } from 'hyparquet-writer/src/snappy.js';
+import { PageBytes } from '../../baskets/formats/parquet/page-bytes.js';
+import { inflateSnappy } from '../../baskets/formats/parquet/snappy.js';
+import { randomOf } from '../support/arbitraries.js';
+import { compareItems } from '../support/brute-force.js';
+import { failureOf } from '../support/command.js';
+import { fileWith } from '../support/files.js';
+
+const COLUMNS = { basketColumn: 'order', itemColumn: 'item', listSeparator: 'none' };
+const written = (columnData, options) => Buffer.from(parquetWriteBuffer({ columnData, ...options }));
+
+function grouped(keys, items) {
+  const found = new Map();
+  keys.forEach((key, row) => {
+    if (key !== null && items[row] !== null)
+      found.set(String(key), (found.get(String(key)) ?? new Set()).add(String(items[row])));
+  });
+  return Array.from(found, ([id, own]) => ({ id, items: [...own].sort(compareItems) }));
+}
+
+const TYPES = {
+  STRING: [
+    ['a', 'é😀', 'long '.repeat(30).trim(), '007'],
+    ['PLAIN', 'RLE_DICTIONARY', 'DELTA_BYTE_ARRAY', 'DELTA_LENGTH_BYTE_ARRAY'],
+  ],
+  INT32: [
+    [0, -1, 10, 2 ** 30],
+    ['PLAIN', 'RLE_DICTIONARY', 'DELTA_BINARY_PACKED'],
+  ],
+  INT64: [
+    [0n, -(2n ** 32n), 2n ** 31n, 10n ** 15n, 2n ** 53n, 2n ** 53n + 1n, -(2n ** 63n)],
+    ['PLAIN', 'RLE_DICTIONARY'],
+  ],
+  DOUBLE: [
+    [0, 1.5, -2, 1e21],
+    ['PLAIN', 'RLE_DICTIONARY', 'BYTE_STREAM_SPLIT'],
+  ],
+  BOOLEAN: [
+    [true, false],
+    ['PLAIN', 'RLE'],
+  ],
+};
+
+describe('Parquet', () => {
+  const columnOf = (name, rows) =>
+    fc.tuple(fc.constantFrom(...Object.keys(TYPES)), fc.boolean()).chain(([type, nullable]) =>
+      fc.record({
+        name: fc.constant(name),
+        type: fc.constant(type),
+        nullable: fc.constant(nullable),
+        encoding: fc.constantFrom(...TYPES[type][1]),
+        data: fc.array(fc.constantFrom(...TYPES[type][0], ...(nullable ? [null] : [])), {
+          minLength: rows,
+          maxLength: rows,
+        }),
+      }),
+    );
+  const columns = fc
+    .integer({ min: 1, max: 90 })
+    .chain((rows) => fc.tuple(columnOf('order', rows), columnOf('item', rows)));
+  const layout = fc.record({
+    rowGroupSize: fc.constantFrom(7, 1000),
+    pageSize: fc.constantFrom(30, 100_000),
+    codec: fc.constantFrom('SNAPPY', 'UNCOMPRESSED'),
+  });
+
+  it('gives the values that were written, in any type, encoding and size of page', () =>
+    fc.assert(
+      fc.asyncProperty(columns, layout, async (both, options) => {
+        const file = fileWith(written(both, options), 'a.parquet');
+        expect(await read(file, COLUMNS).collect({ runner: 'direct' })).to.eql(grouped(both[0].data, both[1].data));
+      }),
+      { numRuns: 120 },
+    ));
+
+  it('gives baskets or a clear error when a byte is damaged', () =>
+    fc.assert(
+      fc.asyncProperty(columns, fc.nat(), fc.nat(255), async (both, at, byte) => {
+        const bytes = written(both, { codec: 'UNCOMPRESSED' });
+        bytes[at % bytes.length] = byte;
+        await read(fileWith(bytes, 'a.parquet'), COLUMNS)
+          .collect({ runner: 'direct' })
+          .catch((error) => {
+            expect(error).to.be.instanceOf(BasketflowError);
+            expect(error.message)
+              .to.include('a.parquet')
+              .and.not.match(/^step /);
+          });
+      }),
+      { numRuns: 120 },
+    ));
+
+  describe('with one row group of huge pages', () => {
+    const rows = 140_000;
+    const keys = Array.from({ length: rows }, (_, row) => `order ${row % 135_000}`);
+    const items = keys.map((_, row) => (row % 11 === 0 ? null : `${'a long name '.repeat(6)}${row % 13}`));
+    const fileOf = (encoding) => {
+      const both = [
+        { name: 'order', type: 'STRING', data: keys, encoding: 'RLE_DICTIONARY' },
+        { name: 'item', type: 'STRING', data: items, encoding },
+      ];
+      return fileWith(written(both, { rowGroupSize: rows, pageSize: 2 ** 30 }), 'a.parquet');
+    };
+    const run = { runner: 'direct', taskMemory: 2 ** 23 };
+
+    it('reads pages that are larger than its memory', async () => {
+      const found = await read(fileOf('PLAIN'), COLUMNS).collect(run);
+      expect(JSON.stringify(found) === JSON.stringify(grouped(keys, items))).to.equal(true);
+    });
+
+    it('refuses one that has to be read whole', async () => {
+      const { message } = await failureOf(read(fileOf('DELTA_LENGTH_BYTE_ARRAY'), COLUMNS).collect(run));
+      expect(message).to.match(/a\.parquet: a page of "item".*8MB.*smaller row groups/);
+    });
+  });
+
+  it('inflates Snappy in pieces of any size', () => {
+    const random = randomOf(5);
+    const words = Array.from({ length: 300 }, (_, word) =>
+      Buffer.alloc(1 + (word % 150 === 0 ? 9000 : word % 20)).map(() => 256 * random()),
+    );
+    const plain = Buffer.concat(Array.from({ length: 9000 }, () => words[Math.floor(300 * random() ** 2)]));
+    const packed = snappyCompress(plain);
+    for (const step of [3, 1000, packed.length]) {
+      const pieces = Array.from({ length: Math.ceil(packed.length / step) }, (_, index) =>
+        packed.subarray(index * step, (index + 1) * step),
+      );
+      expect(Buffer.concat([...inflateSnappy(new PageBytes(pieces.values()))]).equals(plain)).to.equal(true);
+    }
+    expect(() => [...inflateSnappy(new PageBytes([packed.subarray(0, -9)].values()))]).to.throw(RangeError);
+  });
+});
