@@ -43,7 +43,8 @@ export async function recordStart(
         (ending === 'open quote' && (end === file.size || (skipped === 0 && scanned === 0 && isLast)));
       return { isWrong, record: scanned > 0 ? from + scanned + skipped - 1 : undefined };
     });
-    if (inside.isWrong) return line;
+    // If both are, the file is unsound, and a task that reads through here will say where.
+    if (inside.isWrong) return outside.isWrong ? undefined : line;
     if (inside.record !== undefined && (outside.isWrong || outside.record === inside.record)) return inside.record;
     if (isLast) return undefined;
   }

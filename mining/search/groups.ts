@@ -53,7 +53,7 @@ export function planGroups(items: ItemCounts, method: Method, goal: Goal, resour
   const ids = idsByRank(counts, minCount);
   const entries = ids.reduce((sum, id) => sum + counts[id], 0);
   const bits = method !== 'fpgrowth' && isDense(entries / ids.length / baskets, baskets);
-  const onlyPairs = method === 'auto' && !bits && goal.kind === 'all' && goal.maxLength === 2;
+  const onlyPairs = method === 'auto' && !bits && goal.kind === 'all' && goal.maxLength === 2 && ids.length > 0;
   const owners = onlyPairs
     ? ownersByRange(items, ids, resources)
     : ownersInTurn(ids, entries, baskets, bits, resources);

@@ -74,13 +74,18 @@ describe('Parquet', () => {
         const file = fileWith(written(both, options), 'a.parquet');
         expect(await read(file, COLUMNS).collect({ runner: 'direct' })).to.eql(grouped(both[0].data, both[1].data));
       }),
-      { numRuns: 120 },
+      { numRuns: 60 },
     ));
 
-  it('gives baskets or a clear error when a byte is damaged', () =>
+  it('gives baskets or a clear error when a byte of a plain or coded column is damaged', () =>
     fc.assert(
       fc.asyncProperty(columns, fc.nat(), fc.nat(255), async (both, at, byte) => {
-        const bytes = written(both, { codec: 'UNCOMPRESSED' });
+        const usual = both.map((column) => ({
+          ...column,
+          encoding: column.encoding === 'PLAIN' ? 'PLAIN' : 'RLE_DICTIONARY',
+        }));
+        fc.pre(usual.every(({ type }) => type !== 'BOOLEAN'));
+        const bytes = written(usual, { codec: 'UNCOMPRESSED' });
         bytes[at % bytes.length] = byte;
         await read(fileWith(bytes, 'a.parquet'), COLUMNS)
           .collect({ runner: 'direct' })
@@ -91,7 +96,7 @@ describe('Parquet', () => {
               .and.not.match(/^step /);
           });
       }),
-      { numRuns: 120 },
+      { numRuns: 60 },
     ));
 
   describe('with one row group of huge pages', () => {

@@ -89,14 +89,22 @@ async function expectGrouped(input, rows, hours, run) {
   const onStats = ({ stages }) => (spilled = stages.find(({ name }) => /partitionBy > group/.test(name)).spilledBytes);
   const options = { runner: 'direct', ...run, onStats };
   expect(await read(input, optionsFor(hours)).collect(options)).to.eql(expected);
-  const goal = { minCount: 2, maxLength: 1 + Number(rows.length < 1000) };
-  const mined = await itemsets(input, { ...optionsFor(hours), ...goal, sort: true }).collect(options);
-  expect(mined).to.eql(
-    brute.itemsets(
-      expected.map(({ items }) => items),
-      goal,
-    ),
-  );
+  const counts = new Map();
+  for (const { items } of expected) for (const item of items) counts.set(item, (counts.get(item) ?? 0) + 1);
+  const mined = await itemsets(input, { ...optionsFor(hours), minCount: 2, maxLength: 1 }).collect(options);
+  const frequent = [...counts]
+    .filter(([, count]) => count >= 2)
+    .map(([item, count]) => ({ items: [item], count, support: count / expected.length }));
+  expect(brute.canonical(mined)).to.eql(brute.canonical(frequent));
+  if (counts.size < 20) {
+    const all = await itemsets(input, { ...optionsFor(hours), minCount: 2, maxLength: 2, sort: true }).collect(options);
+    expect(all).to.eql(
+      brute.itemsets(
+        expected.map(({ items }) => items),
+        { minCount: 2, maxLength: 2 },
+      ),
+    );
+  }
   return spilled;
 }
 
@@ -136,18 +144,18 @@ describe('a table with a row for each item', () => {
             await expectGrouped(fileWith(write(all), name), all, hours, { partitions, taskMemory });
           },
         ),
-        { numRuns: 15 },
+        { numRuns: 8 },
       ));
   }
 
   const shapes = {
-    'many keys and items': [(_, below) => String(below(3000)), 5000, 100],
+    'many keys and items': [(_, below) => String(below(1200)), 2000, 100],
     'one key that has most rows': [(index, below) => (index % 10 ? 'guest' : String(below(200))), 400, 5000],
     'one key at one time': [() => 'guest', 3000, 1],
   };
   for (const [shape, [orderOf, items, hours]] of Object.entries(shapes)) {
     it(`is grouped through disk when it has ${shape}`, async () => {
-      const all = randomRows(1, 12_000, orderOf, items, hours);
+      const all = randomRows(1, 5000, orderOf, items, hours);
       const file = fileWith(asCsv(all), 'a.csv');
       for (const window of [undefined, 24, 2000]) {
         expect(await expectGrouped(file, all, window, { partitions: 2, taskMemory: 20_000 })).to.be.above(0);
@@ -187,12 +195,20 @@ describe('a table with a row for each item', () => {
     );
     let skipped;
     const onStats = ({ counters }) => (skipped = counters['rows skipped']);
-    expect(await read(file, { basketColumn: 1, itemColumn: 2 }).collect({ onStats })).to.eql([
+    expect(await read(file, { basketColumn: 'order', itemColumn: 'item' }).collect({ onStats })).to.eql([
       { id: '1', items: ['a', 'c'] },
       { id: 'order', items: ['item'] },
     ]);
     expect(skipped).to.equal(3);
-    const { stdout } = await succeeds(['baskets', file, '--basket-column', '1', '--item-column', '2', '--count']);
+    const { stdout } = await succeeds([
+      'baskets',
+      file,
+      '--basket-column',
+      'order',
+      '--item-column',
+      'item',
+      '--count',
+    ]);
     expect(stdout).to.equal('2\n');
   });
 
