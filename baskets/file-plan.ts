@@ -45,7 +45,7 @@ export interface SniffedFiles {
   readonly files: readonly PlannedFile[];
 }
 
-type Batches = Iterable<ColumnBatch>;
+type Batches = Iterable<ColumnBatch, void>;
 
 const held = new Map<number, Batches>();
 let holdings = 0;

@@ -24,7 +24,7 @@ export class CsvReader {
     return this.#open === undefined;
   }
 
-  *read(chunk: Chunk): Generator<ColumnBatch> {
+  *read(chunk: Chunk): Generator<ColumnBatch, void> {
     const open = this.#open;
     if (!open) return yield* this.#scan(chunk);
     open.pieces.push(Buffer.from(chunk.bytes));
@@ -50,7 +50,7 @@ export class CsvReader {
     if (this.#open) yield* this.#scan({ ...this.#open.start, bytes: Buffer.concat(this.#open.pieces) });
   }
 
-  *#scan(chunk: Chunk): Generator<ColumnBatch> {
+  *#scan(chunk: Chunk): Generator<ColumnBatch, void> {
     const scanner = this.scanner();
     this.#open = undefined;
     for (const rows of scanner.scan(chunk.bytes, this.separator.charCodeAt(0), this.quotes)) yield batchOf(rows, chunk);

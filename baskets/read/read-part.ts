@@ -98,7 +98,7 @@ class PieceDecoder {
     this.#buffer = reusesBytes ? Buffer.allocUnsafeSlow(CHUNK_BYTES) : undefined;
   }
 
-  async *decode({ range, group }: Piece, plan: FilePlan): AsyncGenerator<ColumnBatch | LabelledText> {
+  async *decode({ range, group }: Piece, plan: FilePlan): AsyncGenerator<ColumnBatch | LabelledText, void> {
     const { format, separator, layout, held, attributes = [] } = plan;
     const { context } = this;
     if (held !== undefined) return yield* takeHeld(held);
@@ -123,7 +123,7 @@ class PieceDecoder {
     if (!csv.isBetweenRecords) yield* csv.end(range.end === range.file.size);
   }
 
-  async *#rowGroup(file: InputFile, group: number, layout: Layout): AsyncGenerator<ColumnBatch> {
+  async *#rowGroup(file: InputFile, group: number, layout: Layout): AsyncGenerator<ColumnBatch, void> {
     if (this.#parquet?.file.path !== file.path) this.#parquet = await ParquetFile.open(file);
     const { rows, storedBytes } = this.#parquet.groups[group];
     for (const batch of this.#parquet.batches(group, usedColumns(layout), pageLimit(this.context.resources))) {

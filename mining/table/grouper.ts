@@ -104,7 +104,7 @@ export class Grouper {
     table.add(block);
   }
 
-  *#finish(pass: Pass): Generator<Grouped> {
+  *#finish(pass: Pass): Generator<Grouped, void> {
     if (!pass.buckets) return yield* this.#emit();
     this.#spill(pass, true);
     const filled = pass.buckets.filter(({ isEmpty }) => !isEmpty);
@@ -120,7 +120,7 @@ export class Grouper {
     if (opensWindows) yield* this.#emit(true);
   }
 
-  *#emit(closesWindows = false): Generator<Grouped> {
+  *#emit(closesWindows = false): Generator<Grouped, void> {
     const table = this.#table;
     for (const block of this.#openWindows?.splice(0) ?? []) table.add(block);
     if (closesWindows) this.#openWindows = undefined;
