@@ -18,6 +18,8 @@ import { minedFiles, orderedFiles, type FileInput } from './from-files.js';
 import type { LabelledText } from './labelled-text.js';
 import { checkInputOptions, COLUMN_OPTIONS, FILE_OPTIONS, pick, type InputOptions } from './options.js';
 
+export { within } from '../operators/io/path-syntax.js';
+
 /** Files, folders, globs or `-`, or the baskets themselves: an array, a dataset, or any other iterable or stream. */
 export type BasketSource = Paths | Iterable<Basket> | AsyncIterable<Basket>;
 

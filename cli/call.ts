@@ -7,7 +7,7 @@ import { UsageError } from '../operators/core/errors.js';
 import { extensionOf } from '../operators/io/files.js';
 import { fromArray } from '../operators/io/from-array.js';
 import type { Output } from '../operators/io/output.js';
-import { isUrl } from '../operators/io/storage.js';
+import { endsInSeparator, isUrl } from '../operators/io/path-syntax.js';
 import { writeLines } from '../operators/io/write.js';
 import { present, type OutputFormat, type Place } from './present.js';
 import { describeStats } from './stats.js';
@@ -38,6 +38,8 @@ export const LOWER_BOTH = 'Lower --min-support or --min-confidence.';
 
 const EXTENSIONS = new Map<string, OutputFormat>([
   ['.csv', 'csv'],
+  ['.tsv', 'tsv'],
+  ['.xlsx', 'xlsx'],
   ['.txt', 'table'],
   ['.dat', 'fimi'],
   ['.fimi', 'fimi'],
@@ -46,6 +48,7 @@ const EXTENSIONS = new Map<string, OutputFormat>([
 export class Call {
   readonly run: RunOptions;
   #stats: JobStats | undefined;
+  #saidJsonLines = false;
 
   /** `inputs` are the files that the output must not replace. */
   constructor(
@@ -80,20 +83,25 @@ export class Call {
 
   format(hasFimi = false): OutputFormat {
     const { to, output = '-' } = this.flags;
+    if (to === 'xlsx' && output === '-' && process.stdout.isTTY)
+      throw new UsageError('a workbook cannot be shown on a terminal. Name a file, as in -o result.xlsx.');
     if (to || output === '-') return to ?? (process.stdout.isTTY ? 'table' : 'jsonl');
     const extension = extensionOf(output);
     const format = EXTENSIONS.get(extension) ?? 'jsonl';
-    if (/^\.(xlsx?|parquet|tsv|arff)$/.test(extension) || (format === 'fimi' && !hasFimi)) {
+    if (/^\.(xls|parquet|arff)$/.test(extension) || (format === 'fimi' && !hasFimi)) {
       throw new UsageError(
-        `these rows cannot be written as ${extension}. End the name in .csv, .jsonl or .txt, or set --to.`,
+        `these rows cannot be written as ${extension}. End the name in .csv, .tsv, .xlsx, .jsonl or .txt, or set --to.`,
       );
     }
+    if (extension === '.json' && !this.#saidJsonLines)
+      this.say(`${output} gets JSON Lines, a row on each line. For one array, add --to json.`);
+    this.#saidJsonLines = true;
     return format;
   }
 
   place({ columns }: Pick<Rows, 'columns'> = {}): Place {
     const { output: path = '-', overwrite } = this.flags;
-    return { path, columns, overwrite, parts: path.endsWith('/') };
+    return { path, columns, overwrite, parts: endsInSeparator(path) };
   }
 
   /** Writes or counts a command's rows. */

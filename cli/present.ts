@@ -10,7 +10,7 @@ import type { Itemset } from '../pipelines/itemsets.js';
 import type { Recommendation } from '../pipelines/recommend.js';
 import type { MergedRule } from '../pipelines/rules.js';
 
-export const OUTPUT_FORMATS = ['table', 'csv', 'jsonl', 'fimi'] as const;
+export const OUTPUT_FORMATS = ['table', 'csv', 'tsv', 'json', 'jsonl', 'xlsx', 'fimi'] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 
 export type Place = Omit<Destination, 'format'>;
@@ -24,7 +24,10 @@ export const present = pipeline(
     const rows = dataset as Dataset<Row>;
     const name = `write ${format}`;
     if (format === 'fimi') return writeRows(rows.apply(map(toFimi, { name })), { ...place, format: 'lines' });
-    return writeRows(format === 'jsonl' ? rows : rows.apply(map(flatten, { name })), { ...place, format });
+    return writeRows(format === 'jsonl' || format === 'json' ? rows : rows.apply(map(flatten, { name })), {
+      ...place,
+      format,
+    });
   },
 );
 

@@ -1,5 +1,4 @@
-import path from 'node:path';
-import { basketsFrom, basketText, minerInput, usersFrom } from '../baskets/source.js';
+import { basketsFrom, basketText, minerInput, usersFrom, within } from '../baskets/source.js';
 import { endOf, FIELDS, mapRecords, type Packed } from '../mining/packed.js';
 import { map, mapPartitions, pipeline, sortBy, together, writeParts, type Output } from '../operators/index.js';
 import { deriveRules } from './derive-rules.js';
@@ -56,11 +55,6 @@ export const batch = pipeline(
     );
   },
 );
-
-/** Unlike `path.join`, it leaves the two slashes of a URL alone. */
-function within(folder: string, name: string): string {
-  return folder.includes('://') ? `${folder.replace(/\/$/, '')}/${name}` : path.join(folder, name);
-}
 
 function linesOf(sets: Packed, names: readonly string[]): string[] {
   return mapRecords(sets, (at) => {

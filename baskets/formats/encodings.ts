@@ -9,7 +9,8 @@ import type { TaskContext } from '../../operators/core/context.js';
 import { BasketflowError, UsageError } from '../../operators/core/errors.js';
 import { asBuffer, chunksOf, firstInvalidUtf8, placeOf, type Chunk } from '../../operators/io/chunks.js';
 import type { FileRange, InputFile } from '../../operators/io/files.js';
-import { isUrl, readAt } from '../../operators/io/storage.js';
+import { isUrl } from '../../operators/io/path-syntax.js';
+import { readAt } from '../../operators/io/storage.js';
 
 export const UTF8 = 'UTF-8';
 const SAMPLE_BYTES = 64 * 1024;

@@ -3,7 +3,7 @@ import type { Resources } from '../../operators/core/context.js';
 import type { Split } from '../../operators/core/graph.js';
 import { chunksOf, dropLines, type Chunk, type ChunkOptions } from '../../operators/io/chunks.js';
 import { inflatedSize, rangesIn, splitSize, type FileRange, type InputFile } from '../../operators/io/files.js';
-import { isUrl } from '../../operators/io/storage.js';
+import { isUrl } from '../../operators/io/path-syntax.js';
 import { isDirect, type FilePlan, type PlannedFile } from '../file-plan.js';
 import { recordStart } from '../formats/csv-cuts.js';
 import { isUtf16 } from '../formats/encodings.js';

@@ -27,8 +27,8 @@ export function addCommand(program: Command): void {
     }
     if (!flags.summary) return call.emit(baskets(inputs, flags), { noun: 'basket' }, true);
     const format = call.format();
-    if (flags.count || (format !== 'table' && format !== 'jsonl'))
-      throw new UsageError('--summary can be written only --to table or --to jsonl.');
+    if (flags.count || !['table', 'json', 'jsonl'].includes(format))
+      throw new UsageError('--summary can be written only --to table, --to json or --to jsonl.');
     const dataset = summary(inputs, flags);
     if (call.explained(dataset)) return;
     const [figures] = await dataset.collect(call.run);

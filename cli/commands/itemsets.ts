@@ -44,8 +44,7 @@ export function addCommand(program: Command): void {
       options.sort ||
       flags.top !== undefined ||
       flags.topPerItem !== undefined ||
-      format === 'csv' ||
-      format === 'table'
+      (format !== 'jsonl' && format !== 'fimi')
     ) {
       return call.emit(itemsets(inputs, options), rows, true);
     }

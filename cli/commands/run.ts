@@ -5,6 +5,7 @@ import { Output } from '../../operators/io/output.js';
 import { writeRows } from '../../operators/io/write.js';
 import { Call, type CallFlags } from '../call.js';
 import { addGroup, examplesText, flag, outputFlags, runningFlags } from '../flags.js';
+import { OUTPUT_FORMATS } from '../present.js';
 
 export function addCommand(program: Command): void {
   const command = program
@@ -27,7 +28,10 @@ export function addCommand(program: Command): void {
     '--to <format>',
     "default: the file's extension with -o, else lines: text as it is, and the rest as JSON",
   );
-  addGroup(command, 'Output', [...output, to.choices(['lines', 'jsonl', 'csv', 'table'])]);
+  addGroup(command, 'Output', [
+    ...output,
+    to.choices(['lines', ...OUTPUT_FORMATS.filter((format) => format !== 'fimi')]),
+  ]);
   addGroup(command, 'Running', runningFlags());
   command.action(async (module: string, args: string[], flags: CallFlags) => {
     const call = new Call(flags, [module, ...args]);
@@ -43,7 +47,7 @@ export function addCommand(program: Command): void {
       return call.write(plan, rows);
     }
     if (flags.count) return call.count(plan, () => plan.count(call.run), rows);
-    const isNamed = flags.to !== undefined || /\.(csv|jsonl?|ndjson)(\.gz)?$/i.test(flags.output ?? '');
+    const isNamed = flags.to !== undefined || /\.(csv|xlsx|jsonl?|ndjson)(\.gz)?$/i.test(flags.output ?? '');
     return call.write(writeRows(plan, { ...call.place(), format: isNamed ? (call.format() as 'csv') : 'lines' }), rows);
   });
 }

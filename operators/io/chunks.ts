@@ -6,7 +6,8 @@ import type { Resources, TaskContext } from '../core/context.js';
 import { attempt, BasketflowError, megabytes } from '../core/errors.js';
 import { streamBytes } from './byte-stream.js';
 import { requireUnchanged, type FileRange, type InputFile } from './files.js';
-import { isUrl, readAt } from './storage.js';
+import { isUrl } from './path-syntax.js';
+import { readAt } from './storage.js';
 
 export interface Chunk {
   /** Whole lines, with no byte-order mark. The last line of a file may lack its line end. */

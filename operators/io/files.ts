@@ -4,7 +4,8 @@ import path from 'node:path';
 import type { Resources } from '../core/context.js';
 import { attempt, BasketflowError } from '../core/errors.js';
 import type { Split } from '../core/graph.js';
-import { copies, isUrl, readAt, remoteFor } from './storage.js';
+import { isUrl, patternIn } from './path-syntax.js';
+import { copies, readAt, remoteFor } from './storage.js';
 
 /** Files, folders of files, glob patterns, or `-` for standard input. */
 export type Paths = string | readonly string[];
@@ -14,10 +15,21 @@ export interface InputFile {
   readonly name: string;
   readonly path: string;
   /** A `stream` is standard input, a pipe or a device. Only a `plain` file can be split. */
-  readonly kind: 'plain' | 'gzip' | 'stream';
+  readonly kind: 'plain' | 'gzip' | 'zip' | 'stream';
   readonly size: number;
   /** Differs once the file has been written to or replaced. */
   readonly version: string;
+  /** Of the kind `zip`, where it lies in the archive, which `path`, `size` and `version` describe. */
+  readonly entry?: ZipEntry;
+}
+
+export interface ZipEntry {
+  readonly start: number;
+  readonly storedBytes: number;
+  readonly isDeflated: boolean;
+  /** Of the inflated bytes. */
+  readonly bytes: number;
+  readonly checksum: number;
 }
 
 /** The lines of a file that start in `[start, end)`. */
@@ -43,8 +55,8 @@ export function splitSize(
   return partitions ? total / partitions : Math.max(smallest, total / workers / rounds);
 }
 
-export function inflatedSize({ kind, size }: InputFile): number {
-  return kind === 'gzip' ? size * GZIP_RATIO : size;
+export function inflatedSize({ kind, size, entry }: InputFile): number {
+  return entry?.bytes ?? (kind === 'gzip' ? size * GZIP_RATIO : size);
 }
 
 /** Equal ranges of about `target` bytes. */
@@ -69,7 +81,8 @@ export function splitFiles(files: readonly InputFile[], resources: Resources): S
 
 export async function listFiles(paths: Paths): Promise<InputFile[]> {
   const files: InputFile[] = [];
-  for (const name of [paths].flat()) {
+  const names = [paths].flat();
+  for (const name of names.every(isMarker) ? names : names.filter((each) => !isMarker(each))) {
     if (name === '-') files.push({ name: 'standard input', path: '-', kind: 'stream', size: 0, version: '' });
     else if (isUrl(name)) for (const file of remoteFiles(name)) files.push(file);
     else for (const match of await matchesOf(name)) for (const file of filesUnder(match)) files.push(file);
@@ -87,19 +100,22 @@ function remoteFiles(pattern: string): InputFile[] {
   }));
 }
 
-async function matchesOf(pattern: string): Promise<string[]> {
-  if (!/[*?[{]/.test(pattern) || fs.existsSync(pattern)) return [pattern];
+/** What writers leave beside their data. A pattern or a shell's `*` brings them along. */
+const MARKER =
+  /^(_SUCCESS|_(common_)?metadata|_(started|committed)_\w+|_delta_log|_spark_metadata|_temporary|\..*\.crc)$/;
+
+function isMarker(name: string): boolean {
+  return MARKER.test(path.basename(name));
+}
+
+async function matchesOf(name: string): Promise<string[]> {
+  const pattern = patternIn(name, fs.existsSync);
+  if (!pattern) return [name];
   const { glob } = await import('tinyglobby');
-  const matches = await glob(pattern, {
-    absolute: path.isAbsolute(pattern),
-    onlyFiles: false,
-    expandDirectories: false,
-  });
-  if (matches.length === 0) throw new BasketflowError(`no file matches ${pattern}. Check the pattern.`);
-  return byName(
-    matches.filter((match) => path.basename(match) !== '_SUCCESS'),
-    String,
-  );
+  const found = await glob(pattern.glob, { cwd: pattern.folder, onlyFiles: false, expandDirectories: false });
+  const matches = found.filter((match) => !match.split('/').some(isMarker));
+  if (matches.length === 0) throw new BasketflowError(`no file matches ${name}. Check the pattern.`);
+  return byName(matches, String).map((match) => path.join(pattern.folder, match));
 }
 
 const magic = Buffer.alloc(2);
@@ -109,8 +125,10 @@ function filesUnder(name: string, resolved?: string): InputFile[] {
   return attempt(`read ${name}`, () => {
     const stats = fs.statSync(name);
     if (stats.isDirectory()) {
-      // As in Hadoop, names that start with a dot or an underscore are markers, not data.
-      const entries = fs.readdirSync(name, { withFileTypes: true }).filter((entry) => !/^[._]/.test(entry.name));
+      // As in Hadoop, names that start with a dot or an underscore are markers, unless they name a partition.
+      const entries = fs
+        .readdirSync(name, { withFileTypes: true })
+        .filter((entry) => !/^(\.|_[^=]*$)/.test(entry.name));
       if (entries.length === 0) throw new BasketflowError(`the folder ${name} holds no data files. Check the path.`);
       const folder = resolved ?? fs.realpathSync(name);
       return byName(entries, (entry) => entry.name).flatMap((entry) =>

@@ -2,19 +2,27 @@
 import { BasketflowError } from '../core/errors.js';
 import { jsonRows, toJson } from './json.js';
 
-export type Format = 'lines' | 'jsonl' | 'csv' | 'table';
+export type Format = 'lines' | 'jsonl' | 'json' | 'csv' | 'tsv' | 'xlsx' | 'table';
 
 export interface LineFormat {
   readonly header?: string;
   line(record: unknown): string;
 }
 
+/** A row of one empty cell is quoted, or it would be a blank line. A workbook is made later, of rows as JSON. */
+const ROW_WRITERS = {
+  csv: (cells: readonly unknown[]): string => cells.map((cell) => csvCell(cell)).join(',') || '""',
+  tsv: (cells: readonly unknown[]): string => cells.map((cell) => csvCell(cell, /["\t\n\r]/)).join('\t') || '""',
+  xlsx: (cells: readonly unknown[]): string => JSON.stringify(cells.map(sheetCell)),
+  table: (cells: readonly unknown[]): string => cells.map(tableCell).join('\t'),
+};
+
 /** `first` is the first record, from which the columns are taken when none are given. */
 export function lineFormat(format: Format, columns: readonly string[] | undefined, first: unknown): LineFormat {
-  if (format === 'jsonl') return { line: isRow(first) ? jsonRows(first) : toJson };
+  if (format === 'jsonl' || format === 'json') return { line: isRow(first) ? jsonRows(first) : toJson };
   if (format === 'lines')
     return { line: (record) => (typeof record === 'object' ? toJson(record) : spellPrimitive(record)) };
-  const [cell, separator] = format === 'csv' ? [csvCell, ','] : [tableCell, '\t'];
+  const join = ROW_WRITERS[format];
   const names = columns ?? (isRow(first) ? Object.keys(first) : undefined);
   const cellsOf = (record: unknown): unknown[] => {
     if (!isRow(record)) return Array.isArray(record) ? record : [record];
@@ -26,10 +34,7 @@ export function lineFormat(format: Format, columns: readonly string[] | undefine
     }
     return names.map((name) => record[name]);
   };
-  return {
-    header: names?.map(cell).join(separator),
-    line: (record) => cellsOf(record).map(cell).join(separator) || (format === 'csv' ? '""' : ''),
-  };
+  return { header: names && join(names), line: (record) => join(cellsOf(record)) };
 }
 
 /** For a value that is no object. */
@@ -57,10 +62,14 @@ function spellCell(value: unknown): string {
 }
 
 /** Text that a spreadsheet would run as a formula gets a leading apostrophe. */
-export function csvCell(value: unknown): string {
+export function csvCell(value: unknown, needsQuotes = /[",;\t\n\r]/): string {
   if (typeof value === 'number' || typeof value === 'bigint') return String(value);
   const text = spellCell(value).replace(/^[=+\-@\t\r]/, "'$&");
-  return /[",;\t\n\r]/.test(text) ? quote(text) : text;
+  return needsQuotes.test(text) ? quote(text) : text;
+}
+
+function sheetCell(value: unknown): number | string {
+  return typeof value === 'number' && Number.isFinite(value) ? value : spellCell(value);
 }
 
 /** Fractions are rounded for the eye, and control characters are made visible so that a terminal does not obey them. */

@@ -78,6 +78,7 @@ export class Output extends Plan {
       for (const [root, target] of this.targets.entries()) {
         const block = headers[root] ? undefined : await target.empty?.();
         if (block) await sinks[root].write(block.bytes, 0, block.header ?? new Uint8Array());
+        await sinks[root].end?.();
         sinks[root].finish();
       }
       for (const sink of sinks) sink.commit();

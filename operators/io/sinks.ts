@@ -10,6 +10,8 @@ import { temporary, writeAll } from './temporary.js';
 export interface Sink {
   /** `header` opens each file. Resolves to false once the reader has gone and wants no more. */
   write(bytes: Uint8Array, partition: number, header: Uint8Array): boolean | Promise<boolean>;
+  /** Writes what follows the last row. */
+  end?(): Promise<void>;
   /** Does all that can fail for lack of space. */
   finish(): void;
   /** Puts the finished result in place. */

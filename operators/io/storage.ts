@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import { Readable } from 'node:stream';
 import { UsageError } from '../core/errors.js';
+import { isUrl } from './path-syntax.js';
 
 export interface RemoteFile {
   readonly path: string;
@@ -31,10 +32,6 @@ export const copies = new Map<string, string>();
 
 export function mount(storage: RemoteStorage | undefined): void {
   mounted = storage;
-}
-
-export function isUrl(path: string): boolean {
-  return /^[a-z][\w+.-]+:\/\//i.test(path);
 }
 
 export function remoteFor(url: string): RemoteStorage {

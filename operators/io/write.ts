@@ -1,14 +1,16 @@
 /** Writing a dataset as text. Tasks make the bytes, and the calling process puts them in order. */
 import type { Dataset } from '../core/dataset.js';
 import type { RunOptions } from '../core/engine.js';
+import { UsageError } from '../core/errors.js';
 import { pipeline } from '../core/pipeline.js';
 import { mapPartitions } from '../map-partitions.js';
 import { map } from '../map.js';
 import { aligned } from './align.js';
+import { asDocument } from './documents.js';
 import { lineFormat, type Format, type LineFormat } from './line-format.js';
 import { Output, type TextBlock } from './output.js';
 import { fileSink, partsSink, remoteSink, streamSink, type Sink } from './sinks.js';
-import { isUrl } from './storage.js';
+import { isUrl } from './path-syntax.js';
 
 export interface CsvOptions {
   /** The fields to write, in order. Default: those of the first record. Arrays are written as they are. */
@@ -72,22 +74,31 @@ export const writeRows = pipeline(
   },
 );
 
-/** A CSV file starts with a byte-order mark, without which spreadsheets misread accents. */
+/** A CSV or TSV file starts with a byte-order mark, without which spreadsheets misread accents. */
 export function headerOf({ path, format, parts }: Destination, { header }: LineFormat): Uint8Array {
-  const mark = format === 'csv' && path !== '-' && !parts ? '\ufeff' : '';
+  const mark = (format === 'csv' || format === 'tsv') && path !== '-' && !parts ? '\ufeff' : '';
   return Buffer.from(header === undefined ? mark : `${mark}${header}\n`);
 }
 
 /** Writes rows that are already text. */
 export function writeBlocks(text: Dataset<TextBlock>, destination: Destination): Output {
   const { path, format, columns, parts, overwrite = false } = destination;
-  const compress = !parts && format !== 'table' && /\.gz$/i.test(path);
+  const isDocument = format === 'json' || format === 'xlsx';
+  if (isDocument && parts)
+    throw new UsageError(`${format} is one document, not a folder of parts. Name a file with -o.`);
+  const isGzip = !parts && /\.gz$/i.test(path);
+  const compress = isGzip && format !== 'table' && !isDocument;
   function sink({ tempDir }: RunOptions): Sink {
     if (isUrl(path)) return remoteSink(path, parts === true, overwrite, tempDir);
     if (parts) return partsSink(path, overwrite);
     return path === '-' ? streamSink(process.stdout, 'standard output') : fileSink(path);
   }
-  const open = (options: RunOptions): Sink => (format === 'table' ? aligned(sink(options)) : sink(options));
+  const open = (options: RunOptions): Sink =>
+    isDocument
+      ? asDocument(sink(options), format, isGzip)
+      : format === 'table'
+        ? aligned(sink(options))
+        : sink(options);
   /** With no rows, a CSV file still gets its header, and a gzip file is still valid. */
   async function empty(): Promise<TextBlock | undefined> {
     if (format === 'table') return undefined;

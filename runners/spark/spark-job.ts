@@ -7,7 +7,7 @@ import type { GraphNode, SourceNode } from '../../operators/core/graph.js';
 import type { Recipe } from '../../operators/core/pipeline.js';
 import { lineStart, longestLine } from '../../operators/io/chunks.js';
 import { requireUnchanged, type FileRange } from '../../operators/io/files.js';
-import { isUrl } from '../../operators/io/storage.js';
+import { isUrl } from '../../operators/io/path-syntax.js';
 import { driverSlot } from '../direct/direct-runner.js';
 import { Job } from '../job/job.js';
 import type { Expansion } from '../job/runner.js';

@@ -29,7 +29,7 @@ export function parseAddress(text: string, password = process.env.BASKETFLOW_PAS
   }
   throw new UsageError(
     '--url must be redis://HOST:PORT or mysql://USER@HOST:PORT/DATABASE. Give a password in BASKETFLOW_PASSWORD, or ' +
-      'percent-frequentItems it in the URL.',
+      'percent-encode it in the URL.',
   );
 }
 
