@@ -1,15 +1,19 @@
 /** What a cell of a table can mean: text, a yes or no, or a list of items. */
+import { spelled } from '../mining/vocabulary.js';
 
-/** A fault in one row. The reader adds the file and the line. */
+/** A fault in one row. The reader adds the file and the line. One may stand in for the cell that could not be read. */
 export class BadCell extends Error {}
 
 /** The trimmed text of a cell that holds one value. It is empty for a cell that holds none. */
 export function cellText(cell: unknown): string {
-  if (typeof cell === 'string') return cell.trim();
+  if (typeof cell === 'string') return spelled(cell.trim());
   if (cell === undefined || cell === null || Number.isNaN(cell)) return '';
   if (typeof cell === 'number' || typeof cell === 'bigint' || typeof cell === 'boolean') return String(cell);
   if (cell instanceof Date) return (cell.toJSON() ?? '').replace('T00:00:00.000Z', '');
-  throw new BadCell('a list or an object stands where an item should be. Flatten it, or choose another --item-column.');
+  if (cell instanceof BadCell) throw cell;
+  throw new BadCell(
+    'a list or an object stands where an item should be. Reach into it with a dot, as in --item-column lines.sku, or choose another column.',
+  );
 }
 
 /** As `cellText`, for looking at a sample, where any cell may come. */
@@ -31,6 +35,13 @@ const ANSWERS = new Map<string, boolean>([
 /** Undefined for text that is neither. */
 export function yesOrNo(text: string): boolean | undefined {
   return ANSWERS.get(text) ?? ANSWERS.get(text.toLowerCase());
+}
+
+/** What a pivot table calls its last row and column. */
+export function isTotalLabel(text: string): boolean {
+  return /^((grand )?total|total (g[eé]n[eé]ral|geral)|totale( complessivo)?|gesamt(ergebnis)?|eindtotaal|sum(me)?|all|总计|合计|総計|合計|총합계|(общий )?итого?)$/i.test(
+    text,
+  );
 }
 
 export function isNumeric(text: string): boolean {

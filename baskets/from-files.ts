@@ -4,19 +4,24 @@ import { adapt } from '../operators/adapt.js';
 import { broadcast } from '../operators/broadcast.js';
 import type { Batches, Resources, TaskContext } from '../operators/core/context.js';
 import type { Dataset } from '../operators/core/dataset.js';
+import { BasketflowError } from '../operators/core/errors.js';
 import type { Paths } from '../operators/io/files.js';
 import { source } from '../operators/io/source.js';
 import { persist } from '../operators/persist.js';
 import { repartition } from '../operators/repartition.js';
 import { union } from '../operators/union.js';
-import { describeAll, isDirect, type FilePlan, type PlannedFile, type SniffedFiles } from './file-plan.js';
+import { cleaningAccount, rowsAccount } from './account/account.js';
+import { describeAll, nameAll } from './account/describe.js';
+import { nextInput, Totals } from './account/tally.js';
+import { readCleaning } from './clean/lookup.js';
+import { isDirect, type FilePlan, type PlannedFile, type SniffedFiles } from './file-plan.js';
 import type { LabelledText } from './labelled-text.js';
-import type { InputOptions } from './options.js';
-import type { Routed, RowShuffle } from './read/event-reader.js';
-import { minedGroups, orderedGroups, planShuffle } from './read/group-events.js';
+import { withPrefix, type InputOptions } from './options.js';
+import { minedGroups, orderedGroups, planShuffle, type KeyedRows } from './read/group-events.js';
 import { canSplit, partsOf, type Part } from './read/parts.js';
 import { readBaskets, readEvents } from './read/read-part.js';
 import { sniffFiles } from './sniff/sniff-files.js';
+import type { SniffingJob } from './sniff/table-head.js';
 
 export interface FileInput {
   readonly paths: Paths;
@@ -24,6 +29,8 @@ export interface FileInput {
   readonly choices: readonly InputOptions[];
   /** Whether a blank line is a basket. */
   readonly asUsers: boolean;
+  /** What the names of this input's own flags start with, if it has any. */
+  readonly flagPrefix?: string;
 }
 
 /** An input that cannot be split is shared out among the workers if it is larger than this. */
@@ -35,8 +42,7 @@ export function minedFiles(input: FileInput): Dataset<MinerInput> {
     const { lines, tables } = divide(sniffed);
     const parts: Dataset<MinerInput>[] = [];
     if (lines.length > 0) parts.push(cheapToRead(rowBaskets(lines, sniffed, input), lines, sniffed, resources.workers));
-    if (tables.length > 0)
-      parts.push(minedGroups(...keyRuns(tables, sniffed, input, false, resources)).apply(persist()));
+    if (tables.length > 0) parts.push(minedGroups(keyRuns(tables, sniffed, input, false, resources)).apply(persist()));
     return parts;
   });
 }
@@ -47,22 +53,24 @@ export function orderedFiles(input: FileInput, live: boolean): Dataset<LabelledT
     const { lines, tables } = divide(sniffed);
     const parts: Dataset<LabelledText>[] = [];
     if (lines.length > 0) parts.push(rowBaskets(lines, sniffed, input));
-    if (tables.length > 0) parts.push(orderedGroups(...keyRuns(tables, sniffed, input, true, resources)));
+    if (tables.length > 0) parts.push(orderedGroups(keyRuns(tables, sniffed, input, true, resources)));
     return parts;
   });
 }
 
 function afterSniffing<T>(
-  { paths, choices }: FileInput,
+  input: FileInput,
   live: boolean,
   build: (sniffed: SniffedFiles, resources: Resources) => Dataset<T>[],
 ): Dataset<T> {
   const sniffing = source<SniffedFiles, SniffedFiles>('inspect files', {
-    splits: async (resources, signal) => [
-      { part: await sniffFiles(paths, choices, { resources, signal, live }), bytes: 0 },
-    ],
+    async splits(resources, signal, atEnd) {
+      const sniffed = await sniff(input, { resources, signal, live });
+      atEnd((counters) => accountOf(sniffed, input, new Totals(sniffed.input, counters)).map(inOwnFlags(input)));
+      return [{ part: sniffed, bytes: 0 }];
+    },
     read(sniffed, context) {
-      for (const text of describeAll(sniffed)) context.notice(text);
+      for (const text of describeAll(sniffed)) context.notice(inOwnFlags(input)(text));
       return [[sniffed]];
     },
   });
@@ -71,6 +79,28 @@ function afterSniffing<T>(
     return rest.length > 0 ? first.apply(union(...rest)) : first;
   };
   return sniffing.apply(adapt(broadcast(sniffing), choose, { name: 'read baskets' }));
+}
+
+async function sniff(input: FileInput, job: SniffingJob): Promise<SniffedFiles> {
+  const { paths, choices } = input;
+  const cleaning = await readCleaning(choices[0], job);
+  try {
+    return { ...(await sniffFiles(paths, choices, job)), cleaning, input: nextInput() };
+  } catch (error) {
+    if (error instanceof BasketflowError) error.message = inOwnFlags(input)(error.message);
+    throw error;
+  }
+}
+
+function inOwnFlags({ flagPrefix = '' }: FileInput): (message: string) => string {
+  return (message) => withPrefix(message, flagPrefix);
+}
+
+/** Users are often few, so that a flag which finds nothing among them is no surprise. */
+function accountOf({ files, plans, cleaning }: SniffedFiles, { asUsers }: FileInput, totals: Totals): string[] {
+  const name = nameAll(files[0].file.name, files.length - 1);
+  const layouts = plans.map(({ layout }) => layout);
+  return [...rowsAccount(name, layouts, totals, asUsers), ...(asUsers ? [] : cleaningAccount(cleaning, totals))];
 }
 
 /** The files with a basket in each row, and those whose rows have to be grouped. */
@@ -93,23 +123,24 @@ function fromParts<T>(
 
 function rowBaskets(
   files: readonly PlannedFile[],
-  { plans }: SniffedFiles,
+  sniffed: SniffedFiles,
   { asUsers }: FileInput,
 ): Dataset<LabelledText> {
-  return fromParts(files, plans, (part, context) => readBaskets(part, plans, asUsers, context));
+  return fromParts(files, sniffed.plans, (part, context) => readBaskets(part, sniffed, asUsers, context));
 }
 
 function keyRuns(
   files: readonly PlannedFile[],
-  { plans }: SniffedFiles,
+  sniffed: SniffedFiles,
   { asUsers }: FileInput,
   ordered: boolean,
   resources: Resources,
-): [runs: Dataset<Routed>, shuffle: RowShuffle, width: number | undefined] {
+): KeyedRows {
+  const { plans, input } = sniffed;
   const total = files.reduce((sum, { rows = NaN }) => sum + rows, 0);
   const shuffle = planShuffle(Number.isNaN(total) ? undefined : total, ordered, resources);
-  const runs = fromParts(files, plans, (part, context) => readEvents(part, plans, shuffle, asUsers, context));
-  return [runs, shuffle, plans[files[0].plan].layout.time?.width];
+  const runs = fromParts(files, plans, (part, context) => readEvents(part, sniffed, shuffle, asUsers, context));
+  return { runs, shuffle, width: plans[files[0].plan].layout.time?.width, input };
 }
 
 /** Plain baskets are read from their files each time. Any others are stored once they are text. */

@@ -1,15 +1,29 @@
 /** How the rows of a table become baskets. */
-import type { DateOrder } from './times.js';
+import type { Filter } from './clean/filter.js';
+import type { QuantityStyle } from './clean/quantities.js';
+import type { TimeStyle } from './times.js';
 
-/** Columns are numbered from 0. */
+/** A column that a file does not have as such: the value of a folder `name=value`, or a field inside another column. */
+export interface AddedColumn {
+  readonly name: string;
+  /** For a field: the column that holds the objects, and the keys that lead to it. */
+  readonly source?: number;
+  readonly path?: readonly string[];
+  /** Tests on other fields of the same objects. An object that fails one gives nothing. */
+  readonly tests?: readonly { readonly path: readonly string[]; readonly filter: Filter }[];
+}
+
+/** A file's columns are numbered from 0, and the added ones from -1 down. */
 export interface Layout {
   /** A row is a basket of its cells, or one of a basket's events, or a basket of the columns that it marks. */
   readonly kind: 'cells' | 'events' | 'marks';
   /** The names of the columns, if they have any, and whether they stood in a row of their own. */
   readonly names: readonly string[];
   readonly header: boolean;
-  /** The columns that identify the basket. */
+  readonly added?: readonly AddedColumn[];
+  /** The columns that identify the basket, and those of them that hold numbers, where a word such as NA is no key. */
   readonly keys: readonly number[];
+  readonly numberedKeys?: readonly number[];
   /** The column of the items. Without one, all columns but the ignored hold them. */
   readonly item?: number;
   readonly ignored: readonly number[];
@@ -18,19 +32,52 @@ export interface Layout {
   /** Of `marks`, the columns that give `name=value`, and whether a row with nothing in it is a basket. */
   readonly labelled?: readonly number[];
   readonly blankIsBasket?: boolean;
-  readonly where: readonly (readonly [column: number, values: readonly string[]])[];
-  readonly time?: { readonly column: number; readonly order: DateOrder; readonly width: number };
+  readonly fillDown?: boolean;
+  readonly where: readonly Filter[];
+  readonly time?: TimeStyle & { readonly column: number; readonly width: number };
+  /** How items come with their quantities, and the word that fills up short rows. */
+  readonly quantities?: QuantityStyle;
+  readonly padding?: string;
+  /** What to do with `12.0`, in an item and in a key: make it `12`, or only tell the user. */
+  readonly pointZero?: { readonly items?: PointZero; readonly keys?: PointZero };
+  /** Set when each item has to be looked at, for one of these reasons or for the user's cleaning. */
+  readonly renames?: boolean;
+  /** Columns that are read only to warn: of returns, and of one key on several dates or in several stores. */
+  readonly watched?: {
+    readonly quantity?: number;
+    readonly days: readonly number[];
+    readonly stores: readonly number[];
+  };
+  /** What looks wrong in the first rows. */
+  readonly warnings?: readonly string[];
 }
+
+export type PointZero = 'trim' | 'warn';
 
 export const PLAIN_LAYOUT: Layout = { kind: 'cells', names: [], header: false, keys: [], ignored: [], where: [] };
 
-export function isPlain({ kind, ignored, item, list }: Layout): boolean {
-  return kind === 'cells' && ignored.length === 0 && item === undefined && list === undefined;
+export function isPlain({ kind, ignored, item, list, renames }: Layout): boolean {
+  return kind === 'cells' && ignored.length === 0 && item === undefined && list === undefined && !renames;
 }
 
-/** Of the named columns, those that have to be read. */
-export function usedColumns({ names, keys, item, time, where, ignored }: Layout): number[] {
-  const used = new Set([...keys, item, time?.column, ...where.map(([tested]) => tested)]);
+/** Empty for a column with no name. */
+export function nameOf({ names, added = [] }: Pick<Layout, 'names' | 'added'>, column: number): string {
+  return (column < 0 ? added[~column].name : names[column]) ?? '';
+}
+
+/** The columns that have a part of their own. */
+export function chosenColumns({ keys, item, time, where }: Layout): number[] {
+  return [...keys, item, time?.column, ...where.map(({ column }) => column)].filter((column) => column !== undefined);
+}
+
+export function watchedColumns({ watched }: Layout): number[] {
+  return watched ? [watched.quantity, ...watched.days, ...watched.stores].filter((column) => column !== undefined) : [];
+}
+
+/** Of the file's named columns, those that have to be read. */
+export function usedColumns(layout: Layout): number[] {
+  const { names, item, ignored, added = [] } = layout;
+  const used = new Set([...chosenColumns(layout), ...added.map(({ source }) => source)]);
   const unused = new Set(ignored);
   return [...names.keys()].filter((column) => used.has(column) || (item === undefined && !unused.has(column)));
 }

@@ -1,10 +1,14 @@
 import { requireChoice, requireInteger, UsageError } from '../operators/core/errors.js';
+import { splitTest } from './clean/filter.js';
 import { parseWidth } from './times.js';
 
 export const FORMATS = ['lines', 'csv', 'jsonl', 'json', 'parquet', 'xlsx', 'arff', 'spmf'] as const;
 export const LAYOUTS = ['basket', 'list', 'long', 'onehot', 'categorical'] as const;
+export const ESCAPES = ['quote', 'backslash'] as const;
+export const TIME_UNITS = ['days', 'seconds'] as const;
+export const DECIMAL_MARKS = ['point', 'comma'] as const;
 
-/** A column's name, in any letter case, or its position from 1. */
+/** A column's name, in any letter case, or its position from 1. A dot reaches into objects, as in `lines.sku`. */
 export type Column = string | number;
 
 /** How to read files. What is left out is inferred where that is plain, and asked for where it is not. */
@@ -13,6 +17,8 @@ export interface InputOptions {
   /** One character, or `tab`, or `space` for any white space. */
   separator?: string;
   encoding?: string;
+  /** What comes before a quote inside a quoted field: another `quote`, or a `backslash` as Spark writes it. */
+  escape?: (typeof ESCAPES)[number];
   /** A sheet's name, or its position from 1. */
   sheet?: string | number;
   /** How many lines come before the header or the data. */
@@ -29,17 +35,44 @@ export interface InputOptions {
   dropColumn?: Column | readonly Column[];
   /** What separates the items inside one cell, or `none`. */
   listSeparator?: string;
-  /** Keeps the rows whose column has one of the values. Each is written `COLUMN=A,B`. */
+  /** Whether items come with quantities to leave out, as in `2× tea` or `tea=2`. */
+  quantities?: boolean;
+  /** Whether `12.0` is the item or the key `12`. */
+  wholeNumbers?: boolean;
+  /** An empty key takes the key above it, and an empty cell of a filter or a time takes the one above it in its basket. */
+  fillDown?: boolean;
+  /** Keeps the rows that pass every test: `COLUMN=A,B` or `!=` on texts, and `<`, `<=`, `>` or `>=` on numbers or times. */
   where?: string | readonly string[];
   /** Splits each basket key's rows by time, into windows such as `30m` or `3d`. */
   timeColumn?: Column;
   window?: string;
   /** Whether 01/02/2024 is in February or in January. */
   dateOrder?: 'dmy' | 'mdy';
+  /** Whether a time such as 45700 counts `days`, as in a spreadsheet, or `seconds`. */
+  timeUnit?: (typeof TIME_UNITS)[number];
+  /** Which of 1.234 and 1,234 is the fraction, for `where`. */
+  decimalMark?: (typeof DECIMAL_MARKS)[number];
+  /** A table that renames items, and its columns of old and new names. A table of two columns needs neither. */
+  lookup?: string;
+  lookupKey?: Column;
+  lookupValue?: Column;
+  /** Turns items to lower case, after `lookup`. */
+  foldCase?: boolean;
+  /** Items to leave out, by the names that they have in the end. */
+  dropItem?: string | readonly string[];
 }
 
-/** The options about the bytes of a file, and those about its columns. */
-export const FILE_OPTIONS = ['from', 'separator', 'encoding', 'sheet', 'skipRows', 'header', 'layout'] as const;
+/** The options about the bytes of a file, about its columns, and about the items of any input. */
+export const FILE_OPTIONS = [
+  'from',
+  'separator',
+  'encoding',
+  'escape',
+  'sheet',
+  'skipRows',
+  'header',
+  'layout',
+] as const;
 export const COLUMN_OPTIONS = [
   'basketColumn',
   'itemColumn',
@@ -49,7 +82,23 @@ export const COLUMN_OPTIONS = [
   'timeColumn',
   'window',
   'dateOrder',
+  'timeUnit',
+  'decimalMark',
+  'fillDown',
 ] as const;
+export const CLEANING_OPTIONS = ['lookup', 'lookupKey', 'lookupValue', 'foldCase', 'dropItem'] as const;
+export const ITEM_OPTIONS = ['quantities', 'wholeNumbers', ...CLEANING_OPTIONS] as const;
+export const INPUT_OPTIONS = [...FILE_OPTIONS, ...COLUMN_OPTIONS, ...ITEM_OPTIONS] as const;
+
+/** Turns the input flags of a message into their twins, such as `--users-separator`. */
+export function withPrefix(message: string, prefix: string): string {
+  const flags = INPUT_OPTIONS.map((name) => name.replace(/[A-Z]/g, '-$&').toLowerCase());
+  return message.replace(new RegExp(`(?<= --(no-)?)(?=(${flags.join('|')})(?![\\w-]))`, 'g'), prefix);
+}
+
+export function cleansItems({ lookup, foldCase, dropItem }: InputOptions): boolean {
+  return lookup !== undefined || foldCase === true || listOf(dropItem).length > 0;
+}
 
 /** Only the named options that are set. */
 export function pick(options: InputOptions, names: readonly (keyof InputOptions)[]): InputOptions {
@@ -72,6 +121,13 @@ export function checkInputOptions(options: InputOptions): void {
   requireChoice('--from', options.from, FORMATS);
   requireChoice('--layout', layout, LAYOUTS);
   requireChoice('--date-order', options.dateOrder, ['dmy', 'mdy']);
+  requireChoice('--escape', options.escape, ESCAPES);
+  requireChoice('--time-unit', options.timeUnit, TIME_UNITS);
+  requireChoice('--decimal-mark', options.decimalMark, DECIMAL_MARKS);
+  if (options.lookup === undefined && (options.lookupKey ?? options.lookupValue) !== undefined)
+    throw new UsageError('--lookup-key and --lookup-value name columns of a second table. Name it with --lookup.');
+  if (options.lookup !== undefined && (typeof options.lookup !== 'string' || ['', '-'].includes(options.lookup)))
+    throw new UsageError('--lookup must name a file.');
   requireInteger('--skip-rows', options.skipRows, 0);
   if (separator !== undefined && !/^(?![\0\n\r"\w])\p{ASCII}$/u.test(separatorOf(separator))) {
     throw new UsageError(`--separator must be one punctuation mark, "tab" or "space", not "${separator}".`);
@@ -85,6 +141,5 @@ export function checkInputOptions(options: InputOptions): void {
   if (window !== undefined) parseWidth(window);
   if (window !== undefined && layout && layout !== 'long')
     throw new UsageError('--window needs a row per event. Leave out --layout.');
-  const malformed = listOf(options.where).find((test) => !/^[^=]+=/.test(test));
-  if (malformed !== undefined) throw new UsageError(`--where must be COLUMN=VALUE or COLUMN=A,B, not "${malformed}".`);
+  for (const test of listOf(options.where)) splitTest(test);
 }

@@ -14,9 +14,19 @@ import { mapPartitions } from '../operators/map-partitions.js';
 import { persist } from '../operators/persist.js';
 import { itemsOf, type Basket } from './basket.js';
 import { cellText } from './cells.js';
+import { cleanedBaskets } from './clean/cleaned-baskets.js';
 import { minedFiles, orderedFiles, type FileInput } from './from-files.js';
 import type { LabelledText } from './labelled-text.js';
-import { checkInputOptions, COLUMN_OPTIONS, FILE_OPTIONS, pick, type InputOptions } from './options.js';
+import {
+  checkInputOptions,
+  CLEANING_OPTIONS,
+  cleansItems,
+  COLUMN_OPTIONS,
+  FILE_OPTIONS,
+  INPUT_OPTIONS,
+  pick,
+  type InputOptions,
+} from './options.js';
 
 export { within } from '../operators/io/path-syntax.js';
 
@@ -47,7 +57,7 @@ const basketFiles = pipeline(
 /** The baskets of files, in their order, exactly as the other functions read them. */
 export function baskets(paths: Paths, options: InputOptions = {}): Dataset<BasketRow> {
   checkInputOptions(options);
-  return basketFiles({ paths, choices: [pick(options, [...FILE_OPTIONS, ...COLUMN_OPTIONS])], asUsers: false });
+  return basketFiles({ paths, choices: [pick(options, INPUT_OPTIONS)], asUsers: false });
 }
 
 export function isPaths(source: BasketSource): source is Paths {
@@ -58,7 +68,21 @@ export function isPaths(source: BasketSource): source is Paths {
 }
 
 export function basketsFrom(source: BasketSource, options: InputOptions): Dataset<Basket> {
-  if (isPaths(source)) return baskets(source, options);
+  return isPaths(source) ? baskets(source, options) : cleaned(datasetOf(source), options, false);
+}
+
+/** Files that were read with the same cleaning have had it. */
+function cleaned(dataset: Dataset<Basket>, options: InputOptions, asUsers: boolean): Dataset<Basket> {
+  const [wanted, done] = [options, dataset instanceof FileBaskets ? dataset.input.choices[0] : {}].map((each) =>
+    pick(each, CLEANING_OPTIONS),
+  );
+  checkInputOptions(wanted);
+  return cleansItems(wanted) && JSON.stringify(wanted) !== JSON.stringify(done)
+    ? cleanedBaskets(dataset, wanted, asUsers)
+    : dataset;
+}
+
+function datasetOf(source: Exclude<BasketSource, Paths>): Dataset<Basket> {
   if (source instanceof Dataset) return source as Dataset<Basket>;
   if (Array.isArray(source)) return fromArray(source as Basket[]);
   if (typeof source === 'object' && source !== null) return fromIterable(source);
@@ -67,24 +91,26 @@ export function basketsFrom(source: BasketSource, options: InputOptions): Datase
 
 /**
  * Users are read as the baskets of `like` are, as far as that fits: all options carry over to a file of the same kind,
- * and otherwise the columns, if the file has them. `own` overrides them all.
+ * and otherwise the columns, if the file has them. Their items are always cleaned alike. `own` overrides them all, and is
+ * given where the users have flags of their own.
  */
 export function usersFrom(
   source: BasketSource,
   like: BasketSource,
   options: InputOptions,
-  own: InputOptions = {},
+  own?: InputOptions,
 ): Dataset<Basket> {
-  if (!isPaths(source)) return basketsFrom(source, own);
+  const always = { ...pick(options, CLEANING_OPTIONS), ...pick(own ?? {}, INPUT_OPTIONS) };
+  if (!isPaths(source)) return cleaned(datasetOf(source), always, true);
   const kindOf = (paths: Paths): string => extensionOf([paths].flat()[0]);
   const isAlike = isPaths(like) && kindOf(like) === kindOf(source);
-  const columns = pick(options, COLUMN_OPTIONS);
+  const columns = pick(options, [...COLUMN_OPTIONS, 'quantities', 'wholeNumbers']);
   const text = isAlike || kindOf(source) === '' ? pick(options, ['separator', 'encoding']) : {};
   const first = isAlike ? { ...pick(options, FILE_OPTIONS), ...columns } : { ...text, ...columns };
   const fallbacks = [first, { ...text, ...pick(options, ['basketColumn', 'itemColumn']) }, text];
-  const choices = fallbacks.map((choice) => ({ ...choice, ...pick(own, [...FILE_OPTIONS, ...COLUMN_OPTIONS]) }));
+  const choices = fallbacks.map((choice) => ({ ...choice, ...always }));
   checkInputOptions(choices[0]);
-  return basketFiles({ paths: source, choices, asUsers: true });
+  return basketFiles({ paths: source, choices, asUsers: true, flagPrefix: own && isPaths(like) ? 'users-' : '' });
 }
 
 /** The baskets as a miner reads them: twice, and in any order. */

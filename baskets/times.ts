@@ -3,12 +3,22 @@ import { UsageError } from '../operators/core/errors.js';
 
 export type DateOrder = 'dmy' | 'mdy';
 
+/** How a column spells its times. With `serial`, a bare number is a spreadsheet's count of days. */
+export interface TimeStyle {
+  readonly order: DateOrder;
+  readonly serial?: boolean;
+}
+
+export const DAY = 86_400_000;
+/** A spreadsheet's serial number for the first day of 1970. */
+export const SERIAL_1970 = 25_569;
+
 const UNITS: [RegExp, number][] = [
   [/^ms$/, 1],
   [/^s(ec(ond)?s?)?$/, 1000],
   [/^m(in(ute)?s?)?$/, 60_000],
   [/^h((ou)?rs?)?$/, 3_600_000],
-  [/^d(ays?)?$/, 86_400_000],
+  [/^d(ays?)?$/, DAY],
   [/^w(eeks?)?$/, 604_800_000],
 ];
 
@@ -20,6 +30,7 @@ export function parseWidth(text: string): number {
   throw new UsageError(`--window must be a length of time such as 45s, 30m, 12h, 3d or 1w, not "${text}".`);
 }
 
+const SERIAL = /^\d{1,6}([.,]\d+)?$/;
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
 const YEAR_FIRST = /^(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)日?(.*)$/;
 const COMPACT = /^((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)((?:T?\d{6}|T\d{4})(?:Z|[+-]\d{4})?)?$/;
@@ -31,11 +42,14 @@ const CLOCK =
   /^(?:[T\s,:]|at)*(?:(\d\d?)(?:[:.]?(\d\d)(?:[:.]?(\d\d)(?:[.,](\d+))?)?)?\s*(?:([ap])\.?m\.?)?)?\s*(?:Z|UTC|GMT)?\s*(?:([+-])(\d\d?):?(\d\d)?)?$/i;
 
 /** Milliseconds since 1970, or NaN. */
-export function parseTime(cell: unknown, order: DateOrder): number {
+export function parseTime(cell: unknown, { order, serial }: TimeStyle): number {
   if (cell instanceof Date) return cell.getTime();
   const text = String(cell).trim();
   let parts = YEAR_FIRST.exec(text) ?? COMPACT.exec(text);
   if (parts) return timeOf(parts[1], Number(parts[2]), parts[3], parts[4]);
+  // Serial numbers are written with too few digits for more than seconds.
+  if (serial && SERIAL.test(text))
+    return 1000 * Math.round(((Number(text.replace(',', '.')) - SERIAL_1970) * DAY) / 1000);
   if (/^\d+(\.\d+)?$/.test(text)) return fromEpoch(Number(text));
   if ((parts = YEAR_LAST.exec(text))) {
     const [day, month] = order === 'dmy' ? [parts[1], parts[2]] : [parts[2], parts[1]];
@@ -110,4 +124,13 @@ export function dateOrderOf(cells: readonly unknown[]): DateOrder | undefined {
   const telling = dates.find(([, first, second]) => Number(first) > 12 !== Number(second) > 12);
   if (telling) return Number(telling[1]) > 12 ? 'dmy' : 'mdy';
   return dates.length > 0 ? undefined : 'dmy';
+}
+
+/** The cells that are bare numbers, if all of those would be serial dates from 1980 to 2060. */
+export function serialsIn(cells: readonly unknown[]): number[] {
+  const numbers = cells
+    .map((cell) => String(cell).trim().replace(',', '.'))
+    .filter((text) => /^\d+(\.\d+)?$/.test(text));
+  const years = numbers.map((text) => 1970 + (Number(text) - SERIAL_1970) / 365.25);
+  return years.every((year) => year >= 1980 && year < 2060) ? numbers.map(Number) : [];
 }

@@ -1,17 +1,17 @@
 /** One call of a command: where its rows go, how its job runs, and what is said about it afterwards. */
 import fs from 'node:fs';
-import { SKIPPED_ROWS } from '../baskets/read/row-rules.js';
 import type { Dataset } from '../operators/core/dataset.js';
 import type { JobStats, RunOptions } from '../operators/core/engine.js';
 import { UsageError } from '../operators/core/errors.js';
 import { extensionOf } from '../operators/io/files.js';
 import { fromArray } from '../operators/io/from-array.js';
+import { counted } from '../operators/io/line-format.js';
 import type { Output } from '../operators/io/output.js';
 import { endsInSeparator, isUrl } from '../operators/io/path-syntax.js';
 import { writeLines } from '../operators/io/write.js';
 import { present, type OutputFormat, type Place } from './present.js';
 import { describeStats } from './stats.js';
-import { clearProgress, counted, drawProgress, tell } from './terminal.js';
+import { clearProgress, drawProgress, tell } from './terminal.js';
 
 export interface CallFlags extends Pick<
   RunOptions,
@@ -142,12 +142,11 @@ export class Call {
   summarise(results: readonly (readonly [count: number | bigint, rows: Rows])[], ending = ''): void {
     clearProgress();
     const counters = this.#stats?.counters ?? {};
-    const { baskets, 'frequent items': items = 0, [SKIPPED_ROWS]: skipped } = counters;
+    const { baskets, 'frequent items': items = 0 } = counters;
     if (this.flags.stats && this.#stats) tell(describeStats(this.#stats));
     const made = results.map(([count, { noun }]) => counted(count, noun)).join(' and ');
     const from =
       baskets === undefined ? '' : ` from ${counted(baskets, 'basket')} (${counted(items, 'frequent item')})`;
-    const lost = skipped ? ` Skipped ${counted(skipped, 'row')} with no basket key or no item.` : '';
     const hint = results.find(([count]) => Number(count) === 0)?.[1].hint;
     const advice =
       baskets === 0
@@ -155,9 +154,7 @@ export class Call {
         : baskets && items === 0
           ? 'No item is frequent: lower --min-support or --min-count.'
           : hint;
-    this.say(
-      `${made}${from} in ${(performance.now() / 1000).toFixed(1)} s${ending}.${lost}${advice ? ` ${advice}` : ''}`,
-    );
+    this.say(`${made}${from} in ${(performance.now() / 1000).toFixed(1)} s${ending}.${advice ? ` ${advice}` : ''}`);
   }
 }
 

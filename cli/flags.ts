@@ -1,6 +1,6 @@
 /** The flags that commands share. A flag's camel-case name is the library's option, and the library checks its range. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { FORMATS, LAYOUTS } from '../baskets/options.js';
+import { DECIMAL_MARKS, ESCAPES, FORMATS, LAYOUTS, TIME_UNITS } from '../baskets/options.js';
 import { ALGORITHMS, DEFAULT_SUPPORT } from '../pipelines/options.js';
 import { OUTPUT_FORMATS } from './present.js';
 
@@ -60,13 +60,14 @@ export function trainingFlags(support = DEFAULT_SUPPORT): Option[] {
   return [...supportFlags(support), ...ruleFlags(0), maxLengthFlag(), algorithmFlag()];
 }
 
-/** With a prefix, the same flags for a second input. */
-export function inputFlags(prefix = ''): Option[] {
-  const own = (names: string): string => names.replace(/^--(no-)?/, `$&${prefix}`);
-  const options = [
+type Naming = (names: string) => string;
+
+function inputFlags(own: Naming): Option[] {
+  return [
     flag(own('--from <format>'), 'the format').choices(FORMATS),
     flag(own('--separator <char>'), 'what separates fields: a character, tab or space'),
     flag(own('--encoding <name>'), 'such as utf-16, windows-1252 or gbk'),
+    flag(own('--escape <mark>'), 'what comes before a quote inside quotes').choices(ESCAPES),
     flag(own('--sheet <name>'), 'the sheet of a workbook'),
     flag(own('--skip-rows <n>'), 'lines before the header or the data', number),
     flag(own('--header'), 'the first row names the columns'),
@@ -76,12 +77,40 @@ export function inputFlags(prefix = ''): Option[] {
     flag(own('--item-column <column>'), 'the column of items'),
     flag(own('--drop-column <column>'), 'a column to leave out (repeatable)', repeated),
     flag(own('--list-separator <text>'), 'what separates items inside a cell, or none'),
-    flag(own('--where <column=a,b>'), 'keep only rows with one of these values (repeatable)', repeated),
+    flag(own('--quantities'), 'items come with quantities, as in "2× tea" or tea=2'),
+    flag(own('--no-quantities'), 'such numbers are part of the names'),
+    flag(own('--whole-numbers'), '12.0 is the item or key 12'),
+    flag(own('--no-whole-numbers'), '12.0 and 12 differ'),
     flag(own('--time-column <column>'), 'the column of times, for --window'),
     flag(own('--window <width>'), "split each key's rows into windows such as 30m or 3d"),
     flag(own('--date-order <order>'), 'how to read 01/02/2024').choices(['dmy', 'mdy']),
+    flag(own('--time-unit <unit>'), 'what a time such as 45700 counts').choices(TIME_UNITS),
+    flag(own('--decimal-mark <mark>'), 'which of 1.234 and 1,234 is the fraction').choices(DECIMAL_MARKS),
   ];
-  return options.map((option) => option.hideHelp(prefix !== ''));
+}
+
+/** In the order in which they apply. */
+function cleaningFlags(own: Naming): Option[] {
+  return [
+    flag(own('--fill-down'), "fill a key or a status that stands only on an order's first row"),
+    flag(own('--no-fill-down'), 'take empty cells as they are'),
+    flag(
+      own('--where <test>'),
+      "keep rows that pass: Status=paid,sent or != on texts, 'Quantity>0' or <, <=, >= on numbers and times (repeatable)",
+      repeated,
+    ),
+    flag(own('--lookup <file>'), 'rename items through a second table'),
+    flag(own('--lookup-key <column>'), "its column of the items' present names"),
+    flag(own('--lookup-value <column>'), 'its column of new names or categories'),
+    flag(own('--fold-case'), 'turn items to lower case'),
+    flag(own('--drop-item <item>'), 'an item to leave out (repeatable)', repeated),
+  ];
+}
+
+/** The input and cleaning flags once more, for the users alone. */
+export function usersFlags(): Option[] {
+  const own: Naming = (names) => names.replace(/^--(no-)?/, '$&users-');
+  return [...inputFlags(own), ...cleaningFlags(own)].map((option) => option.hideHelp());
 }
 
 export function outputFlags(...formats: string[]): Option[] {
@@ -129,7 +158,8 @@ export function examplesText(examples: readonly string[]): string {
 }
 
 export function addCommonFlags(command: Command, output: readonly Option[]): Command {
-  addGroup(command, 'Input', inputFlags());
+  addGroup(command, 'Input', inputFlags(String));
+  addGroup(command, 'Cleaning', cleaningFlags(String));
   addGroup(command, 'Output', output);
   addGroup(command, 'Running', runningFlags());
   return command;

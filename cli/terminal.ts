@@ -1,6 +1,6 @@
 /** Standard error: notices, the summary, and a progress line that is redrawn in place. */
 import type { Progress } from '../operators/core/engine.js';
-import { printable } from '../operators/io/line-format.js';
+import { counted, printable } from '../operators/io/line-format.js';
 import { withoutPasswords } from '../serving/publish/address.js';
 
 /** A short job shows no progress. */
@@ -41,13 +41,6 @@ function describeProgress({ stage, tasksDone, tasks, bytes, bytesRead, secondsLe
 
 export function sizeText(bytes: number): string {
   return bytes < 2 ** 20 ? `${Math.ceil(bytes / 1024)} KB` : `${(bytes / 2 ** 20).toFixed(1)} MB`;
-}
-
-/** "1 rule", "2,500 rules". `toLocaleString` would load locale data, which takes longer than a small job. */
-export function counted(count: number | bigint, noun: string): string {
-  const digits = String(count);
-  const number = digits.length > 30 ? `about 10^${digits.length - 1}` : digits.replace(/\B(?=(\d{3})+$)/g, ',');
-  return `${number} ${noun}${Number(count) === 1 ? '' : 's'}`;
 }
 
 /** Lines up rows of cells: the first column to the left, the others to the right. */

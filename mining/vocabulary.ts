@@ -59,8 +59,18 @@ export function leastCount(minSupport: number, baskets: number): number {
   return count;
 }
 
+/** The one spelling of a text: composed accents (NFC), and plain spaces for those that do not break. */
+export function spelled(text: string): string {
+  return /[\x80-\uffff]/.test(text) ? text.replace(/[\xa0\u2007\u202f]/g, ' ').normalize() : text;
+}
+
+/** A stored model may hold a name in another spelling, which the usual one then finds too. */
 export function idsByName({ names }: Pick<Vocabulary, 'names'>): Map<string, number> {
   const ids = new Map<string, number>();
-  names.forEach((name, id) => ids.set(name, id));
+  names.forEach((name, id) => {
+    const usual = spelled(name);
+    if (usual !== name && !ids.has(usual)) ids.set(usual, id);
+    ids.set(name, id);
+  });
   return ids;
 }

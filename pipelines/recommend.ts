@@ -1,4 +1,5 @@
-import { itemsOf, type Basket } from '../baskets/basket.js';
+import type { Basket } from '../baskets/basket.js';
+import { givenItems } from '../baskets/clean/item-names.js';
 import type { InputOptions } from '../baskets/options.js';
 import { basketsFrom, basketText, minerInput, usersFrom, type BasketSource } from '../baskets/source.js';
 import type { RuleIndex } from '../mining/rules/rule-index.js';
@@ -48,7 +49,11 @@ export function recommend(
   if ([source, users].every((input) => [input].flat().includes('-'))) {
     throw new UsageError('the baskets and --users cannot both come from standard input. Name a file for one of them.');
   }
-  return recommendations(basketsFrom(source, options), usersFrom(users, source, options, options.usersInput), options);
+  return recommendations(
+    basketsFrom(source, options),
+    usersFrom(users, source, options, options.usersInput ?? {}),
+    options,
+  );
 }
 
 const recommendations = pipeline(
@@ -67,7 +72,7 @@ export function serve(
   users: Dataset<Basket>,
   vocabulary: Broadcast<Vocabulary>,
   index: Dataset<RuleIndex>,
-  options: ServeOptions,
+  options: ServeOptions & InputOptions,
   live: boolean,
 ): Dataset<Recommendation> {
   const { top = 1, exclude = [], fill } = options;
@@ -79,7 +84,7 @@ export function serve(
     return fill ? { ...row, popular: filled } : row;
   }
   return basketText(users, live)
-    .apply(matchUsers(vocabulary, index, { top, exclude: itemsOf([exclude].flat()), fill, live }))
+    .apply(matchUsers(vocabulary, index, { top, exclude: givenItems(exclude, options), fill, live }))
     .apply(map(toRow, { broadcast: vocabulary, name: 'name items' }));
 }
 

@@ -1,4 +1,5 @@
 import type { Basket } from '../baskets/basket.js';
+import { givenItems } from '../baskets/clean/item-names.js';
 import { basketsFrom, minerInput, type BasketSource } from '../baskets/source.js';
 import { filterRecords, mapRecords, type Packed } from '../mining/packed.js';
 import { FURTHER_MEASURES, MEASURES } from '../mining/rules/measures.js';
@@ -32,6 +33,7 @@ import {
 } from './options.js';
 import { frequentItems } from './parallel-fp-growth.js';
 import { toRule, type MeasureName, type Measures, type Rule, type RuleFigures } from './rule-row.js';
+import { holdingAny } from './steps/holding-any.js';
 import { pruneRedundant } from './steps/shards.js';
 import { total } from './steps/total.js';
 
@@ -45,6 +47,9 @@ export interface RuleOptions extends MiningOptions, LengthOptions, RuleThreshold
   /** Only rules with all these items in the antecedent, or in the consequent. */
   antecedent?: string | readonly string[];
   consequent?: string | readonly string[];
+  /** Only rules with at least one of these items in the antecedent, or in the consequent. */
+  anyAntecedent?: string | readonly string[];
+  anyConsequent?: string | readonly string[];
   /** Drop a rule when part of its antecedent gives the same consequent at least as surely. */
   pruneRedundant?: boolean;
   /** Only rules that pass Fisher's exact test at this level, with Bonferroni's correction. */
@@ -128,9 +133,9 @@ export function chooseRules(
   text: Dataset<MinerInput>,
   options: RuleOptions,
 ): { vocabulary: Broadcast<Vocabulary>; chosen: Dataset<Packed> } {
-  const [antecedent, consequent] = [options.antecedent, options.consequent].map((items = []) => [
-    ...new Set([items].flat().map((item) => String(item).trim())),
-  ]);
+  const [antecedent, consequent, anyAntecedent, anyConsequent] = (
+    ['antecedent', 'consequent', 'anyAntecedent', 'anyConsequent'] as const
+  ).map((side) => givenItems(options[side], options));
   checkRuleOptions(options, antecedent, consequent);
   const { minConfidence = DEFAULT_CONFIDENCE, minLength = 2, significant, pruneRedundant: prunes } = options;
   const corpus = frequentItems(text, options);
@@ -148,6 +153,8 @@ export function chooseRules(
       });
     chosen = chosen.apply(pruneRedundant()).apply(map(wanted, { broadcast: vocabulary, name: 'filter rules' }));
   }
+  if (anyAntecedent.length + anyConsequent.length > 0)
+    chosen = chosen.apply(holdingAny(vocabulary, anyAntecedent, anyConsequent));
   if (significant !== undefined) {
     const tests = total(countCandidates(derived.sets, shapeOf(vocabulary, { ...options, antecedent, consequent })));
     chosen = chosen.apply(where(vocabulary, MEASURES.pValue, (chance, count) => chance * count <= significant, tests));

@@ -24,6 +24,7 @@ import { frequentSets } from './frequent-sets.js';
 import type { Derivation } from './options.js';
 import { countSets } from './steps/count-sets.js';
 import type { Corpus } from './steps/encode.js';
+import { notFrequent } from './steps/holding-any.js';
 import { inLongBlocks } from './steps/long-blocks.js';
 import { listSets } from './steps/mine.js';
 
@@ -45,7 +46,7 @@ export function setsHolding(
     async function* (batches, context) {
       const words = await context.get(vocabulary);
       const missing = names.find((name) => !words.names.includes(name));
-      if (missing) context.notice(`"${missing}" is not a frequent item. Check its spelling, or lower --min-support.`);
+      if (missing) context.notice(notFrequent(missing));
       const items = { counts: new Int32Array(words.names.length), baskets: 0, minCount: words.minCount };
       for await (const batch of batches) {
         for (const block of batch) {

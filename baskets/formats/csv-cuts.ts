@@ -8,7 +8,7 @@
 import { CsvScanner } from '../../mining/table/csv-scanner.js';
 import { asBuffer, chunksOf, lineStart, longestLine, type ChunkOptions } from '../../operators/io/chunks.js';
 import type { InputFile } from '../../operators/io/files.js';
-import { QUOTE } from './csv.js';
+import { QUOTE, type Dialect } from './csv.js';
 
 /** The guesses are compared after this many bytes, and then each time that those have grown fourfold. */
 const FIRST_LOOK_BYTES = 16 * 1024;
@@ -17,7 +17,7 @@ const FIRST_LOOK_BYTES = 16 * 1024;
 export async function recordStart(
   file: InputFile,
   position: number,
-  separator: string,
+  { separator, quoting }: Dialect,
   context: ChunkOptions,
 ): Promise<number | undefined> {
   const limit = longestLine(context.resources);
@@ -36,7 +36,7 @@ export async function recordStart(
 
     const text = Buffer.concat([Buffer.of(QUOTE), ...pieces]);
     const [inside, outside] = [0, 1].map((skipped) => {
-      Array.from(scanner.scan(text.subarray(skipped), separator.charCodeAt(0), true));
+      Array.from(scanner.scan(text.subarray(skipped), separator.charCodeAt(0), quoting));
       const { ending, scanned } = scanner;
       const isWrong =
         ending === 'text after quote' ||

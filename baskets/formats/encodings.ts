@@ -11,8 +11,9 @@ import { asBuffer, chunksOf, firstInvalidUtf8, placeOf, type Chunk } from '../..
 import type { FileRange, InputFile } from '../../operators/io/files.js';
 import { isUrl } from '../../operators/io/path-syntax.js';
 import { readAt } from '../../operators/io/storage.js';
+import { guessEncoding, UTF8 } from './guess-encoding.js';
 
-export const UTF8 = 'UTF-8';
+export { UTF8 };
 const SAMPLE_BYTES = 64 * 1024;
 
 /** The usual name of an encoding that the user gave. */
@@ -46,35 +47,6 @@ export function utf16Of(head: Buffer): string | undefined {
       /[\n\r]/.test(text)
     );
   });
-}
-
-/** The encoding of whole lines that are not all ASCII, or undefined if it is none that can be told. */
-export function guessEncoding(bytes: Buffer): string | undefined {
-  if (isUtf8(bytes)) return UTF8;
-  const text = bytes.toString('latin1');
-  const count = (pattern: RegExp): number => (text.match(pattern) ?? []).join('').length;
-  const high = count(/[\x80-\xff]/g);
-  const wellFormed = count(/[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}/g);
-  // Common Chinese characters are pairs from one range, and are not set among Latin letters as accents are.
-  const pairs = text.match(/[\x81-\xfe][\x40-\xfe]/g) ?? [];
-  const common = pairs.filter((pair) => /[\xa1-\xd7][\xa1-\xfe]/.test(pair)).length;
-  const allPaired = !/[\x80-\xff]/.test(text.replace(/[\x81-\xfe][\x40-\xfe]/g, ''));
-  if (
-    allPaired &&
-    common >= 0.7 * pairs.length &&
-    count(/(?<=[a-z])[\x80-\xff]{2}(?=[a-z])/g) < high / 2 &&
-    wellFormed < 0.9 * high
-  )
-    return 'GBK';
-  if (wellFormed > high / 4 || /[\x81\x8d\x8f\x90\x9d]/.test(text)) return undefined;
-  return count(/[\x80-\xff]{3,}/g) < high / 4 ? 'Windows-1252' : undefined;
-}
-
-export function unknownEncoding(place: string): BasketflowError {
-  return new BasketflowError(
-    `${place}: the text is not UTF-8, and its encoding cannot be told. Name it with --encoding, such as windows-1251 or ` +
-      'shift_jis. If it should be UTF-8, the file is damaged.',
-  );
 }
 
 export function notText(place: string): BasketflowError {
@@ -114,8 +86,8 @@ export async function* utf8Chunks(
       continue;
     }
     if (!encoding) {
-      encoding = guessEncoding(file.kind === 'plain' && !isUrl(file.path) ? firstBeyondAscii(file) : bytes);
-      if (!encoding) throw unknownEncoding(placeOf(chunk, firstInvalidUtf8(bytes)));
+      const sample = file.kind === 'plain' && !isUrl(file.path) ? firstBeyondAscii(file) : bytes;
+      encoding = await guessEncoding(sample, () => placeOf(chunk, firstInvalidUtf8(bytes)));
       if (encoding !== UTF8)
         context.notice(`${file.name} is not UTF-8, and was read as ${encoding}. --encoding overrides that.`);
     }

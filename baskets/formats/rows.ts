@@ -1,4 +1,4 @@
-import type { Texts } from '../../mining/table/texts.js';
+import { Texts } from '../../mining/table/texts.js';
 import { BasketflowError, megabytes, messageOf } from '../../operators/core/errors.js';
 import type { InputFile } from '../../operators/io/files.js';
 
@@ -29,6 +29,23 @@ export interface ColumnBatch {
   /** The rows that may hold something beyond their first `width` cells. */
   widerThan(width: number): number[];
   readonly place: RowBatch['place'];
+}
+
+export function cellAt({ values, indexes }: ColumnCells, row: number): unknown {
+  return values.at(indexes ? indexes[row] : row);
+}
+
+/** Equal neighbours share one string. */
+export function cellsByRow(cells: ColumnCells, length: number): unknown[] {
+  const { values, indexes } = cells;
+  const byRow = new Array<unknown>(length);
+  for (let row = 0, last = -1; row < length; row++) {
+    const entry = indexes ? indexes[row] : row;
+    const isRepeat = last >= 0 && (entry === last || (values instanceof Texts && values.areEqual(entry, last)));
+    byRow[row] = isRepeat ? byRow[row - 1] : values.at(entry);
+    last = entry;
+  }
+  return byRow;
 }
 
 export function asColumns(batch: RowBatch): ColumnBatch {

@@ -3,6 +3,25 @@ import { detach } from '../../operators/core/weigh.js';
 import { linesOf, placeOf, type Chunk } from '../../operators/io/chunks.js';
 import { BLANK_ROW, type RowBatch } from './rows.js';
 
+const UTILITIES = /^\d+( +\d+)* *: *-?[\d.]+ *:[-\d. ]+(:\d+)?$/;
+const TIMED = /^\d+( +\d+)+ *\|\d+$/;
+/** Each itemset ends in -1, and the sequence in -2. */
+const SEQUENCE = /(^| )-1 +-2( +SUtility:.*)?$/;
+
+/** Plain transactions need no more than lines of words, so only SPMF's own marks count. */
+export function looksLikeSpmf(lines: readonly string[]): boolean {
+  const filled = lines
+    .slice(0, 50)
+    .map((line) => line.trim())
+    .filter((line) => line !== '' && !/^[#%]/.test(line));
+  if (/^@(CONVERTED_FROM_TEXT|ITEM=)/.test(filled[0] ?? '')) return true;
+  const isClock = (line: string): boolean => /^\d\d?:\d\d:\d\d$/.test(line);
+  return (
+    [UTILITIES, TIMED, SEQUENCE].some((form) => 2 * filled.filter((line) => form.test(line)).length > filled.length) &&
+    !filled.every(isClock)
+  );
+}
+
 /** SPMF's transactions: numbers, which `@ITEM=number=name` lines give names to. */
 export function spmfRows(chunk: Chunk, names: Map<string, string>): RowBatch {
   const place = (row: number): string => placeOf(chunk, 0, row);
@@ -11,6 +30,12 @@ export function spmfRows(chunk: Chunk, names: Map<string, string>): RowBatch {
       const [, number, name] = /^\s*@ITEM=(\d+)=(.*)$/.exec(line) ?? [];
       if (number) names.set(number, detach(name));
       return BLANK_ROW;
+    }
+    if (SEQUENCE.test(line.trim())) {
+      throw new BasketflowError(
+        `${place(row)}: this is a sequence in SPMF's format, where -1 ends an itemset and -2 a sequence. Sequences are not ` +
+          'mined: write each itemset, or each sequence, as a line of its items.',
+      );
     }
     // What follows a colon is utilities or a time.
     return (line.replace(/[:|].*/, '').match(/\S+/g) ?? []).map((word) => {

@@ -8,15 +8,21 @@ import { GrowingArena } from '../../mining/table/growing-arena.js';
 import { KeyRunWriter, type KeyRunBlock } from '../../mining/table/key-run-writer.js';
 import { TextDictionary } from '../../mining/table/text-dictionary.js';
 import { TextLoader } from '../../mining/table/texts.js';
-import type { TaskContext } from '../../operators/core/context.js';
 import type { Pair } from '../../operators/core/operator.js';
-import { cellText, isNested, looseText } from '../cells.js';
+import { Watcher } from '../account/watcher.js';
+import { looseText } from '../cells.js';
+import { passes } from '../clean/filter.js';
+import { ItemNames, keyOf } from '../clean/item-names.js';
 import type { ColumnBatch, ColumnCells } from '../formats/rows.js';
-import type { Layout } from '../layout.js';
+import { nameOf, type Layout } from '../layout.js';
 import { parseTime, parseUsualTime } from '../times.js';
-import { ColumnMeanings, type Interpreter } from './column-meanings.js';
-import { BAD_CELL, FIRST_LIST, ItemColumn, KeyColumns, NO_CELL } from './event-columns.js';
-import { badTime, itemsIn, placed, screen, SKIPPED_ROWS } from './row-rules.js';
+import { ColumnMeanings } from './column-meanings.js';
+import { BAD_CELL, FIRST_LIST, ItemColumn, NO_CELL } from './item-column.js';
+import { IS_DROPPED, ItemRenamer } from './item-renamer.js';
+import { KeyColumns } from './key-columns.js';
+import type { Reading } from './reading.js';
+import { FAILS, PASSES, RowFilters, UNREADABLE } from './row-filters.js';
+import { badTime, itemsIn, placed, screen } from './row-rules.js';
 
 /** How a job shuffles its rows. */
 export interface RowShuffle {
@@ -32,20 +38,22 @@ export type Routed = Pair<number, KeyRunBlock>;
 /** Places count rows from a start for each partition, which is further from the next than any partition is long. */
 const PARTITION_PLACES = 2 ** 36;
 
-/** What a filter says of a cell, or what the filters together say of a row. */
-const [PASSES, FAILS, UNREADABLE] = [0, 1, 2];
-
 interface Columns {
   readonly layout: Layout;
   readonly keys: KeyColumns;
   readonly items: ItemColumn;
-  readonly filters: readonly ColumnMeanings<number>[];
+  readonly renamer: ItemRenamer;
+  readonly filters: RowFilters;
   readonly times: ColumnMeanings<number> | undefined;
   /** The key of a row that repeats the header, as UTF-8. */
   readonly headerKey: Buffer | undefined;
 }
 
+/** `other` is a blank row or a repeated header. */
+type Outcome = 'data' | 'no key' | 'no item' | 'other';
+
 export class EventReader {
+  readonly watcher: Watcher;
   readonly #arena: GrowingArena;
   readonly #dictionary: TextDictionary;
   readonly #writer: KeyRunWriter;
@@ -54,16 +62,16 @@ export class EventReader {
   readonly #items = new Packer();
   #place: number;
 
-  /** `asUsers` keeps a row that has no item, since every user gets an answer. */
   constructor(
     private readonly shuffle: RowShuffle,
-    private readonly asUsers: boolean,
-    private readonly context: Pick<TaskContext, 'partition' | 'count'>,
+    private readonly reading: Reading,
+    partition: number,
   ) {
+    this.watcher = new Watcher(reading.tally);
     this.#arena = new GrowingArena(shuffle.memory / 2);
     this.#dictionary = new TextDictionary(this.#arena);
     this.#writer = new KeyRunWriter(this.#arena, this.#dictionary, shuffle.partitions, shuffle.memory * BLOCKS_SHARE);
-    this.#place = context.partition * PARTITION_PLACES;
+    this.#place = partition * PARTITION_PLACES;
   }
 
   /** Returns the blocks that have become full. */
@@ -71,9 +79,13 @@ export class EventReader {
     const columns = this.#columnsOf(layout);
     const keys = columns.keys.spansOf(batch);
     const codes = columns.items.codesOf(batch.column(layout.item as number));
-    const verdicts = verdictsOf(batch, columns);
+    const verdicts = columns.filters.verdictsOf(batch);
+    if (layout.header) for (const row of batch.widerThan(layout.names.length)) verdicts[row] = UNREADABLE;
     const times = layout.time && columns.times && byRow(columns.times, batch.column(layout.time.column), batch.length);
-    const length = this.#listEvents(batch, columns, keys, codes, verdicts, times);
+    let length = this.#listEvents(batch, columns, keys, codes, verdicts, times);
+    const blame = (error: unknown, event: number): unknown => placed(error, () => batch.place(this.#rows.ints[event]));
+    if (columns.renamer.rename(this.#items.ints, length, blame)) length = this.#dropLostItems(length);
+    this.watcher.see(batch, layout, this.#rows.ints.subarray(0, length));
     const places = this.shuffle.ordered ? new Float64Array(batch.length).map(() => this.#place++) : undefined;
     this.#writer.write({ length, rows: this.#rows.ints, items: this.#items.ints, keys, times, places });
     return this.#writer.isDictionaryFull(this.shuffle.memory * DICTIONARY_SHARE) ? this.finish() : this.#writer.take();
@@ -83,17 +95,17 @@ export class EventReader {
   finish(): Routed[] {
     this.#writer.finish();
     this.#dictionary.clear();
-    for (const { items } of this.#columns.values()) items.forget();
+    for (const { items, renamer } of this.#columns.values()) for (const each of [items, renamer]) each.forget();
     return this.#writer.take();
   }
 
   /** Fills the lists of rows and items, and returns their length. */
   #listEvents(
     batch: ColumnBatch,
-    { layout, items: itemColumn, headerKey }: Columns,
+    { layout, keys: keyColumns, items: itemColumn, filters, headerKey }: Columns,
     keys: number,
     codes: Int32Array,
-    verdicts: Uint8Array,
+    verdicts: Int32Array,
     times: Float64Array | undefined,
   ): number {
     const { ints, bytes } = this.#arena;
@@ -101,12 +113,19 @@ export class EventReader {
     const headerLength = headerKey?.length ?? -1;
     const rowCount = batch.length;
     let [rows, items] = [this.#rows.reserve(rowCount), this.#items.reserve(rowCount)];
-    let [length, skipped] = [0, 0];
+    const { asUsers, tally } = this.reading;
+    const outcomes: Record<Outcome, number> = { data: 0, 'no key': 0, 'no item': 0, other: 0 };
+    let length = 0;
     for (let row = 0, span = keys >> 2; row < rowCount; row++, span += 2) {
       const code = codes[row];
       const keyLength = ints[span + 1];
       const mayBeHeader = keyLength === headerLength && startsWith(bytes, ints[span], headerKey as Buffer);
-      if (verdicts[row] === FAILS) continue;
+      if (verdicts[row] >= FAILS) {
+        const mayBeOther = mayBeHeader || (keyLength === 0 && code === NO_CELL);
+        if (mayBeOther && screen(batch.row(row), layout) !== 'data') outcomes.other++;
+        else filters.leftOut[verdicts[row]]++;
+        continue;
+      }
       const hasNoTime = times !== undefined && Number.isNaN(times[row]);
       if (
         verdicts[row] === UNREADABLE ||
@@ -120,9 +139,9 @@ export class EventReader {
         const isHalf =
           verdicts[row] === PASSES &&
           !mayBeHeader &&
-          (keyLength === 0 ? code >= 0 && layout.header : code === NO_CELL && !this.asUsers);
-        const outcome = isHalf ? 'incomplete' : this.#examine(batch, row, layout);
-        if (outcome === 'incomplete') skipped++;
+          (keyLength === 0 ? code >= 0 && layout.header && !keyColumns.hasFaults : code === NO_CELL && !asUsers);
+        const outcome = isHalf ? (keyLength === 0 ? 'no key' : 'no item') : this.#examine(batch, row, layout);
+        outcomes[outcome]++;
         if (outcome !== 'data') continue;
       }
       const from = code <= FIRST_LIST ? listStarts[FIRST_LIST - code] : 0;
@@ -138,20 +157,43 @@ export class EventReader {
         items[length++] = listed[at];
       }
     }
-    if (skipped > 0) this.context.count(SKIPPED_ROWS, skipped);
+    tally.add('rows', rowCount - outcomes.other);
+    for (const cause of ['no key', 'no item'] as const) tally.add(cause, outcomes[cause]);
+    filters.report();
     return length;
   }
 
+  /** Takes out the events whose items the cleaning has taken, and returns how many are left. A user stays, with no item. */
+  #dropLostItems(length: number): number {
+    const [rows, items] = [this.#rows.ints, this.#items.ints];
+    const { asUsers, tally } = this.reading;
+    const lost = { dropped: 0, 'no item': 0 };
+    let kept = 0;
+    for (let event = 0; event < length; event++) {
+      const [row, item] = [rows[event], items[event]];
+      if (item < NO_CELL && !asUsers) {
+        const keepsOthers = (kept > 0 && rows[kept - 1] === row) || (event + 1 < length && rows[event + 1] === row);
+        if (!keepsOthers) lost[item === IS_DROPPED ? 'dropped' : 'no item']++;
+      } else {
+        rows[kept] = row;
+        items[kept++] = Math.max(-1, item);
+      }
+    }
+    for (const cause of ['dropped', 'no item'] as const) tally.add(cause, lost[cause]);
+    return kept;
+  }
+
   /** What one row is, from its cells. It throws for a row that cannot be read. */
-  #examine(batch: ColumnBatch, index: number, layout: Layout): 'data' | 'incomplete' | 'other' {
+  #examine(batch: ColumnBatch, index: number, layout: Layout): Outcome {
     const { where, keys, time, item = 0 } = layout;
     const row = batch.row(index);
     try {
-      if (screen(row, layout) !== 'data' || where.some(([column, values]) => !values.includes(cellText(row[column]))))
-        return 'other';
-      if (keys.some((column) => cellText(row[column]) === '')) return 'incomplete';
-      if (itemsIn(row[item], layout).length === 0 && looseText(row[item]) === '' && !this.asUsers) return 'incomplete';
-      if (time && Number.isNaN(parseTime(row[time.column], time.order))) throw badTime(row[time.column]);
+      if (screen(row, layout) !== 'data') return 'other';
+      if (keys.some((column) => keyOf(row[column], column, layout) === '')) return 'no key';
+      if (itemsIn(row[item], layout).length === 0 && looseText(row[item]) === '' && !this.reading.asUsers)
+        return 'no item';
+      if (!where.every((filter) => passes(filter, row[filter.column]))) return 'other';
+      if (time && Number.isNaN(parseTime(row[time.column], time))) throw badTime(row[time.column]);
       return 'data';
     } catch (error) {
       throw placed(error, () => batch.place(index));
@@ -162,39 +204,27 @@ export class EventReader {
     let columns = this.#columns.get(layout);
     if (columns) return columns;
     const arena = this.#arena;
-    const { keys, where, time, header, names } = layout;
+    const { keys, where, time, header, renames = false } = layout;
+    const { cleaning, tally } = this.reading;
     const siblings: TextLoader[] = [];
-    const meaningsOf = (interpreter: Interpreter<number>): ColumnMeanings<number> =>
-      new ColumnMeanings(arena, new TextLoader(arena, siblings), interpreter);
+    const titles = keys.map((column) => nameOf(layout, column));
     columns = {
       layout,
-      keys: new KeyColumns(arena, keys, siblings),
+      keys: new KeyColumns(arena, layout, tally, siblings),
       items: new ItemColumn(arena, this.#dictionary, layout, siblings),
-      filters: where.map(([, values]) =>
-        meaningsOf({
-          ofValue: (cell) => (isNested(cell) ? UNREADABLE : values.includes(cellText(cell)) ? PASSES : FAILS),
+      renamer: new ItemRenamer(arena, this.#dictionary, new ItemNames(layout, cleaning, tally), renames),
+      filters: new RowFilters(where, tally, () => arena, siblings),
+      times:
+        time &&
+        new ColumnMeanings(arena, new TextLoader(arena, siblings), {
+          ofValue: (cell) => parseTime(cell, time),
+          ofBytes: parseUsualTime,
         }),
-      ),
-      times: time && meaningsOf({ ofValue: (cell) => parseTime(cell, time.order), ofBytes: parseUsualTime }),
-      headerKey: header
-        ? Buffer.from(keys.every((column) => names[column]) ? keys.map((column) => names[column]).join('\0') : '')
-        : undefined,
+      headerKey: header ? Buffer.from(titles.includes('') ? '' : titles.join('\0')) : undefined,
     };
     this.#columns.set(layout, columns);
     return columns;
   }
-}
-
-/** By row, what the first filter that it does not pass says of it. A row that overruns the header is unreadable. */
-function verdictsOf(batch: ColumnBatch, { layout, filters }: Columns): Uint8Array {
-  const verdicts = new Uint8Array(batch.length);
-  for (const [index, filter] of filters.entries()) {
-    const codes = filter.codesOf(batch.column(layout.where[index][0]));
-    const { meanings } = filter;
-    for (let row = 0; row < verdicts.length; row++) verdicts[row] ||= meanings[codes[row]];
-  }
-  if (layout.header) for (const row of batch.widerThan(layout.names.length)) verdicts[row] = UNREADABLE;
-  return verdicts;
 }
 
 function byRow(column: ColumnMeanings<number>, cells: ColumnCells, length: number): Float64Array {

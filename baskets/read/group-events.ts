@@ -8,6 +8,7 @@ import type { Dataset } from '../../operators/core/dataset.js';
 import { mapPartitions } from '../../operators/map-partitions.js';
 import { partitionBy } from '../../operators/partition-by.js';
 import { sortBy } from '../../operators/sort-by.js';
+import { Tally } from '../account/tally.js';
 import type { LabelledText } from '../labelled-text.js';
 import type { Routed, RowShuffle } from './event-reader.js';
 
@@ -34,24 +35,24 @@ export function planShuffle(
   return { partitions: partitions ?? wanted, ordered, memory };
 }
 
-/** The baskets as numbers, in no order. `width` is that of a window of time. */
-export function minedGroups(
-  runs: Dataset<Routed>,
-  shuffle: RowShuffle,
-  width: number | undefined,
-): Dataset<NumberedBaskets> {
-  return group(runs, shuffle, width, numberedBaskets);
+/** Rows on their way to be grouped. `width` is that of a window of time, and `input` the number of their tally. */
+export interface KeyedRows {
+  readonly runs: Dataset<Routed>;
+  readonly shuffle: RowShuffle;
+  readonly width: number | undefined;
+  readonly input: number;
+}
+
+/** The baskets as numbers, in no order. */
+export function minedGroups(rows: KeyedRows): Dataset<NumberedBaskets> {
+  return group(rows, numberedBaskets);
 }
 
 /** Where a basket's first row stood, its id, and its text with a character for each byte. */
 type Placed = readonly [place: number, id: string, text: string];
 
 /** The baskets with their ids, in the order of their first rows. */
-export function orderedGroups(
-  runs: Dataset<Routed>,
-  shuffle: RowShuffle,
-  width: number | undefined,
-): Dataset<LabelledText> {
+export function orderedGroups(rows: KeyedRows): Dataset<LabelledText> {
   const toText = mapPartitions<Placed, LabelledText>(
     async function* (batches) {
       for await (const batch of batches) {
@@ -61,26 +62,36 @@ export function orderedGroups(
     },
     { name: 'group rows', holds: false },
   );
-  return group(runs, shuffle, width, spell)
+  return group(rows, spell)
     .apply(sortBy(([place]) => place))
     .apply(toText);
 }
 
 function group<T>(
-  runs: Dataset<Routed>,
-  { partitions, ordered, memory }: RowShuffle,
-  width: number | undefined,
+  { runs, shuffle: { partitions, ordered, memory }, width, input }: KeyedRows,
   recordsOf: (grouped: Grouped) => Iterable<T>,
 ): Dataset<T> {
   const gather = mapPartitions<Routed, T>(
     async function* (batches, context) {
       const grouper = new Grouper({ width, places: ordered, memory, spool: () => context.spool() });
       for await (const batch of batches) for (const [, block] of batch) grouper.add(block);
-      for (const grouped of grouper.finish()) yield* inBatches(recordsOf(grouped));
+      const tally = new Tally(input, 'groups', context);
+      for (const grouped of grouper.finish())
+        yield* inBatches(recordsOf({ ...grouped, baskets: tallied(grouped.baskets, tally) }));
     },
     { name: width === undefined ? 'group rows' : 'group by window' },
   );
   return runs.apply(partitionBy({ partitions, partitioner: (partition: number) => partition })).apply(gather);
+}
+
+function* tallied(baskets: Grouped['baskets'], tally: Tally): Grouped['baskets'] {
+  for (const runs of baskets) {
+    let short = 0;
+    for (let basket = 0; basket < runs.keys.length; basket++) if (runs.counts[basket] === 1) short++;
+    tally.add('baskets', runs.keys.length);
+    tally.add('one-item baskets', short);
+    yield runs;
+  }
 }
 
 function* spell({ keys, items, baskets }: Grouped): Generator<Placed> {

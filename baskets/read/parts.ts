@@ -4,7 +4,7 @@ import type { Split } from '../../operators/core/graph.js';
 import { chunksOf, dropLines, type Chunk, type ChunkOptions } from '../../operators/io/chunks.js';
 import { inflatedSize, rangesIn, splitSize, type FileRange, type InputFile } from '../../operators/io/files.js';
 import { isUrl } from '../../operators/io/path-syntax.js';
-import { isDirect, type FilePlan, type PlannedFile } from '../file-plan.js';
+import { dialectOf, isDirect, type FilePlan, type PlannedFile } from '../file-plan.js';
 import { recordStart } from '../formats/csv-cuts.js';
 import { isUtf16 } from '../formats/encodings.js';
 
@@ -33,7 +33,7 @@ export async function partsOf(
 ): Promise<Split<Part>[]> {
   const smallest = files.every(({ plan }) => isDirect(plans[plan])) ? SMALLEST_DIRECT_SPLIT : undefined;
   const largest = plans[files[0].plan].layout.kind === 'events' ? LARGEST_TABLE_SPLIT : undefined;
-  const total = files.reduce((sum, planned) => sum + weightOf(planned), 0);
+  const total = files.reduce((sum, planned) => sum + weightOf(planned, plans[planned.plan]), 0);
   const target = splitSize(total, resources, smallest, largest);
   const pieces: Split<Piece>[] = [];
   for (const planned of files) {
@@ -41,12 +41,16 @@ export async function partsOf(
     const range = { file, start: 0, end: file.size };
     if (plans[plan].held !== undefined || file.kind === 'stream')
       pieces.push({ part: { plan, range }, bytes: 0, stream: 'divisible' });
-    else if (groups)
+    else if (groups && canSplit(file, plans[plan]))
       groups.forEach(({ bytes, storedBytes }, group) =>
         pieces.push({ part: { plan, range, group }, bytes, storedBytes }),
       );
     else if (!canSplit(file, plans[plan]) || file.size < 1.5 * target)
-      pieces.push({ part: { plan, range }, bytes: weightOf(planned), storedBytes: file.size });
+      pieces.push({
+        part: { plan, range },
+        bytes: weightOf(planned, plans[plan]),
+        storedBytes: (plans[plan].sheet?.cells ?? file.entry)?.storedBytes ?? file.size,
+      });
     else {
       for (const own of await rangesOf(range, plans[plan], target, { resources, signal })) {
         pieces.push({ part: { plan, range: own }, bytes: own.end - own.start });
@@ -56,12 +60,12 @@ export async function partsOf(
   return pack(pieces, target);
 }
 
-export function canSplit({ kind }: InputFile, { encoding, format }: FilePlan): boolean {
-  return kind === 'plain' && !isUtf16(encoding) && format !== 'spmf' && format !== 'arff';
+export function canSplit({ kind }: InputFile, { encoding, format, layout }: FilePlan): boolean {
+  return kind === 'plain' && !isUtf16(encoding) && !layout.fillDown && !['spmf', 'arff', 'xlsx'].includes(format);
 }
 
-function weightOf({ file, groups }: PlannedFile): number {
-  return groups ? groups.reduce((sum, { bytes }) => sum + bytes, 0) : inflatedSize(file);
+function weightOf({ file, groups }: PlannedFile, { sheet }: FilePlan): number {
+  return groups?.reduce((sum, { bytes }) => sum + bytes, 0) ?? sheet?.cells.bytes ?? inflatedSize(file);
 }
 
 /** Joins neighbours, as far as that brings their part nearer its share. A stream, and each file at a URL, stays apart. */
@@ -73,10 +77,7 @@ function pack(pieces: readonly Split<Piece>[], target: number): Split<Part>[] {
   for (const { part: piece, bytes, storedBytes = bytes, stream } of pieces) {
     const share = Math.floor((passed + bytes / 2) / target);
     const last = parts.at(-1);
-    const [file, before] = [piece, last?.part[0]].map((each) => each?.range.file.path ?? '');
-    const isApart =
-      stream ?? last?.stream ?? ((isUrl(file) || isUrl(before)) && (file !== before || piece.group === undefined));
-    if (last && share === lastShare && !isApart) {
+    if (last && share === lastShare && !stream && !last.stream && canFollow(piece, last.part[0])) {
       last.part.push(piece);
       last.bytes += bytes;
       last.storedBytes += storedBytes;
@@ -88,19 +89,21 @@ function pack(pieces: readonly Split<Piece>[], target: number): Split<Part>[] {
   return parts;
 }
 
-async function rangesOf(
-  whole: FileRange,
-  { format, separator, skip }: FilePlan,
-  target: number,
-  context: ChunkOptions,
-): Promise<FileRange[]> {
+/** A task is brought the bytes of only one file at a URL, so only that file's row groups can share it. */
+function canFollow({ range, group }: Piece, first: Piece): boolean {
+  const paths = [range.file.path, first.range.file.path];
+  return !paths.some(isUrl) || (paths[0] === paths[1] && group !== undefined);
+}
+
+async function rangesOf(whole: FileRange, plan: FilePlan, target: number, context: ChunkOptions): Promise<FileRange[]> {
   const { file } = whole;
+  const { format, skip } = plan;
   // The first range holds all the lines before the data.
   const least = skip > 0 ? await endOfLines(whole, skip, context) : 1;
   const starts = [0];
   for (const { start: near } of rangesIn(file, target)) {
     if (near < least || near <= starts[starts.length - 1]) continue;
-    const start = format === 'csv' ? await recordStart(file, near, separator, context) : near;
+    const start = format === 'csv' ? await recordStart(file, near, dialectOf(plan), context) : near;
     if (start !== undefined && start > starts[starts.length - 1] && start < file.size) starts.push(start);
   }
   return starts.map((start, index) => ({ file, start, end: starts[index + 1] ?? file.size }));

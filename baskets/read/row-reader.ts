@@ -1,53 +1,94 @@
 /** Applies a layout in which a row is a basket, and writes the baskets as text. */
+import { GrowingArena } from '../../mining/table/growing-arena.js';
 import { ExactWriter } from '../../mining/text/basket-text.js';
-import type { TaskContext } from '../../operators/core/context.js';
 import { detach } from '../../operators/core/weigh.js';
-import { BadCell, cellText, isNumeric, looseText, yesOrNo } from '../cells.js';
-import type { RowBatch } from '../formats/rows.js';
+import type { CAUSES } from '../account/tally.js';
+import { BadCell, cellText, isNumeric, isTotalLabel, looseText, yesOrNo } from '../cells.js';
+import { passes } from '../clean/filter.js';
+import { DROPPED, ItemNames, type ItemName } from '../clean/item-names.js';
+import type { ColumnBatch } from '../formats/rows.js';
 import type { LabelledText } from '../labelled-text.js';
 import type { Layout } from '../layout.js';
-import { itemsIn, placed, screen, SKIPPED_ROWS } from './row-rules.js';
+import type { Reading } from './reading.js';
+import { FAILS, RowFilters, UNREADABLE } from './row-filters.js';
+import { itemsIn, placed, screen } from './row-rules.js';
+
+/** The names of this many distinct texts are remembered. */
+const MOST_NAMES = 2 ** 16;
 
 export class RowReader {
   readonly #ignored: Set<number>;
   readonly #labelled: Set<number>;
-  readonly #items: string[] = [];
+  readonly #filters: RowFilters;
+  readonly #itemNames: ItemNames;
+  readonly #names = new Map<string, ItemName>();
   readonly #writer = new ExactWriter();
   #ids: string[] = [];
+  /** Of the current row: its items, and whether it has lost one to `--drop-item`. */
+  readonly #items: string[] = [];
+  #hasDropped = false;
+  #counts = { rows: 0, baskets: 0, short: 0 };
 
-  /** `asUsers` keeps a row that has no items, since every user gets an answer. */
   constructor(
     private readonly layout: Layout,
-    private readonly asUsers: boolean,
-    private readonly context: Pick<TaskContext, 'count'>,
+    private readonly reading: Reading,
   ) {
+    let arena: GrowingArena | undefined;
     this.#ignored = new Set(layout.ignored);
     this.#labelled = new Set(layout.labelled);
+    this.#filters = new RowFilters(layout.where, reading.tally, () => (arena ??= new GrowingArena()));
+    this.#itemNames = new ItemNames(layout, reading.cleaning, reading.tally);
   }
 
-  read({ rows, names = this.layout.names, place }: RowBatch): LabelledText {
+  /** Unless `isCounted`, the batch is only part of what is read, and the rest goes by uncounted. */
+  read(batch: ColumnBatch, isCounted: boolean): LabelledText {
+    const verdicts = this.#filters.verdictsOf(batch);
+    const { rows, names = this.layout.names, place } = batch.rows();
+    const counts = (this.#counts = { rows: 0, baskets: 0, short: 0 });
     let index = 0;
     try {
-      for (; index < rows.length; index++) this.#read(rows[index], names);
+      for (; index < rows.length; index++) this.#read(rows[index], names, verdicts[index]);
     } catch (error) {
       throw placed(error, () => place(index));
+    }
+    if (isCounted) {
+      const { tally } = this.reading;
+      tally.add('rows', counts.rows);
+      tally.add('baskets', counts.baskets);
+      tally.add('one-item baskets', counts.short);
+      this.#filters.report();
     }
     const ids = this.#ids;
     this.#ids = [];
     return this.layout.keys.length > 0 ? { ...this.#writer.take(), ids } : this.#writer.take();
   }
 
-  #read(row: readonly unknown[], names: readonly string[]): void {
-    const { layout, asUsers } = this;
-    const { kind, keys, item } = layout;
+  #read(row: readonly unknown[], names: readonly string[], verdict: number): void {
+    const { layout } = this;
+    const { keys } = layout;
     const found = screen(row, layout, names);
-    if (found === 'blank' && asUsers && keys.length === 0) this.#writer.endBasket();
-    if (found !== 'data') return;
-    for (const [column, values] of layout.where) if (!values.includes(cellText(row[column]))) return;
+    const isUser = found === 'blank' && this.reading.asUsers && keys.length === 0;
+    if (found !== 'data' && !isUser) return;
+    this.#counts.rows++;
+    this.#items.length = 0;
+    if (!isUser) {
+      if (verdict >= FAILS) return void this.#filters.leftOut[verdict]++;
+      if (verdict === UNREADABLE) for (const filter of layout.where) passes(filter, row[filter.column]);
+      const cause = this.#listItems(row, names);
+      if (cause) return this.reading.tally.add(cause);
+    }
+    for (const each of this.#items) this.#writer.item(each);
+    this.#writer.endBasket();
+    this.#counts.baskets++;
+    if (this.#items.length === 1) this.#counts.short++;
+    if (keys.length > 0) this.#ids.push(detach(keys.map((column) => cellText(row[column])).join(' ')));
+  }
 
-    const id = keys.map((column) => cellText(row[column])).join(' ');
-    const items = this.#items;
-    items.length = 0;
+  /** Returns why the row is no basket, if it is none. */
+  #listItems(row: readonly unknown[], names: readonly string[]): keyof typeof CAUSES | undefined {
+    const { kind, item, ignored } = this.layout;
+    if (kind === 'marks' && this.#ignored.has(0) && isTotalLabel(looseText(row[0]))) return 'totals';
+    this.#hasDropped = false;
     if (item !== undefined) this.#addItems(row[item]);
     else {
       for (let column = 0; column < row.length; column++) {
@@ -56,20 +97,31 @@ export class RowReader {
         else this.#addItems(row[column]);
       }
     }
-    const hasNoCell = item === undefined ? kind === 'cells' && layout.ignored.length > 0 : looseText(row[item]) === '';
-    if (items.length === 0 && hasNoCell && !asUsers) return this.context.count(SKIPPED_ROWS);
-    for (const each of items) this.#writer.item(each);
-    this.#writer.endBasket();
-    if (keys.length > 0) this.#ids.push(detach(id));
+    if (this.#items.length > 0 || this.reading.asUsers) return undefined;
+    if (this.#hasDropped) return 'dropped';
+    const isList =
+      item === undefined
+        ? kind === 'marks' || (ignored.length === 0 && row.every((cell) => looseText(cell) === ''))
+        : looseText(row[item]) !== '';
+    return isList ? undefined : 'no item';
   }
 
   #addItems(cell: unknown): void {
-    if (this.layout.list === undefined && !Array.isArray(cell)) this.#add(cellText(cell));
-    else for (const item of itemsIn(cell, this.layout)) this.#items.push(item);
+    if (this.layout.list === undefined && !Array.isArray(cell))
+      this.#add(typeof cell === 'string' ? cell : cellText(cell));
+    else for (const item of itemsIn(cell, this.layout)) this.#add(item);
   }
 
-  #add(item: string): void {
-    if (item !== '') this.#items.push(item);
+  #add(text: string): void {
+    if (text === '') return;
+    let name = this.#names.get(text);
+    if (name === undefined) {
+      if (this.#names.size === MOST_NAMES) this.#names.clear();
+      const own = detach(text);
+      this.#names.set(own, (name = this.#itemNames.nameOf(own)));
+    }
+    if (typeof name === 'string') this.#items.push(name);
+    else this.#hasDropped ||= name === DROPPED;
   }
 
   #addMark(text: string, name: string, column: number): void {

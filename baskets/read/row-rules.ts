@@ -1,11 +1,9 @@
 /** What a row and its cells mean, whether they are read by row or by column. */
 import { BasketflowError } from '../../operators/core/errors.js';
 import { BadCell, cellText, looseText, splitList } from '../cells.js';
+import { isTelling, rejoined } from '../clean/quantities.js';
 import { BLANK_ROW } from '../formats/rows.js';
 import type { Layout } from '../layout.js';
-
-/** The counter of rows that lack their key or their item. */
-export const SKIPPED_ROWS = 'rows skipped';
 
 /** Tells a row of data from one that is not, and refuses one that does not fit the header. */
 export function screen(row: readonly unknown[], layout: Layout, names = layout.names): 'blank' | 'header' | 'data' {
@@ -31,17 +29,21 @@ function requireWidth(row: readonly unknown[], width: number, exactly: boolean):
   );
 }
 
-export function itemsIn(cell: unknown, { list, item }: Layout): string[] {
-  const parts =
-    Array.isArray(cell) && item !== undefined
-      ? (cell as unknown[])
-      : list === undefined
-        ? [cell]
-        : splitList(cellText(cell), list);
+export function itemsIn(cell: unknown, { list, item, quantities }: Layout): string[] {
+  let parts: readonly unknown[] = [cell];
+  if (Array.isArray(cell) && item !== undefined) parts = cell;
+  else if (list !== undefined) {
+    const texts = splitList(cellText(cell), list);
+    parts = quantities && isTelling(quantities) ? rejoined(texts, list, quantities) : texts;
+  }
   return parts.map(cellText).filter((text) => text !== '');
 }
 
 export function badTime(cell: unknown): BadCell {
+  if (looseText(cell) === '')
+    return new BadCell(
+      "the time is empty. If it stands only on a basket's first row, add --fill-down. Else repair the line.",
+    );
   return new BadCell(
     `"${looseText(cell)}" is not a time that can be read. Write it as 2024-12-31 23:59, or check --time-column and --date-order.`,
   );

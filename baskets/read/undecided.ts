@@ -1,7 +1,10 @@
 import { isAscii } from 'node:buffer';
 import { ExactWriter, type BasketText } from '../../mining/text/basket-text.js';
 import { asBuffer, linesOf } from '../../operators/io/chunks.js';
-import { splitList, splitWords } from '../cells.js';
+import { listElement } from '../../operators/io/line-format.js';
+import { cellText, quoteWord, splitList, splitWords } from '../cells.js';
+import type { ItemNames } from '../clean/item-names.js';
+import type { LabelledText } from '../labelled-text.js';
 
 /**
  * Reads lines of users whose file showed no separator, where `whole milk` may be one item or two. The known items settle
@@ -11,11 +14,28 @@ export function settle(text: BasketText, known: ReadonlyMap<string, number>, has
   const bytes = asBuffer(text.bytes);
   if (!hasSpaces && !bytes.includes(',') && !bytes.includes('"') && isAscii(bytes)) return text;
   const writer = new ExactWriter();
-  for (const line of linesOf(text).map((raw) => raw.trim())) {
+  for (const line of linesOf(text).map((raw) => raw.trim().normalize())) {
     const words = splitWords(line);
     const isList = words.some((word) => word.includes(',') && !known.has(word));
-    for (const item of known.has(line) ? [line] : isList ? splitList(line, ',') : words) writer.item(item.trim());
+    for (const item of known.has(cellText(line)) ? [line] : isList ? splitList(line, ',') : words)
+      writer.item(cellText(item));
     writer.endBasket();
   }
   return writer.take();
+}
+
+/** Cleans the items of such lines, and leaves them to be settled. A line that the user's flags name is one item. */
+export function renamedLines(text: LabelledText, names: ItemNames): LabelledText {
+  const renamed = (items: readonly string[]): string[] =>
+    items.map((item) => names.nameOf(item)).filter((name) => typeof name === 'string');
+  const lines = linesOf(text).map((line) => {
+    const isOne = names.knows(cellText(line));
+    if (isOne || !line.includes(','))
+      return renamed(isOne ? [line] : splitWords(line))
+        .map(quoteWord)
+        .join(' ');
+    const items = renamed(splitList(line, ','));
+    return items.length === 1 ? quoteWord(items[0]) : items.map(listElement).join();
+  });
+  return { ...text, bytes: Buffer.from(lines.map((line) => `${line}\n`).join('')) };
 }

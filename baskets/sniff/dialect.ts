@@ -1,10 +1,12 @@
 /** Finds how a text file separates its fields, and which of its first rows are titles and a header. */
 import { BasketflowError, UsageError } from '../../operators/core/errors.js';
-import type { Chunk } from '../../operators/io/chunks.js';
+import { asBuffer, type Chunk } from '../../operators/io/chunks.js';
 import { printable } from '../../operators/io/line-format.js';
 import { isBracketed, isNumeric, splitWords } from '../cells.js';
+import { folderColumns } from '../clean/added-columns.js';
+import { splitTest } from '../clean/filter.js';
 import { NO_SEPARATOR } from '../file-plan.js';
-import { sampleRows } from '../formats/csv.js';
+import { ESCAPED_QUOTE, sampleRows, type Dialect } from '../formats/csv.js';
 import { listOf, type InputOptions } from '../options.js';
 import { cellsOf, holdsWordLists, isHeader, shareOf, type Cells } from './evidence.js';
 
@@ -27,7 +29,7 @@ export function separatorIn(
   if (extension === '.tsv' || extension === '.tab') return '\t';
   const scores: { mark: string; present: number; regular: boolean; cells: Cells }[] = [];
   for (const mark of CANDIDATES.filter((candidate) => filled.some((line) => line.trim().includes(candidate)))) {
-    const parsed = rowsIfSound(head, mark);
+    const parsed = rowsIfSound(head, { separator: mark, quoting: quotingIn(head, mark) });
     const rows = (parsed ?? []).filter((row) => row.length > 1 || row[0] !== '');
     const width = rows.at(-1)?.length ?? 0;
     const regular =
@@ -71,9 +73,23 @@ export function separatorIn(
   return best.mark;
 }
 
-function rowsIfSound(head: Chunk, separator: string): string[][] | undefined {
+/** Backslashes escape quotes if the text makes sense only so, or if that alone gives rows of one width. */
+export function quotingIn(head: Chunk, separator: string): Dialect['quoting'] {
+  if (!asBuffer(head.bytes).includes(ESCAPED_QUOTE)) return 'quote';
+  const [usual, escaped] = (['quote', 'backslash'] as const).map((quoting) =>
+    rowsIfSound(head, { separator, quoting }),
+  );
+  const widths = (rows: Cells): number => new Set(rows.map((row) => row.length)).size;
+  const strayQuotes = (rows: Cells): number => rows.flat().filter((cell) => /\\"|\\$|^[^"]*"$/.test(cell)).length;
+  if (!usual || !escaped) return escaped ? 'backslash' : 'quote';
+  const gain =
+    escaped.length - usual.length || widths(usual) - widths(escaped) || strayQuotes(usual) - strayQuotes(escaped);
+  return gain > 0 ? 'backslash' : 'quote';
+}
+
+function rowsIfSound(head: Chunk, dialect: Dialect): string[][] | undefined {
   try {
-    return sampleRows(head, separator, true);
+    return sampleRows(head, dialect);
   } catch (error) {
     if (error instanceof BasketflowError) return undefined;
     throw error;
@@ -94,15 +110,17 @@ export function findHeader(
 ): { skip: number; names: string[] } {
   const cells = cellsOf(rows);
   const filled = cells.flatMap((row, index) => (row.length > 0 ? [index] : []));
+  const folders = new Set(Array.from(folderColumns(name).keys(), (column) => column.toLowerCase()));
   const named = [
     ...listOf(options.basketColumn),
     ...listOf(options.itemColumn),
     ...listOf(options.timeColumn),
     ...listOf(options.dropColumn),
   ]
-    .concat(listOf(options.where).map((test) => test.split('=')[0]))
+    .concat(listOf(options.where).map((test) => splitTest(test).name))
     .map((column) => String(column).trim().toLowerCase())
-    .filter((column) => !/^\d+$/.test(column));
+    .filter((column) => !/^\d+$/.test(column) && !folders.has(column))
+    .flatMap((column) => [column, column.split('.')[0]]);
   const size = (index: number): number => cells[index].filter((cell) => cell !== '').length;
   const found = (index: number): { skip: number; names: string[] } => ({ skip: index + 1, names: [...cells[index]] });
   if (filled.length === 0) return { skip: 0, names: [] };

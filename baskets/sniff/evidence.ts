@@ -1,6 +1,9 @@
 /** What the first rows of a table show. Each test here is evidence for `infer-layout.ts`, not a decision. */
-import { isBracketed, isNumeric, looseText, splitList, yesOrNo } from '../cells.js';
+import { isBracketed, isNumeric, isTotalLabel, looseText, splitList, yesOrNo } from '../cells.js';
+import { hasPointZero } from '../clean/damage.js';
+import { hasQuantity } from '../clean/quantities.js';
 import { parseTime } from '../times.js';
+import { namesItem, namesKey, namesOther, namesRowLabels } from './column-names.js';
 
 export type Cells = readonly (readonly string[])[];
 
@@ -29,37 +32,6 @@ export function isUnique(cells: readonly string[]): boolean {
   return new Set(cells).size === cells.length;
 }
 
-const words = (name: string): string => name.toLowerCase().replace(/[\s_.#()-]+/g, '');
-const SUFFIX = '(id|no|nr|num|number|key|code|ref)?';
-
-const BASKET_NAME = new RegExp(
-  `^((order|invoice|transaction|trans|txn|tx|basket|receipt|ticket|bill|cart|session|sale|visit)${SUFFIX}|tid|订单(号|编号|id)?)$`,
-);
-const OWNER_NAME = new RegExp(
-  `^(|id|index|idx|row${SUFFIX}|unnamed:0|indexlevel0|(user|customer|member|client)${SUFFIX}|uid)$`,
-);
-
-export function namesBasket(name: string): boolean {
-  return BASKET_NAME.test(words(name));
-}
-
-/** A name for something that identifies a row or its owner, and is no item. */
-export function namesKey(name: string): boolean {
-  return namesBasket(name) || OWNER_NAME.test(words(name));
-}
-
-export function namesItem(name: string): boolean {
-  return /^((item|product|article|artikel|goods?|sku|stock)s?(id|no|name|code|title|description|list)?|description|basket|商品(名称)?)$/.test(
-    words(name),
-  );
-}
-
-function namesOther(name: string): boolean {
-  return /^(.*(date|time|timestamp|price|quantity)|qty|amount|total|category|country|event(type)?|action|name|count)$/.test(
-    words(name),
-  );
-}
-
 /** The columns named Item 1, Item 2, … or 0, 1, 2, …, if there are at least two and they run to the end. */
 export function numberedColumns(names: readonly string[]): number[] {
   const parts = names.map((name) =>
@@ -77,12 +49,13 @@ export function isIdLike(cell: string): boolean {
   return /^\D{0,12}\d[\w-]*$/.test(cell);
 }
 
+export function isTime(cell: string): boolean {
+  return (['dmy', 'mdy'] as const).some((order) => !Number.isNaN(parseTime(cell, { order })));
+}
+
 /** A price or a date, which is hardly ever an item. */
 export function isMeasure(cell: string): boolean {
-  return (
-    /^[-$€£]?\d+[.,]\d+$/.test(cell) ||
-    (/^\d+[-/.]\d+[-/.]\d+/.test(cell) && [parseTime(cell, 'dmy'), parseTime(cell, 'mdy')].some(Number.isFinite))
-  );
+  return /^[-$€£]?\d+[.,]\d+$/.test(cell) || (/^\d+[-/.]\d+[-/.]\d+/.test(cell) && isTime(cell));
 }
 
 /** Whether all columns from `first` on hold only yeses and noes, and some hold a yes. */
@@ -102,6 +75,13 @@ export function isMatrix(rows: Cells, columns: readonly number[]): boolean {
 /** Whether the first row names the columns of the rest. */
 export function isHeader(first: readonly string[], body: Cells, named: readonly string[]): boolean {
   if (first.some((cell) => named.includes(cell.toLowerCase()))) return true;
+  if (
+    namesRowLabels(first[0] ?? '') ||
+    (first.length > 2 &&
+      isTotalLabel(first[first.length - 1]) &&
+      shareOf(body, (row) => isNumeric(row[first.length - 1] ?? '')) >= 0.9)
+  )
+    return true;
   const columns = first.map((_, column) => column);
   const rest = body.filter((row) => row.join() !== first.join());
   if (first.length > 1 && widthOf(rest) <= first.length && !isMatrix([first], columns.slice(1))) {
@@ -115,6 +95,8 @@ export function isHeader(first: readonly string[], body: Cells, named: readonly 
   const labels = first.filter((cell) => cell !== '');
   const numbered = numberedColumns(first);
   if (numbered.length > 0 && isNumeric(first[numbered[0]])) {
+    // A data frame numbers its columns from 0, and writes its padded ones as floats.
+    if (first[numbered[0]] === '0' && first.length >= widthOf(rest) && [...below].some(hasPointZero)) return true;
     return (
       first.length >= widthOf(rest) &&
       shareOf(
@@ -171,8 +153,11 @@ export function listSeparatorOf(cells: readonly string[], expected: boolean): st
   const scored = [',', ';', '|', '\n'].map((mark) => ({ mark, share: shareOf(cells, (cell) => cell.includes(mark)) }));
   const { mark, share } = scored.reduce((best, next) => (next.share > best.share ? next : best));
   if (bracketed) return share > 0 ? mark : shareOf(cells, (cell) => /' '|\d \d/.test(cell)) > 0 ? ' ' : ',';
+  const opensItem = (part: string): boolean => hasQuantity(part.trim(), '2× tea');
+  const isCounted = shareOf(cells, opensItem) >= 0.9 && cells.some((cell) => cell.split(mark).slice(1).some(opensItem));
+  if (isCounted) return mark;
   if (!expected) return undefined;
-  if (share === 0) return holdsWordLists(distinct) ? ' ' : undefined;
+  if (share === 0) return holdsWordLists(distinct) && !cells.every(opensItem) ? ' ' : undefined;
   const parts = distinct.flatMap((cell) => splitList(cell, mark).map((part) => part.trim()));
   return share >= 0.3 || new Set(parts).size < distinct.length ? mark : undefined;
 }

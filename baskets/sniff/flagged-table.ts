@@ -1,104 +1,185 @@
 import { UsageError } from '../../operators/core/errors.js';
 import { printable } from '../../operators/io/line-format.js';
-import { splitList } from '../cells.js';
-import { PLAIN_LAYOUT, type Layout } from '../layout.js';
+import { isNested, isTotalLabel, looseText } from '../cells.js';
+import { fieldOf, objectsIn } from '../clean/added-columns.js';
+import { splitTest, type Filter } from '../clean/filter.js';
+import { PLAIN_LAYOUT, type AddedColumn, type Layout } from '../layout.js';
 import { listOf, type Column, type InputOptions } from '../options.js';
-import { dateOrderOf, parseWidth } from '../times.js';
-import { columnOf, type Cells } from './evidence.js';
-import * as evidence from './evidence.js';
+import { parseWidth } from '../times.js';
+import { cellsOf, widthOf } from './evidence.js';
+import { filterOf, timeStyleOf, type Sampled } from './flagged-cells.js';
 
 export interface Table {
-  /** The file, for messages. */
+  /** The file, for messages, and the columns that its folders give it. */
   readonly name: string;
+  readonly folders: ReadonlyMap<string, string>;
   /** Empty when the columns have no names. */
   readonly names: readonly string[];
   readonly header: boolean;
   readonly rows: readonly (readonly unknown[])[];
+  /** By row, a number for the file that it is from, if they are from several. */
+  readonly parts?: readonly number[];
   /** Whether the format tells a row with no items from no row. */
   readonly typed: boolean;
+  readonly separator?: string;
 }
 
-/** A table's first rows, and the columns that the user's flags name. Nothing here is a guess. */
+const SHOWN_COLUMNS = 30;
+
+/** A table's first rows, and the columns that the user's flags name. A row holds an added column under its number. */
 export class FlaggedTable {
-  readonly cells: Cells;
+  /** The rows of data, as they were read and as text, and the file of each. */
+  readonly rows: unknown[][] = [];
+  readonly cells: string[][] = [];
+  readonly parts: number[] = [];
   readonly width: number;
   readonly keys: number[];
   readonly item: number | undefined;
   readonly base: Layout;
   /** The columns that no flag has spoken for. */
   readonly free: number[];
+  readonly #added: AddedColumn[] = [];
 
   constructor(
     readonly table: Table,
     readonly options: InputOptions,
   ) {
-    const { names, header, rows, typed } = table;
+    const { names, header, rows, parts, typed, folders } = table;
     const joinedNames = names.join();
-    this.cells = evidence.cellsOf(rows).filter((row) => row.length > 0 && !(header && row.join() === joinedNames));
-    this.width = Math.max(names.length, names.length > 0 ? 0 : evidence.widthOf(this.cells));
-    this.keys = listOf(options.basketColumn).map((column) => this.#find('--basket-column', column));
+    for (const [index, cells] of cellsOf(rows).entries()) {
+      const isTotals = header && index > 0 && cells.length > 1 && isTotalLabel(cells[0]);
+      if (cells.length === 0 || isTotals || (header && cells.join() === joinedNames)) continue;
+      this.rows.push([...rows[index]]);
+      this.cells.push([...cells]);
+      this.parts.push(parts?.[index] ?? 0);
+    }
+    this.width = names.length > 0 ? names.length : widthOf(this.cells);
+    for (const [name, value] of folders) if (!names.includes(name)) this.#add({ name }, () => value);
+    this.keys = [...new Set(listOf(options.basketColumn).map((column) => this.#find('--basket-column', column)))];
     this.item = options.itemColumn === undefined ? undefined : this.#find('--item-column', options.itemColumn);
     if (this.item !== undefined && this.keys.includes(this.item))
       throw new UsageError('--item-column and --basket-column name the same column.');
-    const where = listOf(options.where).map((test) => {
-      const [column, values] = [test.slice(0, test.indexOf('=')), test.slice(test.indexOf('=') + 1)];
-      const listed = values.includes('"') ? splitList(values, ',') : values.split(',');
-      return [this.#find('--where', column), listed.map((value) => value.trim())] as const;
-    });
+    const where = this.#withoutFieldTests(listOf(options.where).map((test) => this.#filter(test)));
     const time = this.#time();
     const dropped = listOf(options.dropColumn).map((column) => this.#find('--drop-column', column));
-    const ignored = [...this.keys, ...dropped, ...where.map(([column]) => column), ...(time ? [time.column] : [])];
+    const ignored = [...this.keys, ...dropped, ...where.map(({ column }) => column), ...(time ? [time.column] : [])];
     this.base = {
       ...PLAIN_LAYOUT,
       names,
       header,
+      added: this.#added,
       keys: this.keys,
       ignored,
+      fillDown: options.fillDown,
       where,
       time,
       blankIsBasket: typed && names.length === 0,
     };
-    this.free = Array.from({ length: this.width }, (_, column) => column).filter((column) => !ignored.includes(column));
+    const taken = new Set(ignored);
+    this.free = Array.from({ length: this.width }, (_, column) => column).filter((column) => !taken.has(column));
+  }
+
+  /** Whether no two rows of one file have the same key. One that is to be filled down counts as a repeat. */
+  isKeyOfRow(columns: readonly number[]): boolean {
+    const keys = this.cells.flatMap((row, index) => {
+      const cells = columns.map((column) => row[column] ?? '');
+      return cells.includes('') ? [] : [this.parts[index], ...cells].join('\0');
+    });
+    return new Set(keys).size === (this.options.fillDown ? this.cells.length : keys.length);
+  }
+
+  /** The fields of the objects in a column, as flags would name them. */
+  fieldsIn(column: number): string[] {
+    const pathsIn = (value: unknown, path: string): string[] => {
+      if (Array.isArray(value)) return value.slice(0, 3).flatMap((element) => pathsIn(element, path));
+      if (!isNested(value) || value instanceof Error) return path === this.table.names[column] ? [] : [path];
+      return Object.entries(value as object).flatMap(([key, field]) => pathsIn(field, `${path}.${key}`));
+    };
+    return [
+      ...new Set(this.rows.slice(0, 20).flatMap((row) => pathsIn(objectsIn(row[column]), this.table.names[column]))),
+    ];
+  }
+
+  refuse(fault: string, remedy: string): never {
+    const { name, names } = this.table;
+    const quoted = (text: string): string => `"${printable(text.slice(0, 40))}"`;
+    const own = (names.length > 0 ? names : (this.cells[0] ?? [])).slice(0, SHOWN_COLUMNS);
+    const shown = own.map((cell, column) => `${column + 1} ${quoted(cell)}`).join(', ');
+    const more = this.width > own.length ? `, and ${this.width - own.length} more` : '';
+    const folders = this.#added.filter(({ source }) => source === undefined).map((column) => column.name);
+    const fields = names.slice(0, SHOWN_COLUMNS).flatMap((_, column) => this.fieldsIn(column));
+    const others = [...folders, ...fields].slice(0, SHOWN_COLUMNS).map(quoted).join(', ');
+    throw new UsageError(
+      `${name} ${fault}. Its ${names.length > 0 ? 'columns are' : 'first row is'} ${shown}${more}${others && `; also ${others}`}. ${remedy}.`,
+    );
+  }
+
+  #sampled(column: number): Sampled {
+    const { name: file, separator = ',' } = this.table;
+    return { file, cells: this.rows.flatMap((row) => row[column] ?? []), mayUseComma: separator !== ',' };
+  }
+
+  #filter(test: string): Filter {
+    const split = splitTest(test, this.table.names);
+    const column = this.#find('--where', split.name);
+    return filterOf(test, split, column, this.#sampled(column), this.options);
+  }
+
+  /** A test on the objects that hold the items chooses among those, not among rows. */
+  #withoutFieldTests(filters: readonly Filter[]): Filter[] {
+    const item = this.#added[~(this.item ?? 0)] as AddedColumn | undefined;
+    const source = item?.source;
+    const isOnObjects = ({ column }: Filter): boolean =>
+      source !== undefined && column < 0 && this.#added[~column].source === source;
+    const tests = filters
+      .filter(isOnObjects)
+      .map((filter) => ({ path: this.#added[~filter.column].path ?? [], filter }));
+    if (item && tests.length > 0) this.#added[this.#added.indexOf(item)] = { ...item, tests };
+    return filters.filter((filter) => !isOnObjects(filter));
   }
 
   #time(): Layout['time'] {
-    const { timeColumn, window, dateOrder } = this.options;
+    const { timeColumn, window } = this.options;
     if (timeColumn === undefined || window === undefined) return undefined;
-    const column = this.#find('--time-column', timeColumn);
-    const times = this.table.rows.map((row) => row[column]);
-    const order = dateOrder ?? dateOrderOf(times);
-    if (order) return { column, order, width: parseWidth(window) };
-    throw new UsageError(
-      `${this.table.name}: in a date such as "${printable(columnOf(this.cells, column)[0])}", the day and the month are ` +
-        'ambiguous. Add --date-order dmy or --date-order mdy.',
-    );
+    const [column, width] = [this.#find('--time-column', timeColumn), parseWidth(window)];
+    return { column, width, ...timeStyleOf(this.#sampled(column), this.options, width) };
+  }
+
+  #add(added: AddedColumn, cellOf: (row: readonly unknown[]) => unknown): number {
+    const column = -this.#added.push(added);
+    for (const [index, row] of this.rows.entries()) this.cells[index][column] = looseText((row[column] = cellOf(row)));
+    return column;
   }
 
   #find(flag: string, column: Column): number {
     const wanted = String(column).trim();
     const { names } = this.table;
-    for (const fold of [
-      (name: string): string => name,
-      (name: string): string => name.toLowerCase().normalize().replace(/\s+/g, ' '),
-    ]) {
-      const matches = names.flatMap((name, index) =>
-        typeof column === 'string' && fold(name) === fold(wanted) ? [index] : [],
-      );
+    for (const fold of typeof column === 'string' ? [String, loosely] : []) {
+      const matching = (name: string, index: number): number[] => (fold(name) === fold(wanted) ? [index] : []);
+      const matches = [...names.flatMap(matching), ...this.#added.flatMap(({ name }, index) => matching(name, ~index))];
       if (matches.length === 1) return matches[0];
       if (matches.length > 1) this.refuse(`has several columns named "${wanted}"`, `Give ${flag} a position instead`);
     }
     if (/^[1-9]\d*$/.test(wanted) && (Number(wanted) <= this.width || this.width === 0)) return Number(wanted) - 1;
-    return this.refuse(`has no column "${wanted}"`, `Give ${flag} one of these, or a position from 1`);
-  }
-
-  refuse(fault: string, remedy: string): never {
-    const { name, names } = this.table;
-    const shown = (names.length > 0 ? names : (this.cells[0] ?? []))
-      .slice(0, 30)
-      .map((cell, column) => `${column + 1} "${printable(cell.slice(0, 40))}"`);
-    const more = this.width > shown.length ? `, and ${this.width - shown.length} more` : '';
-    throw new UsageError(
-      `${name} ${fault}. Its ${names.length > 0 ? 'columns are' : 'first row is'} ${shown.join(', ')}${more}. ${remedy}.`,
+    return (
+      this.#field(wanted) ?? this.refuse(`has no column "${wanted}"`, `Give ${flag} one of these, or a position from 1`)
     );
   }
+
+  /** Adds the column `lines.sku`, if some row has that field, or none has anything there. */
+  #field(wanted: string): number | undefined {
+    const { names } = this.table;
+    const source = names.findLastIndex((name) => loosely(wanted).startsWith(`${loosely(name)}.`));
+    if (source < 0) return undefined;
+    const name = this.fieldsIn(source).find((field) => loosely(field) === loosely(wanted)) ?? wanted;
+    const added = { name, source, path: name.slice(names[source].length + 1).split('.') };
+    const holds = (cell: unknown): boolean => [cell].flat().some((each) => looseText(each) !== '');
+    const filled = this.rows.map((row) => objectsIn(row[source])).filter(holds);
+    if (filled.length > 0 && !filled.some((cell) => holds(fieldOf(cell, added)))) return undefined;
+    return this.#add(added, (row) => fieldOf(row[source], added));
+  }
+}
+
+function loosely(name: string): string {
+  return name.toLowerCase().normalize().replace(/\s+/g, ' ');
 }

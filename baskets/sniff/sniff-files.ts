@@ -1,12 +1,17 @@
 /** Settles how to read each file of an input. The parts of one export share a plan, and most need only a glance. */
 import { attempt, UsageError } from '../../operators/core/errors.js';
-import { extensionOf, listFiles, type InputFile, type Paths } from '../../operators/io/files.js';
+import { extensionOf, type InputFile, type Paths } from '../../operators/io/files.js';
 import { readAt } from '../../operators/io/storage.js';
+import { folderColumns } from '../clean/added-columns.js';
 import type { FilePlan, PlannedFile, Sniffed, SniffedFiles } from '../file-plan.js';
 import { UTF8 } from '../formats/encodings.js';
-import type { InputOptions } from '../options.js';
+import type { Layout } from '../layout.js';
+import { chooseMember, memberPath } from '../locate/archives.js';
+import { locate } from '../locate/locate.js';
+import { cleansItems, type InputOptions } from '../options.js';
+import { SharedLayouts } from './shared-layouts.js';
 import { sniffFile } from './sniff-file.js';
-import type { Sniffing } from './table-head.js';
+import type { SniffingJob } from './table-head.js';
 
 /** After this many files in a row have one plan, a file that starts as they do is taken to have it too. */
 const AGREEING_FILES = 16;
@@ -15,16 +20,15 @@ const GLANCE_BYTES = 1024;
 export async function sniffFiles(
   paths: Paths,
   choices: readonly InputOptions[],
-  sniffing: Omit<Sniffing, 'options' | 'first'>,
-): Promise<SniffedFiles> {
-  const inputs = await listFiles(paths);
-  if (inputs.filter(({ path }) => path === '-').length > 1)
-    throw new UsageError('standard input can be named only once.');
+  job: SniffingJob,
+): Promise<PlannedFiles> {
+  const inputs = await locate(paths);
+  const layouts = new SharedLayouts();
   const sniffOne = async (file: InputFile, first?: Sniffed): Promise<Sniffed> => {
     const faults: unknown[] = [];
     for (const options of choices) {
       try {
-        return await sniffFile(file, { ...sniffing, options, first });
+        return await sniffFile(file, { ...job, options, layouts, first });
       } catch (error) {
         if (!(error instanceof UsageError)) throw error;
         faults.push(error);
@@ -43,13 +47,31 @@ export async function sniffFiles(
   }
   // A part that shows no separator takes that of the first part that does, even a later one.
   for (let index = 0; first && all[index] !== first; index++) all[index] = await sniffOne(inputs[index], first);
-  return withSharedPlans(all);
+  requireOneTable(all, paths);
+  const renames = cleansItems(choices[0]);
+  return withSharedPlans(all, (layout) => ({ ...layouts.latest(layout), ...(renames && { renames }) }));
 }
 
-function withSharedPlans(all: readonly Sniffed[]): SniffedFiles {
+type PlannedFiles = Pick<SniffedFiles, 'plans' | 'files'>;
+
+/** An archive often holds several tables, such as orders and products, which must not be mined as one. */
+function requireOneTable(all: readonly Sniffed[], paths: Paths): void {
+  const members = all.filter(({ file }) => file.entry && file.path === all[0].file.path);
+  const columns = new Set(members.map(({ layout }) => layout.names.toSorted().join()).filter((names) => names !== ''));
+  if (columns.size < 2 || [paths].flat().some(memberPath)) return;
+  const [, archive] = /^(.*?\.zip|[^/]*)\//i.exec(all[0].file.name) as string[];
+  throw chooseMember(
+    archive,
+    'holds tables with different columns',
+    members.map(({ file }) => file.name.slice(archive.length + 1)),
+  );
+}
+
+function withSharedPlans(all: readonly Sniffed[], finalOf: (layout: Layout) => Layout): PlannedFiles {
   const plans: FilePlan[] = [];
   const numbers = new Map<string, number>();
-  const files = all.map(({ file, rows, groups, ...plan }): PlannedFile => {
+  const files = all.map(({ file, rows, groups, ...own }): PlannedFile => {
+    const plan = { ...own, layout: finalOf(own.layout) };
     const text = all.length > 1 ? JSON.stringify(plan) : '';
     if (!numbers.has(text)) numbers.set(text, plans.push(plan) - 1);
     return { file, rows, groups, plan: numbers.get(text) as number };
@@ -72,7 +94,9 @@ class Series {
     // An input of one file needs none of this.
     const head = isText && this.#model ? glanceAt(file) : undefined;
     this.#opening = head && openingOf(file, head, sniffed);
-    const shape = head ? JSON.stringify([format, separator, undecided, skip, layout, this.#opening]) : '';
+    const shape = head
+      ? JSON.stringify([format, separator, undecided, skip, { ...layout, warnings: [] }, this.#opening])
+      : '';
     if (shape !== this.#shape) this.#kinds.fill(0);
     this.#length = shape === this.#shape ? this.#length + 1 : 1;
     [this.#model, this.#shape] = [sniffed, shape];
@@ -112,5 +136,5 @@ function openingOf({ name }: InputFile, head: Buffer, { format, skip }: FilePlan
   const lines = count > 0 ? head.toString('latin1').split(/\r\n?|\n/, count + 1) : [''];
   if (lines.length <= count) return undefined;
   if (format === 'jsonl') lines[skip] = lines[skip][0] + (lines[skip].match(/"[^"]*"\s*:/g) ?? []).join('');
-  return [extensionOf(name), ...lines.slice(0, count)].join('\n');
+  return [extensionOf(name), ...folderColumns(name).keys(), ...lines.slice(0, count)].join('\n');
 }

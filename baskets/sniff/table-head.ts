@@ -1,32 +1,57 @@
 /** What the sniffers of all formats share. */
 import type { Resources } from '../../operators/core/context.js';
+import type { Chunk } from '../../operators/io/chunks.js';
+import { extensionOf, type InputFile } from '../../operators/io/files.js';
+import { folderColumns } from '../clean/added-columns.js';
 import type { Sniffed } from '../file-plan.js';
-import type { Layout } from '../layout.js';
-import type { InputOptions } from '../options.js';
+import { listOf, type InputOptions } from '../options.js';
 import { findHeader } from './dialect.js';
 import { cellsOf } from './evidence.js';
-import { inferLayout } from './infer-layout.js';
+import type { Table } from './flagged-table.js';
+import { hasOrangeHeader, ORANGE_HEADER_ROWS, orangeLayout } from './orange.js';
+import type { SharedLayouts } from './shared-layouts.js';
 
 /** Inference looks at no more than this many rows of text. */
 export const SAMPLE_ROWS = 300;
+export const HEAD_BYTES = 256 * 1024;
+/** However long they are, inference gets this many lines, if the longest head holds them. */
+export const LEAST_LINES = 6;
+/** Inference looks at about this many bytes. */
+const SAMPLE_BYTES = 48 * 1024;
 
-export interface Sniffing {
-  readonly options: InputOptions;
+export interface SniffingJob {
   readonly resources: Resources;
   readonly signal: AbortSignal;
   /** Set when a stream's first line is to be answered without waiting for more. */
   readonly live: boolean;
+}
+
+export interface Sniffing extends SniffingJob {
+  readonly options: InputOptions;
+  readonly layouts: SharedLayouts;
   /** The first file of the same input, which a later part without a header of its own follows. */
   readonly first?: Sniffed;
 }
 
+/** For a format whose columns have their names apart from the rows. */
+export function typedTable({ name }: InputFile, names: readonly string[]): Omit<Table, 'rows'> {
+  return { name, folders: folderColumns(name), names, header: false, typed: true };
+}
+
 /** For rows that may start with titles and a header. */
 export function layoutOf(
-  name: string,
-  rows: readonly (readonly unknown[])[],
-  options: InputOptions,
-  first: Sniffed | undefined,
-): { skip: number; layout: Layout } {
+  { name }: InputFile,
+  rows: Table['rows'],
+  { options, first, layouts }: Sniffing,
+  separator?: string,
+): Pick<Sniffed, 'skip' | 'headerRows' | 'layout'> {
+  const table = { name, folders: folderColumns(name), typed: false, separator };
+  if (options.header !== false && hasOrangeHeader(rows, extensionOf(name) === '.tab'))
+    return {
+      skip: ORANGE_HEADER_ROWS,
+      headerRows: ORANGE_HEADER_ROWS,
+      layout: orangeLayout({ ...table, rows }, options),
+    };
   if (first && first.format !== 'jsonl') {
     const { layout } = first;
     const names = new Set(layout.names.map((column) => column.toLowerCase()).filter((column) => column !== ''));
@@ -37,12 +62,36 @@ export function layoutOf(
         : layout.kind === 'events'
     )
       return { skip: 0, layout };
-    if (layout.time) options = { ...options, dateOrder: layout.time.order };
-    if (hasOwnHeader && layout.list) options = { ...options, listSeparator: layout.list };
   }
   const { skip, names } = findHeader(name, rows, options);
+  return { skip, layout: layouts.infer({ ...table, names, header: skip > 0 }, () => rows.slice(skip), options, first) };
+}
+
+/** All lines of the head are taken when dates need them, to tell the day from the month. */
+export function sampleOf(
+  file: InputFile,
+  lines: readonly string[],
+  skip: number,
+  { timeColumn, where }: InputOptions,
+): Chunk {
+  const mayHaveDates = timeColumn !== undefined || listOf(where).some((test) => /[<>]=?.*\d[-/.]\d+[-/.]/.test(test));
+  let end = mayHaveDates ? lines.length : skip;
+  for (
+    let bytes = 0;
+    end < Math.min(lines.length, skip + SAMPLE_ROWS) &&
+    (bytes < SAMPLE_BYTES || end < skip + LEAST_LINES || (end < skip + 30 && bytes < HEAD_BYTES));
+    end++
+  )
+    bytes += lines[end].length;
   return {
-    skip,
-    layout: inferLayout({ name, names, header: skip > 0, rows: rows.slice(skip), typed: false }, options),
+    bytes: Buffer.from(
+      lines
+        .slice(skip, end)
+        .map((line) => `${line}\n`)
+        .join(''),
+    ),
+    file,
+    offset: 0,
+    linesBefore: skip,
   };
 }

@@ -2,11 +2,11 @@ import type { Command } from 'commander';
 import type { InputOptions } from '../../baskets/options.js';
 import { baskets } from '../../baskets/source.js';
 import { UsageError } from '../../operators/core/errors.js';
-import { printable } from '../../operators/io/line-format.js';
+import { counted, printable } from '../../operators/io/line-format.js';
 import { basketCount, summary, type Summary } from '../../pipelines/summary.js';
 import { Call, inputsOf, type CallFlags } from '../call.js';
 import { addCommonFlags, basketCommand, flag, outputFlags } from '../flags.js';
-import { columns, counted } from '../terminal.js';
+import { columns } from '../terminal.js';
 
 export function addCommand(program: Command): void {
   const command = basketCommand(program, 'baskets', 'print the baskets as they are read, or a summary of them', [

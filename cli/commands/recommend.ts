@@ -9,11 +9,11 @@ import {
   addGroup,
   basketCommand,
   flag,
-  inputFlags,
   number,
   outputFlags,
   repeated,
   trainingFlags,
+  usersFlags,
 } from '../flags.js';
 
 export function addCommand(program: Command): void {
@@ -26,7 +26,7 @@ export function addCommand(program: Command): void {
     flag('--top <n>', 'items for each user (default: 1)', number),
     flag('--exclude <item>', 'an item never to recommend (repeatable)', repeated),
     flag('--fill', 'fill up to --top with popular items'),
-    ...inputFlags('users-'),
+    ...usersFlags(),
   ]);
   const training = trainingFlags();
   const model = flag('--model <file>', 'take the rules from a model that train wrote; the input is then the users');

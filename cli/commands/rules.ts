@@ -41,6 +41,8 @@ export function addCommand(program: Command): void {
     flag('--max-consequent <n>', 'most items in a consequent (default: 1)', number),
     flag('--antecedent <item>', 'only rules from this item (repeatable)', repeated),
     flag('--consequent <item>', 'only rules to this item (repeatable)', repeated),
+    flag('--any-antecedent <item>', 'only rules from at least one of these (repeatable)', repeated),
+    flag('--any-consequent <item>', 'only rules to at least one of these (repeatable)', repeated),
     pruneFlag(),
     flag('--top <n>', 'only the best rules', number),
     flag('--by <measure>', 'what --top and --sort rank by (default: confidence)').choices(Object.keys(MEASURES)),

@@ -11,7 +11,12 @@ const LF: u32 = 10;
 const CR: u32 = 13;
 const SPACE: u32 = 32;
 const QUOTE: u32 = 34;
+const BACKSLASH: u32 = 92;
 const ROW: u32 = 8;
+
+/** What quotes mean. `../table/csv-scanner.ts` has the same numbers. */
+const NO_QUOTES: u32 = 0;
+const BACKSLASHED: u32 = 2;
 
 /** Why a scan ended. `../table/csv-scanner.ts` has the same numbers. */
 const DONE: u32 = 0;
@@ -28,8 +33,8 @@ export function endingOfScan(): u32 {
 }
 
 /** Unquotes a cell in place, and returns where its closing quote is, or `to`. */
-function unquote(at: u32, to: u32): u32 {
-  for (; at < to; at += 16) {
+function unquote(at: u32, to: u32, escapes: bool): u32 {
+  for (; at < to && !escapes; at += 16) {
     const bytes = v128.load(at);
     const marks = i8x16.bitmask(v128.or(i8x16.eq(bytes, i8x16.splat(<i8>QUOTE)), i8x16.eq(bytes, i8x16.splat(<i8>CR))));
     if (marks == 0) continue;
@@ -42,6 +47,8 @@ function unquote(at: u32, to: u32): u32 {
     if (byte == QUOTE) {
       if (load<u8>(at + 1) != QUOTE) break;
       at++;
+    } else if (byte == BACKSLASH && escapes) {
+      if (load<u8>(at + 1) == QUOTE || load<u8>(at + 1) == BACKSLASH) byte = load<u8>(++at);
     } else if (byte == CR) {
       byte = LF;
       if (at + 1 < to && load<u8>(at + 1) == LF) at++;
@@ -53,9 +60,9 @@ function unquote(at: u32, to: u32): u32 {
 }
 
 /** Lists whole rows until the text or the room for `most` cells ends, or a quote is wrong. Returns how many. */
-export function scanCsv(from: u32, to: u32, separator: u32, quotes: bool, cells: u32, most: u32, rows: u32): u32 {
+export function scanCsv(from: u32, to: u32, separator: u32, quoting: u32, cells: u32, most: u32, rows: u32): u32 {
   const separators = i8x16.splat(<i8>separator);
-  const quoteMarks = i8x16.splat(<i8>(quotes ? QUOTE : LF));
+  const quoteMarks = i8x16.splat(<i8>(quoting == NO_QUOTES ? LF : QUOTE));
   const cellsLimit = cells + most * SPAN;
   let cell = cells;
   let row = rows;
@@ -88,7 +95,7 @@ export function scanCsv(from: u32, to: u32, separator: u32, quotes: bool, cells:
         let first = at;
         while (first > start && load<u8>(first - 1) == SPACE) first--;
         if (first > start) continue;
-        let after = unquote(at + 1, to) + 1;
+        let after = unquote(at + 1, to, quoting == BACKSLASHED) + 1;
         if (after > to) stopped = OPEN_QUOTE;
         while (stopped == DONE) {
           const follower: u32 = load<u8>(after);

@@ -11,5 +11,5 @@ export { sketchTokens, startText, tokenise } from './tokens';
 export { encodeSpans, endOfCodes, moveSlots } from './codes';
 export { endingOfScan, scanCsv } from './csv';
 export { firstOfKeyRuns, readKeyRuns, secondOfKeyRuns, writeKeyRuns } from './key-runs';
-export { joinSpans, lengthOfSpans, trimSpans } from './spans';
+export { isOddText, joinSpans, lengthOfSpans, nextOddSpan, trimSpans } from './spans';
 export { hashBytes } from './tokens';

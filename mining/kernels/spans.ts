@@ -87,3 +87,34 @@ export function joinSpans(firsts: u32, seconds: u32, count: u32, out: u32, joine
     store<u32>(joined + span, out - start, 4);
   }
 }
+
+/** Whether a character that starts with this byte might be a no-break space, or change when accents are composed. */
+function mayBeRespelled(lead: u32): bool {
+  return lead == 0xc2 || lead - 0xcc <= 0xcf - 0xcc || lead - 0xd2 <= 0xe3 - 0xd2 || lead >= 0xee;
+}
+
+/**
+ * Whether a text needs a closer look. It passes whatever `baskets/clean/damage.ts` might find: another spelling, `12.0`,
+ * `5.4E+12`, or a word for no value, all of which are short and start with N, a backslash, # or <.
+ */
+export function isOddText(at: u32, length: u32): bool {
+  if (length < 2) return false;
+  const first: u32 = load<u8>(at);
+  if (length <= 4 && ((first | 0x20) == 0x6e || first == 0x5c || first == 0x23 || first == 0x3c)) return true;
+  const end = at + length;
+  if (load<u16>(end - 2) == 0x302e || (length > 4 && load<u8>(end - 3) == 0x2b)) return true;
+  for (; at < end; at += 16) {
+    for (let high = i8x16.bitmask(inline.always(loadPadded(at, end - at))); high != 0; high &= high - 1) {
+      if (mayBeRespelled(load<u8>(at + ctz(high)))) return true;
+    }
+  }
+  return false;
+}
+
+/** The index of the first span from `from` on that `isOddText`, or `count`. */
+export function nextOddSpan(spans: u32, from: u32, count: u32): u32 {
+  for (let span = spans + from * SPAN; from < count; from++, span += SPAN) {
+    if (inline.always(isOddText(load<u32>(span), load<u32>(span, 4)))) break;
+  }
+  return from;
+}

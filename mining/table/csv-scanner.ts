@@ -4,6 +4,9 @@ import { Texts } from './texts.js';
 
 /** In the order of the kernel's numbers. */
 const ENDINGS = ['done', 'full', 'open quote', 'text after quote'] as const;
+/** Whether quotes mark cells, and what then comes before a quote that is text. In the order of the kernel's numbers. */
+const QUOTINGS = ['none', 'quote', 'backslash'] as const;
+export type Quoting = (typeof QUOTINGS)[number];
 const FIRST_CELLS = 32 * 1024;
 const [LF, CR] = [10, 13];
 
@@ -84,8 +87,8 @@ export class CsvScanner {
   readonly #rows = new Region(this.#arena);
   #mostCells = FIRST_CELLS;
 
-  /** Takes whole lines, of which the last may lack its end. Without `quotes`, a quote is text like any other. */
-  *scan(text: Uint8Array, separator: number, quotes: boolean): Generator<ScannedRows> {
+  /** Takes whole lines, of which the last may lack its end. */
+  *scan(text: Uint8Array, separator: number, quoting: Quoting): Generator<ScannedRows> {
     const arena = this.#arena;
     const start = this.#text.reserve(text.length + 1);
     let end = start + text.length;
@@ -95,7 +98,15 @@ export class CsvScanner {
     do {
       const from = start + this.scanned;
       const [cells, rows] = [this.#cells, this.#rows].map((region) => region.reserve(8 * (this.#mostCells + 1)));
-      const count = arena.kernels.scanCsv(from, end, separator, quotes, cells, this.#mostCells, rows);
+      const count = arena.kernels.scanCsv(
+        from,
+        end,
+        separator,
+        QUOTINGS.indexOf(quoting),
+        cells,
+        this.#mostCells,
+        rows,
+      );
       this.ending = ENDINGS[arena.kernels.endingOfScan()];
       const list = arena.ints.subarray(rows >> 2, (rows >> 2) + 2 * (count + 1));
       const length = list[2 * count + 1];
@@ -104,7 +115,8 @@ export class CsvScanner {
       else if (this.ending === 'full') this.#mostCells *= 2;
       this.scanned = Math.min(text.length, this.scanned + length);
       // The kernel has unquoted part of the next row in place.
-      if (this.ending === 'full' && quotes) arena.bytes.set(text.subarray(this.scanned), start + this.scanned);
+      if (this.ending === 'full' && quoting !== 'none')
+        arena.bytes.set(text.subarray(this.scanned), start + this.scanned);
     } while (this.ending === 'full');
   }
 }

@@ -7,13 +7,15 @@ interface TableKernels {
     from: number,
     to: number,
     separator: number,
-    quotes: boolean,
+    quoting: number,
     cells: number,
     most: number,
     rows: number,
   ): number;
   endingOfScan(): number;
   trimSpans(spans: number, count: number, base: number): void;
+  isOddText(at: number, length: number): number;
+  nextOddSpan(spans: number, from: number, count: number): number;
   lengthOfSpans(spans: number, count: number): number;
   joinSpans(firsts: number, seconds: number, count: number, out: number, joined: number): void;
   encodeSpans(

@@ -27,6 +27,14 @@ export class Texts {
     return this.spans.length >> 1;
   }
 
+  areEqual(a: number, b: number): boolean {
+    const { bytes, spans } = this;
+    let left = spans[2 * a + 1];
+    if (left !== spans[2 * b + 1]) return false;
+    while (left > 0 && bytes[spans[2 * a] + left - 1] === bytes[spans[2 * b] + left - 1]) left--;
+    return left === 0;
+  }
+
   at(index: number): string {
     const start = this.spans[2 * index];
     return this.bytes.toString('utf8', start, start + this.spans[2 * index + 1]);

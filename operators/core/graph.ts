@@ -38,10 +38,19 @@ export interface Split<Part = unknown> {
   readonly stream?: 'whole' | 'divisible';
 }
 
+/**
+ * Starts the name of a counter that is a source's own business. It stays out of the statistics, and a later task's value
+ * replaces an earlier one's, so its name must say whose it is.
+ */
+export const PRIVATE_COUNTER = '\0';
+
+/** Turns the private counters of a job that has run to its end into notices. */
+export type Conclusion = (counters: ReadonlyMap<string, number>) => readonly string[];
+
 export interface SourceNode<Part = unknown> extends NodeBase {
   readonly kind: 'source';
   /** Called once, in the driver. `signal` fires when the job ends, however it ends. */
-  splits(resources: Resources, signal: AbortSignal): Promise<Split<Part>[]>;
+  splits(resources: Resources, signal: AbortSignal, atEnd: (conclude: Conclusion) => void): Promise<Split<Part>[]>;
   /** The ranges of files that a part reads, for a runner that has to bring them to the task. Only one is at a URL. */
   rangesOf?(part: Part): FileRange[];
   read(part: Part, context: TaskContext): Batches<unknown> | Iterable<Batch>;

@@ -1,6 +1,6 @@
 import { pipeline, Readable } from 'node:stream';
 import { attempt, BasketflowError, codeOf, fileError, messageOf } from '../core/errors.js';
-import { isGzip, requireUnchanged, type InputFile } from './files.js';
+import { isGzip, requireUnchanged, type InputFile, type ZipEntry } from './files.js';
 import { readUntil } from './from-iterable.js';
 import { openStream, readAt } from './storage.js';
 
@@ -15,8 +15,9 @@ export function streamBytes(
   signal: AbortSignal,
   advance?: (bytes: number) => void,
 ): AsyncIterable<Buffer> {
+  if (file.entry) return entryBytes(file, file.entry, signal, advance);
   const open = file.kind === 'stream' ? peeked.get(file.path) : undefined;
-  if (!open) return openBytes(file, signal, advance);
+  if (!open) return inflated(file, () => openStream(file.path), signal, advance);
   peeked.delete(file.path);
   signal.addEventListener('abort', () => open.stop.abort(), { once: true });
   return counted(open.all, advance);
@@ -40,7 +41,7 @@ export async function headOf(file: InputFile, enough: (head: Buffer) => boolean,
 
 /** A whole file, inflated, or undefined as soon as it passes `limit` bytes. */
 export async function wholeFile(file: InputFile, limit: number, signal: AbortSignal): Promise<Buffer | undefined> {
-  if (file.size > limit) return undefined;
+  if ((file.entry?.bytes ?? file.size) > limit) return undefined;
   const pieces: Buffer[] = [];
   let length = 0;
   for await (const piece of streamBytes(file, signal)) {
@@ -57,12 +58,47 @@ async function* counted(pieces: AsyncIterable<Buffer>, advance?: (bytes: number)
   }
 }
 
-async function* openBytes(
+/** The bytes of a member of a zip archive. `archive` is the whole file, for one that cannot be read at will. */
+export function entryBytes(
   file: InputFile,
+  entry: ZipEntry,
+  signal: AbortSignal,
+  advance?: (bytes: number) => void,
+  archive?: Buffer,
+): AsyncIterable<Buffer> {
+  const read = (start: number, length: number): Buffer =>
+    archive?.subarray(start, start + length) ?? readAt(file.path, start, length);
+  return inflated(file, () => Readable.from(asGzip(entry, read), { highWaterMark: 1 }), signal, advance);
+}
+
+const GZIP_HEADER = Buffer.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0);
+/** The most that a stored block of deflate holds. */
+const BLOCK_BYTES = 0xffff;
+
+/** Zip and gzip wrap the same data and the same CRC, so zlib can inflate an entry and check it. */
+function* asGzip(entry: ZipEntry, read: (start: number, length: number) => Buffer): Generator<Buffer> {
+  const { start, storedBytes, isDeflated } = entry;
+  const storedBlock = (length: number, isLast: boolean): Buffer =>
+    Buffer.of(Number(isLast), length, length >> 8, ~length, ~length >> 8);
+  yield GZIP_HEADER;
+  for (let done = 0; done < storedBytes; done += BLOCK_BYTES) {
+    const bytes = read(start + done, Math.min(BLOCK_BYTES, storedBytes - done));
+    yield isDeflated ? bytes : Buffer.concat([storedBlock(bytes.length, false), bytes]);
+  }
+  if (!isDeflated) yield storedBlock(0, true);
+  const trailer = Buffer.alloc(8);
+  trailer.writeUInt32LE(entry.checksum);
+  trailer.writeUInt32LE(entry.bytes % 2 ** 32, 4);
+  yield trailer;
+}
+
+async function* inflated(
+  file: InputFile,
+  open: () => Readable,
   signal: AbortSignal,
   advance?: (bytes: number) => void,
 ): AsyncGenerator<Buffer> {
-  const raw = openStream(file.path);
+  const raw = open();
   try {
     const { head, all } = await peek(
       counted(readUntil<Buffer>(raw, signal), advance),
@@ -77,7 +113,7 @@ async function* openBytes(
   } catch (cause) {
     if (file.kind !== 'stream') requireUnchanged(file);
     if (!codeOf(cause)?.startsWith('Z_')) throw fileError(`read ${file.name}`, cause);
-    throw new BasketflowError(`${file.name} is damaged or cut short (gzip: ${messageOf(cause)}). Fetch it again.`, {
+    throw new BasketflowError(`${file.name} is damaged or cut short (${messageOf(cause)}). Fetch it again.`, {
       cause,
     });
   }

@@ -143,7 +143,7 @@ function filesUnder(name: string, resolved?: string): InputFile[] {
 }
 
 /** Orders `part-2` before `part-10`. */
-function byName<T>(values: readonly T[], nameOf: (value: T) => string): T[] {
+export function byName<T>(values: readonly T[], nameOf: (value: T) => string): T[] {
   const keyOf = (name: string): string => name.replace(/\d+/g, (digits) => digits.padStart(20, '0')) + name;
   const keyed = values.map((value) => ({ value, key: keyOf(nameOf(value)) }));
   return keyed.sort((a, b) => (a.key < b.key ? -1 : 1)).map(({ value }) => value);

@@ -83,3 +83,10 @@ function tableCell(value: unknown): string {
 export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
 }
+
+/** "1 rule", "2,500 rules". `toLocaleString` would load locale data, which takes longer than a small job. */
+export function counted(count: number | bigint, noun: string): string {
+  const digits = String(count);
+  const number = digits.length > 30 ? `about 10^${digits.length - 1}` : digits.replace(/\B(?=(\d{3})+$)/g, ',');
+  return `${number} ${noun}${Number(count) === 1 ? '' : 's'}`;
+}

@@ -131,11 +131,10 @@ function blankMatches([{ baskets, ids, skipped }, linesBefore]: Pair<Users, numb
 
 /** Blocks are kept short, both to balance well and so that the hits of one block always fit in memory. */
 function encodeUsers(vocabulary: Broadcast<Vocabulary>, top: number): Operator<LabelledText, Users> {
-  const lookUp = vocabulary.map((words) => ({
-    idOf: idsByName(words),
-    filter: filterFor(words.names),
-    hasSpaces: words.names.some((name) => /\s/.test(name)),
-  }));
+  const lookUp = vocabulary.map((words) => {
+    const idOf = idsByName(words);
+    return { idOf, filter: filterFor([...idOf.keys()]), hasSpaces: words.names.some((name) => /\s/.test(name)) };
+  });
   return mapPartitions(
     async function* (batches, context) {
       const { idOf, filter, hasSpaces } = await context.get(lookUp);

@@ -2,6 +2,7 @@
 import { setMaxListeners } from 'node:events';
 import type { Delivery, JobStats, Progress, RunOptions, StageStats } from '../../operators/core/engine.js';
 import { BasketflowError } from '../../operators/core/errors.js';
+import { PRIVATE_COUNTER } from '../../operators/core/graph.js';
 import { Planner, type Scheduler, type Stage } from '../plan/planner.js';
 import { bytesOf, type Run } from '../shuffle/block-file.js';
 import type { TaskResult } from '../task/disk-task.js';
@@ -30,6 +31,7 @@ export abstract class Job implements Scheduler {
   readonly #started = performance.now();
   readonly #stages: StageStats[] = [];
   readonly #counters = new Map<string, number>();
+  readonly #privateCounters = new Map<string, number>();
   readonly #notices = new Set<string>();
 
   constructor(
@@ -66,6 +68,8 @@ export abstract class Job implements Scheduler {
           await this.executor.pacer.pace();
         }
       }
+      for (const conclude of this.#planner.conclusions)
+        for (const text of conclude(this.#privateCounters)) this.notice(text);
     } catch (error) {
       failed = true;
       throw error;
@@ -97,7 +101,10 @@ export abstract class Job implements Scheduler {
       stats.shuffledBytes += bytesOf(result.runs);
       stats.spilledBytes += result.spilledBytes;
       stats.skew = Math.max(stats.skew, result.seconds / mean);
-      for (const [name, amount] of result.counters) this.#counters.set(name, (this.#counters.get(name) ?? 0) + amount);
+      for (const [name, amount] of result.counters) {
+        if (name.startsWith(PRIVATE_COUNTER)) this.#privateCounters.set(name, amount);
+        else this.#counters.set(name, (this.#counters.get(name) ?? 0) + amount);
+      }
     }
   }
 

@@ -6,6 +6,7 @@
 import type { Resources } from '../../operators/core/context.js';
 import { BasketflowError } from '../../operators/core/errors.js';
 import type {
+  Conclusion,
   AdaptNode,
   BroadcastSpec,
   GraphNode,
@@ -57,6 +58,8 @@ const PARTITION_BYTES = 64 * 2 ** 20;
 const SMALL_BYTES = 2 ** 20;
 
 export class Planner {
+  /** What the sources that have been planned want to say at the end. */
+  readonly conclusions: Conclusion[] = [];
   readonly #partitions = new Map<GraphNode, Omit<Piece, 'steps' | 'broadcasts'>[]>();
   readonly #expansions: (() => Expansion)[] = [];
   readonly #consumed = new Set<Piece['input']>();
@@ -103,7 +106,9 @@ export class Planner {
   async #split(source: SourceNode, toStore: boolean): Promise<Piece[]> {
     let splits: Split[];
     try {
-      splits = await source.splits(this.#resources, this.scheduler.signal);
+      splits = await source.splits(this.#resources, this.scheduler.signal, (conclude) =>
+        this.conclusions.push(conclude),
+      );
       if (this.executor.portable) for (const { part } of splits) weigh(part);
     } catch (error) {
       this.scheduler.signal.throwIfAborted();

@@ -11,7 +11,7 @@ import type { Recipe } from '../../operators/core/pipeline.js';
 
 const OWN_FOLDER = path.dirname(fileURLToPath(import.meta.url));
 /** What this package loads only in the driver. */
-const DRIVER_ONLY = /^(esbuild|tsx|tinyglobby|read-excel-file|redis|mysql2|string-width)(\/|$)/;
+const DRIVER_ONLY = /^(esbuild|tsx|tinyglobby|yauzl|redis|mysql2|string-width)(\/|$)/;
 
 export function modulesOf({ module, args }: Recipe): string[] {
   return [...new Set([module, ...args.flatMap((arg) => ('made' in arg ? modulesOf(arg.made) : []))])].sort();

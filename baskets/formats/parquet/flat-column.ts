@@ -1,5 +1,6 @@
 /** A column of single values. Its dictionary is the batches' own, and a page is decoded only as far as it is asked for. */
 import type { ColumnCells } from '../rows.js';
+import { isText } from './conversion.js';
 import { entriesOf, gather, readTexts, type Values } from './entries.js';
 import { HybridReader } from './hybrid.js';
 import type { Decoder } from './library.js';
@@ -31,8 +32,7 @@ export class FlatColumn implements ColumnReader {
 
   constructor(private readonly pages: Pages) {
     const { type, element } = pages.decoder;
-    const meanings = [element.converted_type, element.logical_type?.type];
-    this.#isText = type === 'BYTE_ARRAY' && meanings.every((name) => !name || /^(UTF8|STRING|ENUM)$/.test(name));
+    this.#isText = isText(element);
     this.#width = type === 'FIXED_LEN_BYTE_ARRAY' ? element.type_length : WIDTHS[type];
   }
 
@@ -111,6 +111,13 @@ export class FlatColumn implements ColumnReader {
   #readPlain(page: PageBytes, count: number): Values {
     if (this.#isText) return readTexts(page, count);
     const { decoder, source } = this.pages;
+    if (decoder.type === 'BYTE_ARRAY') {
+      const { bytes, spans } = readTexts(page, count);
+      const arrays = Array.from({ length: count }, (_, index) =>
+        bytes.subarray(spans[2 * index], spans[2 * index] + spans[2 * index + 1]),
+      );
+      return source.library.convert(arrays, decoder);
+    }
     const reader = readerOf(this.#width ? page.take(count * this.#width) : page.bytes);
     return source.library.convert(
       source.library.readPlain(reader, decoder.type, count, decoder.element.type_length),

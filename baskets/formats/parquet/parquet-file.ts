@@ -4,11 +4,13 @@ import type { Resources } from '../../../operators/core/context.js';
 import { attempt, BasketflowError } from '../../../operators/core/errors.js';
 import { requireUnchanged, type InputFile } from '../../../operators/io/files.js';
 import { readAt } from '../../../operators/io/storage.js';
-import { damaged, tooLarge, type ColumnBatch, type ColumnCells, type RowBatch } from '../rows.js';
+import { cellAt, damaged, tooLarge, type ColumnBatch, type ColumnCells, type RowBatch } from '../rows.js';
+import { conversionOf, unreadable } from './conversion.js';
 import { FlatColumn, type ColumnReader } from './flat-column.js';
 import { loadLibrary, type Library } from './library.js';
 import { NestedColumn } from './nested-column.js';
 import { Pages, type Source } from './pages.js';
+import { SpareColumn } from './spare-column.js';
 
 const BATCH_ROWS = 8192;
 const BATCH_CELLS = 2 ** 18;
@@ -21,6 +23,15 @@ export interface RowGroup {
   readonly storedBytes: number;
   readonly bytes: number;
 }
+
+/** How much of a row group to read: its first `most` rows, and `spare` columns as far as that is easy. */
+interface Extent {
+  readonly most?: number;
+  readonly spare?: { readonly columns: readonly number[]; readonly rows: number };
+}
+
+/** The most that a page of a spare column may take. */
+const SPARE_BYTES = 8 * 2 ** 20;
 
 export class ParquetFile {
   readonly names: string[];
@@ -64,48 +75,60 @@ export class ParquetFile {
   }
 
   /** The rows of a row group. Columns that are not listed are left empty, and no page may take more than `limit`. */
-  *batches(group: number, columns: readonly number[], limit: number, most = Infinity): Generator<ColumnBatch> {
+  *batches(
+    group: number,
+    columns: readonly number[],
+    limit: number,
+    { most, spare }: Extent = {},
+  ): Generator<ColumnBatch> {
     const { file } = this;
     const before = this.groups.slice(0, group).reduce((sum, { rows }) => sum + rows, 0);
-    const rows = Math.min(most, this.groups[group].rows);
-    const readers = this.#guarded(() => this.#readers(group, columns, limit));
+    const rows = Math.min(most ?? Infinity, this.groups[group].rows);
+    const readers = new Map(this.#guarded(() => columns.map((column) => [column, this.#reader(group, column, limit)])));
+    for (const column of spare && spare.rows > 0 ? spare.columns : []) {
+      if (!readers.has(column))
+        readers.set(column, new SpareColumn(() => this.#reader(group, column, SPARE_BYTES), spare?.rows ?? 0));
+    }
     for (let done = 0, length = 0; done < rows; done += length) {
       const cells = this.#guarded(() => {
         length = Math.min(rows - done, BATCH_ROWS, Math.ceil(BATCH_CELLS / columns.length));
-        for (const reader of readers) length = Math.min(length, reader.available());
+        for (const reader of readers.values()) length = Math.min(length, reader.available());
         if (length <= 0) throw new RangeError('a column has too few rows');
-        return new Map(readers.map((reader, index) => [columns[index], reader.take(length)]));
+        return new Map(Array.from(readers, ([column, reader]) => [column, reader.take(length)]));
       });
       const first = before + done + 1;
       yield batchOf(length, this.names.length, cells, (row) => `${file.name}, row ${first + row}`);
     }
-    if (file.kind !== 'stream' && most === Infinity) requireUnchanged(file);
+    if (file.kind !== 'stream' && most === undefined) requireUnchanged(file);
   }
 
-  #readers(group: number, columns: readonly number[], limit: number): ColumnReader[] {
+  #reader(group: number, column: number, limit: number): ColumnReader {
     const { library, read, file } = this;
-    const { compressors, DEFAULT_PARSERS: parsers } = library;
+    const { compressors, DEFAULT_PARSERS } = library;
     const leaves = this.#leavesOf(group);
-    return columns.map((column) => {
-      const [schema, name] = [this.#schema.children[column], this.names[column]];
-      const requireRoom = (bytes: number): void => {
-        if (bytes > limit)
-          throw new PageTooLarge(
-            tooLarge(file, `a page of "${name}"`, limit, 'Write the file with smaller row groups').message,
-          );
-      };
-      const pages = (leaves.get(name) ?? []).map((about) => {
-        const pathInSchema = about.path_in_schema;
-        const schemaPath = [this.#schema, ...library.getTreePath(schema, pathInSchema.slice(1))];
-        const { element } = schemaPath[schemaPath.length - 1];
-        const decoder = { ...about, pathInSchema, schemaPath, element, parsers, compressors };
-        return new Pages({ library, read, requireRoom }, decoder, about);
-      });
-      if (pages.length === 0) throw new RangeError(`the column "${name}" is missing`);
-      return library.isFlatColumn(pages[0].decoder.schemaPath)
-        ? new FlatColumn(pages[0])
-        : new NestedColumn(schema, pages);
+    const [schema, name] = [this.#schema.children[column], this.names[column]];
+    const requireRoom = (bytes: number): void => {
+      if (bytes > limit)
+        throw new UnreadableColumn(
+          tooLarge(file, `a page of "${name}"`, limit, 'Write the file with smaller row groups').message,
+        );
+    };
+    const pages = (leaves.get(name) ?? []).map((about) => {
+      const pathInSchema = about.path_in_schema;
+      const schemaPath = [this.#schema, ...library.getTreePath(schema, pathInSchema.slice(1))];
+      const { element } = schemaPath[schemaPath.length - 1];
+      const fault = unreadable(element, about.codec);
+      if (fault)
+        throw new UnreadableColumn(
+          `${file.name}: the column "${name}" ${fault}. Leave it out with --drop-column, choose another, or write it as text.`,
+        );
+      const decoder = { ...about, pathInSchema, schemaPath, compressors, ...conversionOf(element, DEFAULT_PARSERS) };
+      return new Pages({ library, read, requireRoom }, decoder, about);
     });
+    if (pages.length === 0) throw new RangeError(`the column "${name}" is missing`);
+    return library.isFlatColumn(pages[0].decoder.schemaPath)
+      ? new FlatColumn(pages[0])
+      : new NestedColumn(schema, pages);
   }
 
   /** By the name of a column, its chunks in a row group. */
@@ -134,7 +157,8 @@ export function pageLimit({ taskMemory }: Resources): number {
   return Math.max(8 * 2 ** 20, taskMemory);
 }
 
-export class PageTooLarge extends BasketflowError {}
+/** A fault that matters only if the column is used. */
+export class UnreadableColumn extends BasketflowError {}
 
 function batchOf(
   length: number,
@@ -144,12 +168,12 @@ function batchOf(
 ): ColumnBatch {
   const row = (index: number): unknown[] => {
     const values = new Array<unknown>(width);
-    for (const [column, own] of cells) values[column] = own.values.at(own.indexes ? own.indexes[index] : index);
+    for (const [column, own] of cells) values[column] = cellAt(own, index);
     return values;
   };
   return {
     length,
-    column: (column) => cells.get(column) as ColumnCells,
+    column: (column) => cells.get(column) ?? { values: [] },
     row,
     rows: () => ({ rows: Array.from({ length }, (_, index) => row(index)), place }),
     widerThan: () => [],

@@ -1,71 +1,12 @@
-/** The key column and the item column of a table, as spans and codes in the arena of a task. */
-import { Region, type GrowingArena } from '../../mining/table/growing-arena.js';
+/** The item column of a table, as codes in the arena of a task. */
+import type { GrowingArena } from '../../mining/table/growing-arena.js';
 import type { TextDictionary } from '../../mining/table/text-dictionary.js';
 import { TextLoader, Texts } from '../../mining/table/texts.js';
-import { BadCell, cellText, isNested, looseText } from '../cells.js';
-import type { ColumnBatch, ColumnCells } from '../formats/rows.js';
+import { BadCell, looseText } from '../cells.js';
+import type { ColumnCells } from '../formats/rows.js';
 import type { Layout } from '../layout.js';
 import { codesByRow } from './column-meanings.js';
 import { itemsIn } from './row-rules.js';
-
-/** Gives the span of each row's key. One that lacks any of its parts is empty. */
-export class KeyColumns {
-  readonly #parts: {
-    loader: TextLoader;
-    byRow: Region;
-    joinedBytes: Region;
-    joined: Region;
-    values?: unknown;
-    texts?: Texts;
-  }[];
-
-  constructor(
-    private readonly arena: GrowingArena,
-    private readonly columns: readonly number[],
-    siblings: TextLoader[],
-  ) {
-    this.#parts = columns.map(() => ({
-      loader: new TextLoader(arena, siblings),
-      byRow: new Region(arena),
-      joinedBytes: new Region(arena),
-      joined: new Region(arena),
-    }));
-  }
-
-  /** The address of the spans. */
-  spansOf(batch: ColumnBatch): number {
-    const { arena } = this;
-    const { length } = batch;
-    let keys = 0;
-    for (const [index, part] of this.#parts.entries()) {
-      const { values, indexes } = batch.column(this.columns[index]);
-      if (values !== part.values)
-        [part.values, part.texts] = [values, values instanceof Texts ? values : Texts.of(values.map(keyText))];
-      let spans = part.loader.load(part.texts as Texts);
-      if (indexes) spans = gatherSpans(part.byRow.reserve(8 * length), spans, indexes, arena.ints);
-      if (index > 0) {
-        const bytes = arena.kernels.lengthOfSpans(keys, length) + arena.kernels.lengthOfSpans(spans, length) + length;
-        arena.kernels.joinSpans(keys, spans, length, part.joinedBytes.reserve(bytes), part.joined.reserve(8 * length));
-        spans = part.joined.at;
-      }
-      keys = spans;
-    }
-    return keys;
-  }
-}
-
-/** A list or an object makes no key. Its row is refused when it is looked at for that. */
-function keyText(cell: unknown): string {
-  return isNested(cell) ? '' : cellText(cell);
-}
-
-function gatherSpans(out: number, spans: number, indexes: Int32Array, ints: Int32Array): number {
-  for (let row = 0; row < indexes.length; row++) {
-    ints[(out >> 2) + 2 * row] = ints[(spans >> 2) + 2 * indexes[row]];
-    ints[(out >> 2) + 2 * row + 1] = ints[(spans >> 2) + 2 * indexes[row] + 1];
-  }
-  return out;
-}
 
 /** In place of an item's code: a cell that holds nothing, and one that cannot be items. */
 export const NO_CELL = -1;

@@ -1,0 +1,72 @@
+/** Says how files are going to be read. */
+import { isDirect, NO_SEPARATOR, type FilePlan, type SniffedFiles } from '../file-plan.js';
+import { UTF8 } from '../formats/encodings.js';
+import { nameOf } from '../layout.js';
+import { warning } from './account.js';
+
+const SEPARATORS = new Map(Object.entries({ ',': 'comma', ';': 'semicolon', '\t': 'tab', ' ': 'space' }));
+const FORMAT_NAMES = {
+  jsonl: 'JSON Lines',
+  json: 'JSON',
+  parquet: 'Parquet',
+  xlsx: 'xlsx',
+  arff: 'ARFF',
+  spmf: 'SPMF',
+};
+
+/** What was read, in a line for each way. */
+export function describeAll({ plans, files }: SniffedFiles): string[] {
+  const descriptions = plans.map(describe);
+  const ways = new Map<string, { name: string; others: number }>();
+  for (const { file, plan } of files) {
+    const text = descriptions[plan];
+    if (text) ways.set(text, { name: ways.get(text)?.name ?? file.name, others: (ways.get(text)?.others ?? -1) + 1 });
+  }
+  return [
+    ...Array.from(ways, ([text, { name, others }]) => `read ${nameAll(name, others)} as ${text}.`),
+    ...plans.flatMap(({ layout }) => layout.warnings ?? []).map(warning),
+  ];
+}
+
+export function nameAll(first: string, others: number): string {
+  return others > 0 ? `${first} and ${others} more` : first;
+}
+
+/** Undefined for plain lines of words. */
+function describe(plan: FilePlan): string | undefined {
+  const { format, encoding = UTF8, separator, skip, layout } = plan;
+  if (isDirect(plan) && separator === ' ' && encoding === UTF8 && skip === 0) return undefined;
+  const { kind, keys, item, list, header, time, quantities, padding, pointZero } = layout;
+  const column = (index: number): string =>
+    nameOf(layout, index) ? `"${nameOf(layout, index)}"` : `column ${index + 1}`;
+  const isText = format === 'lines' || format === 'csv';
+  const titles = isText || format === 'xlsx' ? skip - (plan.headerRows ?? Number(header)) : 0;
+  const dropped = layout.ignored.filter((index) => index >= 0 && !keys.includes(index) && item === undefined);
+  const parts = [
+    !isText
+      ? FORMAT_NAMES[format]
+      : separator === NO_SEPARATOR
+        ? 'lines'
+        : `${SEPARATORS.get(separator) ?? `"${separator}"`}-separated text`,
+    encoding !== UTF8 && encoding,
+    plan.quoting === 'backslash' && 'with a backslash before quotes',
+    plan.sheet && `sheet "${plan.sheet.name}"`,
+    titles > 0 && `from line ${titles + 1}`,
+    header && 'with a header',
+    {
+      cells: 'a basket a row',
+      events: list ? 'a list a row' : 'a row per item',
+      marks: layout.labelled?.length ? 'a column per attribute' : 'a one-hot matrix',
+    }[kind],
+    keys.length > 0 && `${kind === 'events' ? 'baskets by' : 'ids in'} ${keys.map(column).join(' and ')}`,
+    time && `windows by ${column(time.column)}${time.serial ? ' as serial dates' : ''}`,
+    item !== undefined && `items in ${column(item)}`,
+    list && `split at ${JSON.stringify(list)}`,
+    quantities && `less quantities as in "${quantities}"`,
+    padding && `${padding} as no item`,
+    Object.values(pointZero ?? {}).includes('trim') && '12.0 as 12',
+    layout.fillDown && 'filled down',
+    dropped.length > 0 && `without ${dropped.map(column).join(', ')}`,
+  ];
+  return parts.filter(Boolean).join(', ');
+}

@@ -1,0 +1,101 @@
+/**
+ * Looks at columns that are not mined, for what would make the baskets wrong: returns, and a key that is used again on
+ * another day or in another store. It sees the first rows of each task, and follows a sample of the keys that is the same
+ * in all tasks.
+ */
+import { Texts } from '../../mining/table/texts.js';
+import { looseText } from '../cells.js';
+import { cellAt, cellsByRow, type ColumnBatch, type ColumnCells } from '../formats/rows.js';
+import { nameOf, type Layout } from '../layout.js';
+import { readingsOf } from '../numbers.js';
+import { advice, columnAdvice } from './advice.js';
+import type { Tally } from './tally.js';
+
+const WATCHED_ROWS = 250_000;
+/** A task follows its first keys, and one in so many of the rest. */
+const FIRST_KEYS = 300;
+const SAMPLING = 64;
+
+/** That a key had a value in a column. `flags` would put the key's columns and that one together. */
+export type Sighting = [name: string, flag: string, key: string, value: string];
+
+export class Watcher {
+  /** How many more rows it wants to see. */
+  rowsLeft = WATCHED_ROWS;
+  readonly #firstKeys = new Set<string>();
+  #sawReturn = false;
+
+  constructor(private readonly tally: Tally) {}
+
+  /** `rows` are those that are kept, in order, each at least once. */
+  see(batch: ColumnBatch, layout: Layout, rows: Int32Array): void {
+    const { watched } = layout;
+    if (!watched || this.rowsLeft <= 0) return;
+    this.rowsLeft -= batch.length;
+    if (watched.quantity !== undefined && !this.#sawReturn) this.#seekReturn(batch, layout, watched.quantity, rows);
+    const columns = [...watched.days, ...watched.stores];
+    if (columns.length === 0) return;
+    const parts = layout.keys.map((column) => cellsByRow(batch.column(column), batch.length));
+    const scopes = columns.map((column) => batch.column(column));
+    const last: unknown[] = [];
+    let [key, previous] = [undefined as string | undefined, -1];
+    for (const row of rows) {
+      if (previous < 0 || parts.some((cells) => cells[row] !== cells[previous])) {
+        key = this.#followed(parts.map((cells) => looseText(cells[row])).join(' '));
+        last.length = 0;
+      }
+      previous = row;
+      for (let index = 0; key !== undefined && index < columns.length; index++) {
+        const text = looseText(cellAt(scopes[index], row));
+        if (text === '' || text === last[index]) continue;
+        last[index] = text;
+        const column = columns[index];
+        const value = index < watched.days.length ? dayOf(text) : text;
+        const sighting: Sighting = [
+          nameOf(layout, column),
+          columnAdvice('--basket-column', layout, column),
+          key,
+          value,
+        ];
+        this.tally.note('scope', JSON.stringify(sighting));
+      }
+    }
+  }
+
+  #followed(key: string): string | undefined {
+    if (this.#firstKeys.size < FIRST_KEYS) this.#firstKeys.add(key);
+    let hash = 0;
+    for (let index = 0; index < key.length; index++) hash = Math.imul(hash ^ key.charCodeAt(index), 0x9e3779b1);
+    return hash >>> 0 < 2 ** 32 / SAMPLING || this.#firstKeys.has(key) ? key : undefined;
+  }
+
+  #seekReturn(batch: ColumnBatch, layout: Layout, column: number, rows: Int32Array): void {
+    const cells = batch.column(column);
+    const textAt = (row: number): string => looseText(cellAt(cells, row));
+    const row = rows.find((each) => !isBareDigits(cells, each) && readingsOf(textAt(each))[0] < 0);
+    if (row === undefined) return;
+    this.#sawReturn = true;
+    const name = nameOf(layout, column);
+    this.tally.note(
+      'negative',
+      `"${name}" is ${textAt(row)} at ${batch.place(row)}, and such returns count as sales. ` +
+        `Leave them out with ${advice('--where', `${name}>0`)}.`,
+    );
+  }
+}
+
+/** Whether a cell starts and ends with a digit, which is told without making its string. */
+function isBareDigits({ values, indexes }: ColumnCells, row: number): boolean {
+  const entry = indexes ? indexes[row] : row;
+  if (!(values instanceof Texts)) return Number(values[entry]) >= 0;
+  const isDigit = (at: number): boolean => values.bytes[at] >= 48 && values.bytes[at] <= 57;
+  const start = values.spans[2 * entry];
+  return isDigit(start) && isDigit(start + values.spans[2 * entry + 1] - 1);
+}
+
+/** A time without its clock. A bare number is a serial date or counts seconds or milliseconds. */
+function dayOf(text: string): string {
+  if (/^\d{5}([.,]\d+)?$/.test(text)) return text.slice(0, 5);
+  if (/^\d{10}(\d{3})?$/.test(text)) return new Date(1000 * Number(text.slice(0, 10))).toJSON().slice(0, 10);
+  return text.replace(/,?[T ]+\d\d?[:.]\d\d(?![./]\d{4}).*|(?<=^\d{8})T?\d{4,6}$/, '');
+}

@@ -1,0 +1,66 @@
+/** One test of `--where`, and what it says of a cell. */
+import { UsageError } from '../../operators/core/errors.js';
+import { listElement } from '../../operators/io/line-format.js';
+import { advice } from '../account/advice.js';
+import { BadCell, cellText } from '../cells.js';
+import { readingsOf, type DecimalMark } from '../numbers.js';
+import { parseTime, type TimeStyle } from '../times.js';
+import { meansNoValue } from './damage.js';
+
+const COMPARISONS = {
+  '<': (value: number, bound: number): boolean => value < bound,
+  '<=': (value: number, bound: number): boolean => value <= bound,
+  '>': (value: number, bound: number): boolean => value > bound,
+  '>=': (value: number, bound: number): boolean => value >= bound,
+};
+
+export type Comparison = keyof typeof COMPARISONS;
+
+export type Filter = {
+  /** As the user wrote it, and the column's name. */
+  readonly text: string;
+  readonly name: string;
+  readonly column: number;
+} & (
+  | { readonly operator: '=' | '!='; readonly values: readonly string[] }
+  | { readonly operator: Comparison; readonly bound: number; readonly times?: TimeStyle; readonly mark?: DecimalMark }
+);
+
+/** A column whose name holds an operator is found among `names`. */
+export function splitTest(
+  test: string,
+  names: readonly string[] = [],
+): { name: string; operator: Filter['operator']; value: string } {
+  const splits = Array.from(String(test).matchAll(/(?<!^)(?=(!=|<=|>=|[=<>]))/g), ({ 1: operator, index }) => ({
+    name: test.slice(0, index).trim(),
+    operator: operator as Filter['operator'],
+    value: test.slice(index + operator.length),
+  }));
+  const known = new Set(names.map((name) => name.toLowerCase()));
+  const split = splits.findLast(({ name }) => known.has(name.toLowerCase())) ?? splits.at(0);
+  if (split) return split;
+  throw new UsageError(
+    `--where must be a test such as Status=paid,sent or 'Quantity>0', not "${test}". In a shell, < and > need quotes.`,
+  );
+}
+
+export function compares({ operator, bound }: { operator: Comparison; bound: number }, value: number): boolean {
+  return COMPARISONS[operator](value, bound);
+}
+
+/** A cell with no value fails every comparison. It throws for one that cannot be compared. */
+export function passes(filter: Filter, cell: unknown): boolean {
+  const text = cellText(cell);
+  if ('values' in filter) return filter.values.includes(text) === (filter.operator === '=');
+  if (text === '' || meansNoValue(text)) return false;
+  const { times, mark, name } = filter;
+  const readings = times ? [parseTime(cell, times)] : typeof cell === 'number' ? [cell] : readingsOf(text, mark);
+  const verdicts = new Set(readings.filter((value) => !Number.isNaN(value)).map((value) => compares(filter, value)));
+  if (verdicts.size === 1) return verdicts.has(true);
+  throw new BadCell(
+    verdicts.size > 1
+      ? `"${text}" in the column "${name}" may be ${readings.join(' or ')}. Add --decimal-mark point or --decimal-mark comma.`
+      : `"${text}" in the column "${name}" is not a ${times ? 'time' : 'number'}. Repair it${times ? ', check --date-order' : ''}, ` +
+          `or leave such rows out with ${advice('--where', `${name}!=${listElement(text)}`)}.`,
+  );
+}

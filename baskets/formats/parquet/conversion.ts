@@ -1,0 +1,53 @@
+/** What the values of a Parquet column become. The library would round long decimals, and take any bytes for text. */
+import { isUtf8 } from 'node:buffer';
+import type { SchemaElement } from 'hyparquet';
+import { asBuffer } from '../../../operators/io/chunks.js';
+import type { Decoder } from './library.js';
+
+type Conversion = Pick<Decoder, 'element' | 'parsers'>;
+
+function meaningOf({ converted_type, logical_type }: SchemaElement): string | undefined {
+  return converted_type ?? logical_type?.type;
+}
+
+export function isText(element: SchemaElement): boolean {
+  return element.type === 'BYTE_ARRAY' && /^(UTF8|STRING|ENUM)$/.test(meaningOf(element) ?? '');
+}
+
+/** Why a column cannot be read, if it cannot. */
+export function unreadable(element: SchemaElement, codec: string): string | undefined {
+  const meaning = meaningOf(element);
+  if (meaning === 'INTERVAL' || meaning === 'BSON') return `has the type ${meaning}, which is not read`;
+  return codec === 'LZO' ? 'is compressed with LZO, which is not read' : undefined;
+}
+
+export function conversionOf(element: SchemaElement, parsers: Decoder['parsers']): Conversion {
+  const { converted_type: _, logical_type: logical, ...bare } = element;
+  const meaning = meaningOf(element);
+  const scale = element.scale ?? (logical?.type === 'DECIMAL' ? logical.scale : 0);
+  if (!element.type?.endsWith('BYTE_ARRAY'))
+    return { element: meaning === 'DECIMAL' && scale === 0 ? bare : element, parsers };
+  if (meaning !== undefined && meaning !== 'DECIMAL') return { element, parsers };
+  // The parser of UUIDs is the library's one hook for the bytes of a value.
+  const spell = (bytes: Buffer): string => (meaning ? decimalOf(bytes, scale) : textOrHex(bytes));
+  const uuidFromBytes = (bytes?: Uint8Array): string | undefined => bytes && spell(asBuffer(bytes));
+  return { element: { ...bare, logical_type: { type: 'UUID' } }, parsers: { ...parsers, uuidFromBytes } };
+}
+
+function decimalOf(bytes: Buffer, scale: number): string {
+  const value = BigInt.asIntN(8 * bytes.length, BigInt(`0x0${bytes.toString('hex')}`));
+  const digits = String(value < 0 ? -value : value).padStart(scale + 1, '0');
+  const fraction = digits.slice(digits.length - scale).replace(/0+$/, '');
+  return `${value < 0 ? '-' : ''}${digits.slice(0, digits.length - scale)}${fraction && '.'}${fraction}`;
+}
+
+/** Short bytes that start or end in white space may be a number, which trimming would make another. */
+const MOST_NUMBER_BYTES = 2;
+
+/** Old writers store text with no type. Anything else is an id, of which no byte may be lost. */
+function textOrHex(bytes: Buffer): string {
+  const text = isUtf8(bytes) ? bytes.toString() : '\0';
+  const isId =
+    /(?![\t\n\r])\p{Cc}|^[\t\n\r]|[\t\n\r]$/u.test(text) || (bytes.length <= MOST_NUMBER_BYTES && text !== text.trim());
+  return isId ? `0x${bytes.toString('hex')}` : text;
+}

@@ -1,0 +1,23 @@
+/** From the paths that a user names to the files that hold live data. */
+import { UsageError } from '../../operators/core/errors.js';
+import { listFiles, type InputFile, type Paths } from '../../operators/io/files.js';
+import { memberPath, unzipped } from './archives.js';
+import { liveFiles } from './lake-tables.js';
+
+/** Among more files than this, only those whose names say so are taken for archives. */
+const FEW_FILES = 16;
+
+export async function locate(paths: Paths): Promise<InputFile[]> {
+  const names = [paths].flat();
+  if (names.filter((name) => name === '-').length > 1) throw new UsageError('standard input can be named only once.');
+  const members = names.map(memberPath);
+  const listed = await listFiles(names.map((name, index) => members[index]?.archive ?? name));
+  const isNamedAlone = listed.length === 1 && listed[0].name === names[0];
+  const files: InputFile[] = [];
+  for (const file of isNamedAlone ? listed : await liveFiles(listed)) {
+    const wanted = members.flatMap((member) => (member?.archive === file.name ? member.name : []));
+    const inner = listed.length <= FEW_FILES || /\.zip$/i.test(file.name) ? await unzipped(file, wanted) : undefined;
+    for (const each of inner ?? [file]) files.push(each);
+  }
+  return files;
+}

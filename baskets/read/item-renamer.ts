@@ -1,0 +1,60 @@
+/** Cleans the items of a table on their codes. A name is worked out when a kept row first has the code. */
+import { Packer } from '../../mining/packed.js';
+import type { GrowingArena } from '../../mining/table/growing-arena.js';
+import type { TextDictionary } from '../../mining/table/text-dictionary.js';
+import { TextLoader, Texts } from '../../mining/table/texts.js';
+import { DROPPED, NO_ITEM, type ItemNames } from '../clean/item-names.js';
+
+/** In place of a new code. -1 is an event that never had an item. */
+export const [IS_NO_ITEM, IS_DROPPED] = [-2, -3];
+const UNKNOWN = -4;
+
+export class ItemRenamer {
+  /** By the code of a text as it was read, the code of its name in the same dictionary. */
+  readonly #codes = new Packer();
+  readonly #loader: TextLoader;
+
+  /** Unless `renamesAll`, only a text that looks odd can change, so no string is made of the others. */
+  constructor(
+    private readonly arena: GrowingArena,
+    private readonly items: TextDictionary,
+    private readonly names: ItemNames,
+    private readonly renamesAll: boolean,
+  ) {
+    this.#loader = new TextLoader(arena);
+  }
+
+  /** Renames the first `length` events in place, and says whether any has lost its item. `blame` places a fault. */
+  rename(events: Int32Array, length: number, blame: (error: unknown, event: number) => unknown): boolean {
+    const known = this.#codes.length;
+    const codes = this.#codes.reserve(this.items.size - known).fill(UNKNOWN, known, this.items.size);
+    this.#codes.length = this.items.size;
+    let [event, signs] = [0, 0];
+    try {
+      for (; event < length; event++) {
+        const code = events[event];
+        if (code < 0) continue;
+        if (codes[code] === UNKNOWN) codes[code] = this.#newCode(code);
+        signs |= events[event] = codes[code];
+      }
+    } catch (error) {
+      throw blame(error, event);
+    }
+    return signs < 0;
+  }
+
+  /** For when the dictionary has been cleared. */
+  forget(): void {
+    this.#codes.length = 0;
+  }
+
+  #newCode(code: number): number {
+    const { items } = this;
+    if (!this.renamesAll && !this.arena.kernels.isOddText(items.startOf(code), items.lengthOf(code))) return code;
+    const text = items.textOf(code);
+    const name = this.names.nameOf(text);
+    if (name === text) return code;
+    if (name === NO_ITEM) return IS_NO_ITEM;
+    return name === DROPPED ? IS_DROPPED : items.encode(this.#loader.load(Texts.of([name])), 1)[0];
+  }
+}

@@ -1,0 +1,110 @@
+/** The key of each row of a table, as a span in the arena of a task. */
+import { Region, type GrowingArena } from '../../mining/table/growing-arena.js';
+import { TextLoader, Texts } from '../../mining/table/texts.js';
+import type { Tally } from '../account/tally.js';
+import { BadCell, cellText, isNested } from '../cells.js';
+import { keyOf } from '../clean/item-names.js';
+import type { ColumnBatch } from '../formats/rows.js';
+import type { Layout } from '../layout.js';
+
+interface KeyPart {
+  readonly column: number;
+  readonly loader: TextLoader;
+  readonly mended: Region;
+  readonly byRow: Region;
+  readonly joinedBytes: Region;
+  readonly joined: Region;
+  /** The last batch's entries, and the address of their spans. */
+  values?: unknown;
+  spans: number;
+}
+
+/** A key that lacks any of its parts is empty. So is one that cannot be read, whose row is refused when looked at. */
+export class KeyColumns {
+  /** Whether any key so far could not be read. */
+  hasFaults = false;
+  readonly #parts: KeyPart[];
+
+  constructor(
+    private readonly arena: GrowingArena,
+    private readonly layout: Layout,
+    private readonly tally: Tally,
+    siblings: TextLoader[],
+  ) {
+    this.#parts = layout.keys.map((column) => {
+      const [mended, byRow, joinedBytes, joined] = Array.from({ length: 4 }, () => new Region(arena));
+      return { column, loader: new TextLoader(arena, siblings), mended, byRow, joinedBytes, joined, spans: 0 };
+    });
+  }
+
+  /** The address of the spans. */
+  spansOf(batch: ColumnBatch): number {
+    const { arena } = this;
+    const { length } = batch;
+    let keys = 0;
+    for (const [index, part] of this.#parts.entries()) {
+      const { values, indexes } = batch.column(part.column);
+      if (values !== part.values) {
+        const texts = values instanceof Texts ? values : Texts.of(values.map((cell) => this.#textOf(cell)));
+        [part.values, part.spans] = [values, part.loader.load(texts)];
+        this.#mend(part, texts);
+      }
+      let { spans } = part;
+      if (indexes) spans = gatherSpans(part.byRow.reserve(8 * length), spans, indexes, arena.ints);
+      if (index > 0) {
+        const bytes = arena.kernels.lengthOfSpans(keys, length) + arena.kernels.lengthOfSpans(spans, length) + length;
+        arena.kernels.joinSpans(keys, spans, length, part.joinedBytes.reserve(bytes), part.joined.reserve(8 * length));
+        spans = part.joined.at;
+      }
+      keys = spans;
+    }
+    return keys;
+  }
+
+  #textOf(cell: unknown): string {
+    this.hasFaults ||= isNested(cell);
+    return isNested(cell) ? '' : cellText(cell);
+  }
+
+  /** Points the spans of the few keys that change at their new texts. */
+  #mend({ column, spans, mended }: KeyPart, texts: Texts): void {
+    const { arena } = this;
+    const keys: string[] = [];
+    const changed: [entry: number, key: number][] = [];
+    let [last, isChanged] = [-1, false];
+    for (let entry = 0; (entry = arena.kernels.nextOddSpan(spans, entry, texts.length)) < texts.length; entry++) {
+      if (last < 0 || !texts.areEqual(entry, last)) {
+        const text = texts.at(entry).trim();
+        const key = this.#keyOf(text, column);
+        if ((isChanged = key !== text)) keys.push(key);
+      }
+      if (isChanged) changed.push([entry, keys.length - 1]);
+      last = entry;
+    }
+    if (keys.length === 0) return;
+    const own = Texts.of(keys);
+    const base = mended.load(own.bytes);
+    for (const [entry, key] of changed) {
+      arena.ints[(spans >> 2) + 2 * entry] = base + own.spans[2 * key];
+      arena.ints[(spans >> 2) + 2 * entry + 1] = own.spans[2 * key + 1];
+    }
+  }
+
+  #keyOf(text: string, column: number): string {
+    try {
+      return keyOf(text, column, this.layout, this.tally);
+    } catch (error) {
+      if (!(error instanceof BadCell)) throw error;
+      this.hasFaults = true;
+      return '';
+    }
+  }
+}
+
+function gatherSpans(out: number, spans: number, indexes: Int32Array, ints: Int32Array): number {
+  for (let row = 0; row < indexes.length; row++) {
+    ints[(out >> 2) + 2 * row] = ints[(spans >> 2) + 2 * indexes[row]];
+    ints[(out >> 2) + 2 * row + 1] = ints[(spans >> 2) + 2 * indexes[row] + 1];
+  }
+  return out;
+}

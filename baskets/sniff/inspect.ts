@@ -1,0 +1,159 @@
+/** Looks at a table whose layout is settled, for damage to mend, for cells that want filling, and for columns to watch. */
+import { oneItemWarning } from '../account/account.js';
+import { BadCell, looseText } from '../cells.js';
+import { hasPointZero, isRounded, meansNoValue } from '../clean/damage.js';
+import { passes, type Filter } from '../clean/filter.js';
+import { hasQuantity, isTelling, QUANTITY_STYLES, withoutQuantity, type QuantityStyle } from '../clean/quantities.js';
+import { isPlain, nameOf, type Layout, type PointZero } from '../layout.js';
+import { itemsIn } from '../read/row-rules.js';
+import { namesDay, namesQuantity, namesStore } from './column-names.js';
+import { columnOf, isIdLike, numberedColumns, shareOf, type Cells } from './evidence.js';
+import type { FlaggedTable } from './flagged-table.js';
+
+export function inspect(table: FlaggedTable, layout: Layout): Layout {
+  const { cells, options } = table;
+  if (options.fillDown === undefined) requireFilled(table, layout);
+  const lists = layout.kind === 'marks' ? [] : table.rows.map((row) => itemsOf(row, layout));
+  const [items, keys] = [lists.flat(), layout.keys.map((column) => columnOf(cells, column))];
+  const padding = paddingIn(table, layout, lists);
+  const style = options.quantities === false ? undefined : quantityStyleOf(lists, layout, options.quantities);
+  const quantities = style && (options.quantities || isTelling(style)) ? style : undefined;
+  const pointZero = {
+    items: pointZeroOf([items], table),
+    keys: pointZeroOf(keys, table),
+  };
+  const isOdd = (item: string): boolean =>
+    meansNoValue(item) || isRounded(item) || (hasPointZero(item) && !!pointZero.items);
+  const inspected: Layout = {
+    ...layout,
+    numberedKeys: layout.keys.filter(
+      (_, index) =>
+        shareOf(keys[index], (key) => isIdLike(key) || meansNoValue(key)) === 1 && keys[index].some(isIdLike),
+    ),
+    quantities,
+    padding,
+    pointZero,
+    renames: quantities !== undefined || options.wholeNumbers === true || items.some(isOdd),
+    watched: layout.kind === 'events' ? watchedIn(table, layout) : undefined,
+  };
+  const warnings =
+    style && !quantities ? [`the items look like "${style}". If those numbers are quantities, add --quantities.`] : [];
+  return { ...inspected, warnings: [...warnings, ...(isPlain(inspected) ? shortLines(lists) : [])] };
+}
+
+/** Lines that go to the miner as they are get no tally, so their first few have to tell. */
+export function shortLines(rows: Cells): string[] {
+  const baskets = rows.filter((row) => row.length > 0);
+  const short = baskets.filter((row) => row.length === 1).length;
+  if (baskets.length < 20 || short < 0.95 * baskets.length) return [];
+  return [`in the first ${baskets.length} lines, ${oneItemWarning(short, baskets.length)} Check --separator.`];
+}
+
+function itemsOf(row: readonly unknown[], layout: Layout): string[] {
+  const { item, ignored } = layout;
+  try {
+    const cells = item === undefined ? row.filter((_, column) => !ignored.includes(column)) : [row[item]];
+    return cells.flatMap((cell) => itemsIn(cell, layout));
+  } catch (error) {
+    if (error instanceof BadCell) return [];
+    throw error;
+  }
+}
+
+/** Refuses a key or a filter's column that stands only on the first row of each basket. */
+function requireFilled(table: FlaggedTable, layout: Layout): void {
+  const { keys, item, where, kind } = layout;
+  if (item === undefined || keys.length === 0) return;
+  const rows = table.rows.filter((row) => looseText(row[item]) !== '');
+  const isEmpty = (row: readonly unknown[], column: number): boolean => looseText(row[column]) === '';
+  const refuse = (column: number, otherwise: string): never =>
+    table.refuse(
+      `has "${nameOf(layout, column) || column + 1}" only on the first row of each basket`,
+      `Give it to the rows below with --fill-down, or ${otherwise} with --no-fill-down`,
+    );
+  const keyless = rows.filter((row) => keys.some((column) => isEmpty(row, column)));
+  if (keyless.length >= Math.max(2, 0.15 * rows.length) && keyless[0] !== rows[0] && table.isKeyOfRow(keys))
+    refuse(
+      keys.find((column) => isEmpty(keyless[0], column)) as number,
+      kind === 'events' ? 'skip them' : 'keep them apart',
+    );
+
+  const keyOf = (row: readonly unknown[]): string => keys.map((column) => looseText(row[column])).join('\0');
+  const keyed = rows.filter((row) => keys.every((column) => !isEmpty(row, column)));
+  const later = keyed.flatMap((row, index) => (index > 0 && keyOf(row) === keyOf(keyed[index - 1]) ? index : []));
+  for (const filter of kind === 'events' ? where : []) {
+    const { column } = filter;
+    const differs = (index: number): boolean => verdictOf(filter, keyed[index - 1]) !== verdictOf(filter, keyed[index]);
+    const firsts = later.filter((index) => !later.includes(index - 1)).map((index) => keyed[index - 1]);
+    if (
+      later.every((index) => isEmpty(keyed[index], column)) &&
+      later.some(differs) &&
+      shareOf(firsts, (row) => !isEmpty(row, column)) > 0.5
+    )
+      refuse(column, 'test their empty cells');
+  }
+}
+
+function verdictOf(filter: Filter, row: readonly unknown[]): boolean | undefined {
+  try {
+    return passes(filter, row[filter.column]);
+  } catch {
+    return undefined;
+  }
+}
+
+/** A word for no value that only ever fills up the ends of rows of one width. */
+function paddingIn({ table }: FlaggedTable, { kind, item }: Layout, lists: Cells): string | undefined {
+  const word = lists.flat().find(meansNoValue);
+  if (!word || kind !== 'cells' || item !== undefined) return undefined;
+  const padded = lists.filter((row) => row.includes(word));
+  const isAtEnds = padded.every((row) => row.slice(row.indexOf(word)).every((cell) => cell === word));
+  const isRepeated = padded.some((row) => row.indexOf(word) < row.length - 1);
+  const isFull = shareOf(lists, (row) => row.length === padded[0].length) >= 0.95;
+  return isAtEnds && isFull && (isRepeated || numberedColumns(table.names).length > 0) ? word : undefined;
+}
+
+/** A style that nearly all items have. Unless it is telling or `expected`, some name must come with two quantities. */
+function quantityStyleOf(lists: Cells, { list }: Layout, expected: boolean | undefined): QuantityStyle | undefined {
+  const items = lists.flat();
+  const share = (style: QuantityStyle): number => shareOf(items, (item) => hasQuantity(item, style));
+  if (expected)
+    return QUANTITY_STYLES.toSorted((a, b) => share(b) - share(a) || Number(b === 'tea=2') - Number(a === 'tea=2'))[0];
+  return QUANTITY_STYLES.find((style) => {
+    // A name that holds the list's separator has been cut in pieces, of which only one has the quantity.
+    const edges = lists.flatMap((row) => row.at(style === '2× tea' ? 0 : -1) ?? []);
+    if (shareOf(isTelling(style) && list ? edges : items, (item) => hasQuantity(item, style)) < 0.9) return false;
+    const names = new Set(items.map((item) => withoutQuantity(item, style)));
+    return (
+      names.size < new Set(items).size ||
+      (isTelling(style) &&
+        (list !== undefined || shareOf(items, (item) => /(?<!\d)1 ?[×x]|[×x] ?1(?!\d)/.test(item)) > 0.3))
+    );
+  });
+}
+
+/** `12.0` is `12` in text where nothing but such numbers come, in both spellings. */
+function pointZeroOf(columns: Cells, { options, table }: FlaggedTable): PointZero | undefined {
+  if (options.wholeNumbers !== undefined) return options.wholeNumbers ? 'trim' : undefined;
+  const isWhole = (cell: string): boolean => /^(0|[1-9]\d*)$/.test(cell);
+  const isMixed = (cells: readonly string[]): boolean =>
+    cells.some(isWhole) &&
+    cells.some(hasPointZero) &&
+    cells.every((cell) => isWhole(cell) || hasPointZero(cell) || meansNoValue(cell));
+  if (!table.typed && columns.some(isMixed)) return 'trim';
+  return columns.some((cells) => cells.some(isWhole)) ? 'warn' : undefined;
+}
+
+function watchedIn({ width }: FlaggedTable, layout: Layout): Layout['watched'] {
+  const { added = [], keys, item, where, time } = layout;
+  const folders = added.flatMap(({ source }, index) => (source === undefined ? ~index : []));
+  const columns = [...Array(width).keys(), ...folders].filter((column) => column !== item && !keys.includes(column));
+  const named = (names: (name: string) => boolean): number[] =>
+    columns.filter((column) => names(nameOf(layout, column)));
+  const hasDay = time !== undefined || keys.some((column) => namesDay(nameOf(layout, column)));
+  return {
+    quantity: named(namesQuantity).find((column) => !where.some((filter) => filter.column === column)),
+    days: hasDay ? [] : named(namesDay).slice(0, 1),
+    stores: named(namesStore).slice(0, 2),
+  };
+}

@@ -1,0 +1,55 @@
+/** The parts of one export have the same columns, and get one layout, inferred from the first rows of several. */
+import type { FilePlan } from '../file-plan.js';
+import { nameOf, type Layout } from '../layout.js';
+import type { InputOptions } from '../options.js';
+import type { Table } from './flagged-table.js';
+import { inferLayout } from './infer-layout.js';
+
+/** Further parts are not looked at once there are this many rows, or cells. */
+const ENOUGH_ROWS = 900;
+const ENOUGH_CELLS = 50_000;
+
+interface Pool {
+  readonly rows: Table['rows'];
+  readonly parts: readonly number[];
+  readonly layout: Layout;
+}
+
+export class SharedLayouts {
+  readonly #pools = new Map<string, Pool>();
+  readonly #keys = new Map<Layout, string>();
+
+  /** The layout so far. `first` is the first file of the input, which may have other columns. */
+  infer(table: Omit<Table, 'rows'>, sample: () => Table['rows'], options: InputOptions, first?: FilePlan): Layout {
+    const { names, header, typed, folders } = table;
+    if (names.length === 0) return inferLayout({ ...table, rows: sample() }, following(first, table, options));
+    const key = JSON.stringify([names, header, typed, [...folders.keys()], options]);
+    const pool = this.#pools.get(key);
+    const held = pool?.rows ?? [];
+    if (pool && (held.length >= ENOUGH_ROWS || held.length * names.length >= ENOUGH_CELLS)) return pool.layout;
+    const rows = [...held, ...sample()];
+    const parts = rows.map((_, row) => pool?.parts[row] ?? held.length);
+    const isLikeFirst = first !== undefined && this.#keys.get(first.layout) === key;
+    const layout = inferLayout({ ...table, rows, parts }, isLikeFirst ? options : following(first, table, options));
+    this.#pools.set(key, { rows, parts, layout });
+    this.#keys.set(layout, key);
+    return layout;
+  }
+
+  /** What an earlier layout has become. */
+  latest(layout: Layout): Layout {
+    return this.#pools.get(this.#keys.get(layout) ?? '')?.layout ?? layout;
+  }
+}
+
+/** A file with other columns than the first still spells its dates and its lists as that one does. */
+function following(first: FilePlan | undefined, { names }: Pick<Table, 'names'>, options: InputOptions): InputOptions {
+  if (!first) return options;
+  const { time, item, list } = first.layout;
+  const hasItsItems = item !== undefined && names.includes(nameOf(first.layout, item));
+  return {
+    ...options,
+    dateOrder: options.dateOrder ?? time?.order,
+    listSeparator: options.listSeparator ?? (hasItsItems ? list : undefined),
+  };
+}
