@@ -98,7 +98,7 @@ function inOwnFlags({ flagPrefix = '' }: FileInput): (message: string) => string
 
 /** Users are often few, so that a flag which finds nothing among them is no surprise. */
 function accountOf({ files, plans, cleaning }: SniffedFiles, { asUsers }: FileInput, totals: Totals): string[] {
-  const name = nameAll(files[0].file.name, files.length - 1);
+  const name = nameAll(files.map(({ file }) => file.name));
   const layouts = plans.map(({ layout }) => layout);
   return [...rowsAccount(name, layouts, totals, asUsers), ...(asUsers ? [] : cleaningAccount(cleaning, totals))];
 }

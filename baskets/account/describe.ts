@@ -17,19 +17,23 @@ const FORMAT_NAMES = {
 /** What was read, in a line for each way. */
 export function describeAll({ plans, files }: SniffedFiles): string[] {
   const descriptions = plans.map(describe);
-  const ways = new Map<string, { name: string; others: number }>();
+  const ways = new Map<string, string[]>();
   for (const { file, plan } of files) {
     const text = descriptions[plan];
-    if (text) ways.set(text, { name: ways.get(text)?.name ?? file.name, others: (ways.get(text)?.others ?? -1) + 1 });
+    if (text) (ways.get(text) ?? ways.set(text, []).get(text))?.push(file.name);
   }
   return [
-    ...Array.from(ways, ([text, { name, others }]) => `read ${nameAll(name, others)} as ${text}.`),
+    ...Array.from(ways, ([text, names]) => `read ${nameAll(names)} as ${text}.`),
     ...plans.flatMap(({ layout }) => layout.warnings ?? []).map(warning),
   ];
 }
 
-export function nameAll(first: string, others: number): string {
-  return others > 0 ? `${first} and ${others} more` : first;
+/** Several files are named by the folder that holds them all, if there is one. */
+export function nameAll(names: readonly string[]): string {
+  if (names.length === 1) return names[0];
+  let folder = names[0].replace(/[^\\/]*$/, '');
+  for (const name of names) while (!name.startsWith(folder)) folder = folder.replace(/[^\\/]*[\\/]$/, '');
+  return folder.length > 2 ? `${names.length} files in ${folder.slice(0, -1)}` : `${names[0]} and ${names.length - 1} more`;
 }
 
 /** Undefined for plain lines of words. */
@@ -54,7 +58,7 @@ function describe(plan: FilePlan): string | undefined {
     titles > 0 && `from line ${titles + 1}`,
     header && 'with a header',
     {
-      cells: 'a basket a row',
+      cells: list && item !== undefined ? 'a list a row' : 'a basket a row',
       events: list ? 'a list a row' : 'a row per item',
       marks: layout.labelled?.length ? 'a column per attribute' : 'a one-hot matrix',
     }[kind],

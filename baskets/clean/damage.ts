@@ -18,7 +18,7 @@ export function withoutPointZero(text: string): string {
 
 /** A long number of which only the first digits are left. Spreadsheets do that from twelve digits on. */
 export function isRounded(text: string): boolean {
-  const [, fraction, exponent] = /^[1-9][.,](\d+)e\+(\d\d)$/i.exec(text) ?? [];
+  const [, fraction = '', exponent] = /^[1-9](?:[.,](\d+))?e\+(\d\d)$/i.exec(text) ?? [];
   return Number(exponent) >= 11 && fraction.length < Number(exponent);
 }
 

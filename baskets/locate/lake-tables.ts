@@ -15,8 +15,9 @@ interface LakeTable {
 const MOST_LEVELS = 8;
 
 export function unreadTable({ kind, folder }: LakeTable, reason: string): BasketflowError {
+  const here = process.cwd() + path.sep;
   return new BasketflowError(
-    `${folder} is ${kind === 'Iceberg' ? 'an' : 'a'} ${kind} table, ${reason}. Export its current rows as Parquet, with Spark or DuckDB.`,
+    `${folder.startsWith(here) ? folder.slice(here.length) : folder} is ${kind === 'Iceberg' ? 'an' : 'a'} ${kind} table, ${reason}. Export its current rows as Parquet, with Spark or DuckDB.`,
   );
 }
 

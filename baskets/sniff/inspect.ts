@@ -81,10 +81,10 @@ function requireFilled(table: FlaggedTable, layout: Layout): void {
   const keyOf = (row: readonly unknown[]): string => keys.map((column) => looseText(row[column])).join('\0');
   const keyed = rows.filter((row) => keys.every((column) => !isEmpty(row, column)));
   const later = keyed.flatMap((row, index) => (index > 0 && keyOf(row) === keyOf(keyed[index - 1]) ? index : []));
+  const firsts = later.filter((index, place) => later[place - 1] !== index - 1).map((index) => keyed[index - 1]);
   for (const filter of kind === 'events' ? where : []) {
     const { column } = filter;
     const differs = (index: number): boolean => verdictOf(filter, keyed[index - 1]) !== verdictOf(filter, keyed[index]);
-    const firsts = later.filter((index) => !later.includes(index - 1)).map((index) => keyed[index - 1]);
     if (
       later.every((index) => isEmpty(keyed[index], column)) &&
       later.some(differs) &&

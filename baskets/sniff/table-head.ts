@@ -2,11 +2,13 @@
 import type { Resources } from '../../operators/core/context.js';
 import type { Chunk } from '../../operators/io/chunks.js';
 import { extensionOf, type InputFile } from '../../operators/io/files.js';
+import { isNumeric } from '../cells.js';
 import { folderColumns } from '../clean/added-columns.js';
 import type { Sniffed } from '../file-plan.js';
+import type { Layout } from '../layout.js';
 import { listOf, type InputOptions } from '../options.js';
 import { findHeader } from './dialect.js';
-import { cellsOf } from './evidence.js';
+import { cellsOf, isHeader } from './evidence.js';
 import type { Table } from './flagged-table.js';
 import { hasOrangeHeader, ORANGE_HEADER_ROWS, orangeLayout } from './orange.js';
 import type { SharedLayouts } from './shared-layouts.js';
@@ -52,19 +54,20 @@ export function layoutOf(
       headerRows: ORANGE_HEADER_ROWS,
       layout: orangeLayout({ ...table, rows }, options),
     };
-  if (first && first.format !== 'jsonl') {
-    const { layout } = first;
-    const names = new Set(layout.names.map((column) => column.toLowerCase()).filter((column) => column !== ''));
-    const hasOwnHeader = cellsOf(rows.slice(0, 10)).some((row) => row.some((cell) => names.has(cell.toLowerCase())));
-    if (
-      layout.header
-        ? !hasOwnHeader && cellsOf(rows).every((row) => row.length <= layout.names.length)
-        : layout.kind === 'events'
-    )
-      return { skip: 0, layout };
-  }
+  if (first && first.format !== 'jsonl' && continues(first.layout, rows)) return { skip: 0, layout: first.layout };
   const { skip, names } = findHeader(name, rows, options);
   return { skip, layout: layouts.infer({ ...table, names, header: skip > 0 }, () => rows.slice(skip), options, first) };
+}
+
+/** Whether rows are a later part of a table, which has no header of its own. Another table is no such part. */
+function continues({ header, kind, names }: Layout, rows: Table['rows']): boolean {
+  if (!header) return kind === 'events';
+  const known = new Set(names.map((column) => column.toLowerCase()).filter((column) => column !== ''));
+  const cells = cellsOf(rows).filter((row) => row.length > 0);
+  if (cells.slice(0, 10).some((row) => row.some((cell) => known.has(cell.toLowerCase())))) return false;
+  if (cells.some((row) => row.length > names.length)) return false;
+  const [top, ...body] = cells;
+  return !top || top.some(isNumeric) || kind === 'cells' || !isHeader(top, body, []);
 }
 
 /** All lines of the head are taken when dates need them, to tell the day from the month. */

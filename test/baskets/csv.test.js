@@ -16,7 +16,7 @@ const trimmed = (rows) => rows.map((row) => row.map((cell) => cell.trim()));
 
 /** Our cells, with the text given `step` lines at a time. */
 function ours(text, separator, step) {
-  const reader = new CsvReader(() => scanner, separator, true, Infinity);
+  const reader = new CsvReader(() => scanner, { separator, quoting: 'quote' }, Infinity);
   const lines = text.match(/[^\r\n]*(\r\n?|\n)|[^\r\n]+/g) ?? [];
   const rows = [];
   for (let first = 0; first < lines.length; first += step) {
@@ -101,7 +101,7 @@ describe('the CSV scanner', () => {
       fc.asyncProperty(tableOf(',').filter(Boolean), fc.nat(), async (text, near) => {
         const bytes = Buffer.from(text);
         const [file] = await listFiles(fileWith(bytes));
-        const cut = await recordStart(file, near % bytes.length, ',', { resources: { taskMemory: 0 } });
+        const cut = await recordStart(file, near % bytes.length, { separator: ',', quoting: 'quote' }, { resources: { taskMemory: 0 } });
         const halves = [bytes.subarray(0, cut ?? 0), bytes.subarray(cut ?? 0)].map((half) =>
           ours(String(half), ',', 99),
         );

@@ -87,16 +87,13 @@ describe('formats', () => {
     }
   });
 
-  it('refuses a document or a workbook that inflates past its limit', async () => {
+  it('refuses a document that inflates past its limit, and streams a workbook that does', async () => {
     const many = Array(300_000).fill(['some item', 'another']);
-    const workbook = await formats['long.xlsx'].write(many.slice(0, 20_000));
-    for (const [name, bytes] of Object.entries({
-      'a.json.gz': gzipSync(JSON.stringify(many, null, 1)),
-      'a.xlsx': workbook,
-    })) {
-      const { message } = await failureOf(read(fileWith(bytes, name)).collect({ taskMemory: 2 ** 22 }));
-      expect(message).to.match(/\d+MB.*(JSON Lines|CSV)/);
-    }
+    const run = { taskMemory: 2 ** 22 };
+    const { message } = await failureOf(read(fileWith(gzipSync(JSON.stringify(many, null, 1)), 'a.json.gz')).collect(run));
+    expect(message).to.match(/\d+MB.*JSON Lines/);
+    const some = many.slice(0, 20_000);
+    await expectBaskets(fileWith(await formats['long.xlsx'].write(some), 'a.xlsx'), {}, some, run);
   });
 });
 
