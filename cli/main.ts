@@ -31,8 +31,6 @@ Examples:
   basketflow help rules`;
 
 export async function main(args: string[]): Promise<never> {
-  // Until the command has ended well, any way out is a failure.
-  process.exitCode = 1;
   process.stderr.on('error', () => undefined);
   const fail = (error: unknown): never => process.exit(report(error));
   process.on('uncaughtException', fail);
@@ -49,6 +47,8 @@ export async function main(args: string[]): Promise<never> {
     .addHelpText('after', EXAMPLES)
     .showHelpAfterError('Add --help to see the flags.')
     .configureOutput({ outputError: (text, write) => write(withoutPasswords(text).replace(/^error:/, 'basketflow:')) })
+    // Until the command has ended well, any way out is a failure.
+    .hook('preAction', () => void (process.exitCode = 1))
     .exitOverride();
   const chosen = COMMANDS.get(args[0]);
   for (const load of chosen ? [chosen] : COMMANDS.values()) (await load()).addCommand(program);

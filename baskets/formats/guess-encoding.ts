@@ -30,6 +30,12 @@ const CLEAR_LEAD = 1.8;
 const KOREAN_LEAD = 4;
 const NEARLY_LEVEL = 1 / 1.5;
 const MOST_FIELDS = 400;
+/** With fewer bytes beyond ASCII, the detector's lead is chance. */
+const TELLING_BYTES = 6;
+/** What Windows-1252 makes of Turkish and Polish letters. */
+const UNUSUAL_IN_THE_WEST = /[ðþÐÞÝ]|\p{L}[¿¡]/u;
+/** Few shops use these, so they need twice the score. */
+const RARE = new Set(['Windows-1257', 'MacRoman', 'CP850']);
 
 interface Reading {
   readonly name: string;
@@ -58,10 +64,13 @@ export async function guessEncoding(bytes: Buffer, place: () => string): Promise
     );
   }
   const has = (name: string): Reading | undefined => readings.find((reading) => reading.name === name);
-  const usual = has(WESTERN) ?? (has('CP949') ? undefined : has('GBK'));
+  const mayBeKorean = /^\P{sc=Han}+$/u.test(has('CP949')?.text ?? '');
+  const western = UNUSUAL_IN_THE_WEST.test(has(WESTERN)?.text ?? '') ? undefined : has(WESTERN);
+  const usual = western ?? (mayBeKorean ? undefined : has('GBK'));
   if (usual && usual.score >= NEARLY_LEVEL * best.score) return usual.name;
   const lead = best.name === 'CP949' && has('GBK') ? KOREAN_LEAD : CLEAR_LEAD;
-  if (!rival || best.score >= lead * rival.score) return best.name;
+  const isTelling = best.name === WESTERN || sample.filter((byte) => byte > 127).length >= TELLING_BYTES;
+  if (!rival || (isTelling && best.score >= lead * rival.score)) return best.name;
   const shown = [...new Set([best, rival, usual ?? has('GBK') ?? best])];
   const lines = shown.map(({ text }) => text.split('\n'));
   const telling = lines[0].findIndex((line, index) => line !== lines[1][index]);
@@ -84,7 +93,9 @@ async function readingsOf(sample: Buffer): Promise<Reading[]> {
   const distinct = plausible.filter(({ text }, index) => plausible.findIndex((other) => other.text === text) === index);
   if (distinct.length < 2) return distinct.map((reading) => ({ ...reading, score: 1 }));
   const { detectAll } = await import('jschardet');
-  const found = detectAll(sample, { minimumThreshold: 0, detectEncodings: plausible.map(({ detected }) => detected) });
+  // The detector falls back on Windows-1252, and prints a complaint if that is ruled out.
+  const detectEncodings = [WESTERN, ...plausible.map(({ detected }) => detected)];
+  const found = detectAll(sample, { minimumThreshold: 0, detectEncodings });
   const scoreOf = (text: string): number =>
     Math.max(
       1e-6,
@@ -92,7 +103,7 @@ async function readingsOf(sample: Buffer): Promise<Reading[]> {
         .filter((each) => each.text === text)
         .map(({ detected }) => found.find(({ encoding }) => encoding === detected)?.confidence ?? 0),
     );
-  return distinct.map(({ name, text }) => ({ name, text, score: scoreOf(text) })).sort((a, b) => b.score - a.score);
+  return distinct.map(({ name, text }) => ({ name, text, score: scoreOf(text) / (RARE.has(name) ? 2 : 1) })).sort((a, b) => b.score - a.score);
 }
 
 const ALPHABET = String.raw`\p{sc=Cyrillic}\p{sc=Greek}\p{sc=Hebrew}\p{sc=Arabic}\p{sc=Thai}`;
@@ -105,6 +116,7 @@ const ODDITIES = [
   String.raw`\p{Ll}(?![A-Z])\p{Lu}|\p{Lu}{2}(?![a-zß])\p{Ll}`,
   String.raw`\p{L}[^\p{L}\p{M}\p{ASCII}’‘´–—·®™°×…\xad・、，（）／－]+\p{L}`,
   String.raw`[\u2500-\u259f¤¦¨¬¯¶¸ˆ˜ˇ˘˙˛˝‰‡ƒ]|[‚„]$`,
+  String.raw`[ฃฅฦ]|(?:ค.){3}`,
 ];
 
 function isPlausible(text: string, isEveryday: (character: string) => boolean): boolean {

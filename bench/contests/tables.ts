@@ -6,11 +6,13 @@ import { sameJsonRows } from '../answers.js';
 import type { Contest, Entrant, Entry } from '../contest.js';
 import { GROCER_HEADER, grocerOrders } from '../data/grocer.js';
 import { below, seeded } from '../data/random.js';
-import { duckdb, ours, printed } from '../entrants.js';
+import { duckdb, ours, printed, python } from '../entrants.js';
 import { made, OUT, workFolder } from '../workloads.js';
 
 const ORDERS = 3_200_000;
 const [FILES, ORDERS_IN_FILES] = [5000, 1_000_000];
+/** About 550,000 rows. */
+const ORDERS_IN_SHEET = 50_000;
 const BY_ORDER = ['--basket-column', 'order_id', '--item-column', 'product'];
 const BY_WINDOW = [
   '--basket-column',
@@ -30,15 +32,18 @@ const table = (orders = ORDERS): string =>
     yield* grocerOrders(orders, 1);
   });
 
-/** The table as DuckDB writes it again. */
-function rewritten(way: 'to_parquet' | 'shuffle', name: string): string {
+/** The table as a peer writes it again. */
+function rewritten(name: string, writer: (out: string) => Entrant): string {
   const file = path.join(workFolder, name);
   if (fs.existsSync(file)) return file;
-  const [program, ...args] = duckdb('', [way, table(), `${file}.partial`]).command;
+  const [program, ...args] = writer(`${file}.partial`).command;
   execFileSync(program, args, { stdio: 'inherit' });
   fs.renameSync(`${file}.partial`, file);
   return file;
 }
+
+const byDuckDb = (way: 'to_parquet' | 'shuffle', name: string): string =>
+  rewritten(name, (out) => duckdb('', [way, table(), out]));
 
 /** A folder of `FILES` parts of equal numbers of baskets. */
 function inParts(name: string, header: readonly string[], baskets: Iterable<string>): string {
@@ -81,12 +86,21 @@ const unchecked = ({ answer: _, ...entrant }: Entrant): Entrant => entrant;
 const pairs = (flags: readonly string[], label?: string): Entrant =>
   ours(['pairs', table(), ...BY_ORDER, '--min-count', 100, ...flags, '--to', 'jsonl', '-o', OUT], sameJsonRows, label);
 
+function basketsCounted(): string {
+  const { count, support } = JSON.parse(fs.readFileSync(OUT, 'utf8').split('\n')[0]) as Record<string, number>;
+  return String(Math.round(count / support));
+}
+
 function againstDuckDb(file: string): Entry {
-  const baskets = (): string => {
-    const { count, support } = JSON.parse(fs.readFileSync(OUT, 'utf8').split('\n')[0]) as Record<string, number>;
-    return String(Math.round(count / support));
+  return { ours: { ...group(file, BY_ORDER), answer: basketsCounted }, rivals: [duckdb('DuckDB', ['group', file], printed)] };
+}
+
+function againstPandas(): Entry {
+  const file = rewritten('grocer.xlsx', (out) => python('', ['pandas_to_xlsx', table(ORDERS_IN_SHEET), out]));
+  return {
+    ours: { ...group(file, [...BY_ORDER, ...IN_384_MB]), answer: basketsCounted },
+    rivals: [python('pandas with openpyxl', ['pandas_baskets', file, 'order_id', 'product'], printed)],
   };
-  return { ours: { ...group(file, BY_ORDER), answer: baskets }, rivals: [duckdb('DuckDB', ['group', file], printed)] };
 }
 
 export const tables: Contest[] = [
@@ -105,14 +119,15 @@ export const tables: Contest[] = [
     id: 'orders-parquet',
     work: 'Grouping the order table, Parquet',
     target: 3,
-    prepare: () => againstDuckDb(rewritten('to_parquet', 'grocer.parquet')),
+    prepare: () => againstDuckDb(byDuckDb('to_parquet', 'grocer.parquet')),
   },
+  { id: 'orders-xlsx', work: 'Grouping 50,000 orders, xlsx, in 384 MB', target: 1, budget: 384, prepare: againstPandas },
   {
     id: 'orders-shuffled',
     work: 'Grouping it with its rows shuffled',
     target: 2,
     prepare: () => ({
-      ours: group(rewritten('shuffle', 'grocer-shuffled.csv'), BY_ORDER),
+      ours: group(byDuckDb('shuffle', 'grocer-shuffled.csv'), BY_ORDER),
       rivals: [group(table(), BY_ORDER, 'ours in order')],
     }),
   },

@@ -82,10 +82,18 @@ def efficient_apriori_sets(file: str, count: str, out: str) -> None:
     write_sets(out, (pair for level in levels.values() for pair in level.items()))
 
 
-def pandas_baskets(file: str) -> None:
+def pandas_baskets(file: str, key: str = "Order", item: str = "Product") -> None:
     import pandas
 
-    print(len(pandas.read_csv(file, usecols=["Order", "Product"]).groupby("Order", sort=False)["Product"].agg(list)))
+    read_table = pandas.read_excel if file.endswith(".xlsx") else pandas.read_csv
+    print(len(read_table(file, usecols=[key, item]).groupby(key, sort=False)[item].agg(list)))
+
+
+def pandas_to_xlsx(file: str, out: str) -> None:
+    import pandas
+
+    with open(out, "wb") as workbook:
+        pandas.read_csv(file, parse_dates=["ordered_at"]).to_excel(workbook, index=False, engine="openpyxl")
 
 
 if __name__ == "__main__":

@@ -1,3 +1,8 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect } from 'chai';
+import { succeeds } from '../support/command.js';
+import { root } from '../support/files.js';
 import { readings } from '../support/readings.js';
 
 const lines = (...rows) => rows.map((row) => `${row}\n`).join('');
@@ -295,5 +300,20 @@ describe('cleaning items', () => {
       warns: /renamed none: check --lookup-key/,
     },
     'a look-up table that is missing': { files: orders, args: '--lookup none.csv', refuses: /--lookup.*none.csv/ },
+  });
+});
+
+describe('the messages of the reader', () => {
+  it('name only flags that exist', async () => {
+    const { stdout: help } = await succeeds(['help', 'rules']);
+    const flagsIn = (text) => text.match(/(?<![\w-])--[a-z][a-z-]*[a-z](?![\w$-])/g) ?? [];
+    const known = new Set(flagsIn(help));
+    const folder = path.join(root, 'baskets');
+    const named = fs
+      .readdirSync(folder, { recursive: true })
+      .filter((name) => name.endsWith('.ts'))
+      .flatMap((name) => flagsIn(fs.readFileSync(path.join(folder, name), 'utf8')));
+    expect(named).to.include('--fill-down');
+    expect(named.filter((flag) => !known.has(flag) && !flag.startsWith('--users-'))).to.eql([]);
   });
 });

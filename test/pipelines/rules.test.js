@@ -26,6 +26,8 @@ const ruleOptions = fc.record({
   maxLength: maybe(upTo(5, 3)),
   antecedent: fc.constantFrom(undefined, undefined, undefined, ITEMS.at(-1), ITEMS.at(-3)),
   consequent: fc.constantFrom(undefined, undefined, ITEMS.at(-2)),
+  anyAntecedent: fc.constantFrom(undefined, undefined, undefined, ITEMS.slice(-2)),
+  anyConsequent: fc.constantFrom(undefined, undefined, undefined, [ITEMS.at(-1), ITEMS.at(-4), 'unknown']),
   pruneRedundant: fc.boolean(),
   top: maybe(upTo(30)),
   by: maybe(fc.constantFrom('lift', 'count')),

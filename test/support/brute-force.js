@@ -14,6 +14,7 @@ export function compareLists(a, b) {
 
 export const byRank = (a, b) => b.count - a.count || a.items.length - b.items.length || compareLists(a.items, b.items);
 export const holds = (basket, items) => items.every((item) => basket.includes(item));
+const holdsAny = (side, items) => !items || items.some((item) => side.includes(item));
 export const countOf = (baskets, items) => baskets.filter((basket) => holds(basket, items)).length;
 
 /** Rows as sorted text, for comparing results whose order is free. */
@@ -112,6 +113,7 @@ export function rules(baskets, options) {
     fisher(count, known(antecedent), known(consequent), baskets.length) * candidates.length <= options.significant;
   return candidates
     .filter(({ confidence, lift }) => confidence >= minConfidence && lift >= minLift)
+    .filter((rule) => holdsAny(rule.antecedent, options.anyAntecedent) && holdsAny(rule.consequent, options.anyConsequent))
     .filter((rule) => !(options.pruneRedundant && isRedundant(rule)) && (!options.significant || isSignificant(rule)))
     .sort(
       (a, b) => b[by] - a[by] || compareLists(a.antecedent, b.antecedent) || compareLists(a.consequent, b.consequent),

@@ -32,7 +32,7 @@ export const tables = {
   ],
 };
 
-const parquet = (columnData, schema) => Buffer.from(parquetWriteBuffer({ columnData, schema, rowGroupSize: 7 }));
+export const parquet = (columnData, schema) => Buffer.from(parquetWriteBuffer({ columnData, schema, rowGroupSize: 7 }));
 const LIST_SCHEMA = [
   { name: 'root', num_children: 1 },
   { name: 'items', repetition_type: 'OPTIONAL', converted_type: 'LIST', num_children: 1 },
