@@ -27,7 +27,7 @@ export async function runExamples(page, kind, env = {}) {
   const blocks = blocksOf(page);
   const printed = [];
   for (const [index, block] of blocks.entries()) {
-    const file = /^\/\/ (\S+)\n/.exec(block.body);
+    const file = /^\/\/ (\S+)\n/.exec(block.body) ?? /^\w+ (\S+\.\w+)$/.exec(block.kind);
     if (file) fs.writeFileSync(path.join(cwd, file[1]), block.body);
     if (block.kind !== kind) continue;
     const { status, stdout, stderr } = await start('bash', ['-eo', 'pipefail', '-c', block.body], {

@@ -1,10 +1,11 @@
 /** What the values of a Parquet column become. The library would round long decimals, and take any bytes for text. */
 import { isUtf8 } from 'node:buffer';
 import type { SchemaElement } from 'hyparquet';
+import type { Texts } from '../../../mining/table/texts.js';
 import { asBuffer } from '../../../operators/io/chunks.js';
 import type { Decoder } from './library.js';
 
-type Conversion = Pick<Decoder, 'element' | 'parsers'>;
+type Conversion = Pick<Decoder, 'element' | 'parsers' | 'isUntyped'>;
 
 function meaningOf({ converted_type, logical_type }: SchemaElement): string | undefined {
   return converted_type ?? logical_type?.type;
@@ -31,7 +32,7 @@ export function conversionOf(element: SchemaElement, parsers: Decoder['parsers']
   // The parser of UUIDs is the library's one hook for the bytes of a value.
   const spell = (bytes: Buffer): string => (meaning ? decimalOf(bytes, scale) : textOrHex(bytes));
   const uuidFromBytes = (bytes?: Uint8Array): string | undefined => bytes && spell(asBuffer(bytes));
-  return { element: { ...bare, logical_type: { type: 'UUID' } }, parsers: { ...parsers, uuidFromBytes } };
+  return { element: { ...bare, logical_type: { type: 'UUID' } }, parsers: { ...parsers, uuidFromBytes }, isUntyped: !meaning };
 }
 
 function decimalOf(bytes: Buffer, scale: number): string {
@@ -50,4 +51,15 @@ function textOrHex(bytes: Buffer): string {
   const isId =
     /(?![\t\n\r])\p{Cc}|^[\t\n\r]|[\t\n\r]$/u.test(text) || (bytes.length <= MOST_NUMBER_BYTES && text !== text.trim());
   return isId ? `0x${bytes.toString('hex')}` : text;
+}
+
+/** Whether `textOrHex` would leave all these values as they are, by a quick test that only ASCII passes. */
+export function arePrintable({ bytes, spans }: Texts): boolean {
+  const [SPACE, TILDE] = [32, 126];
+  for (let span = 0; span < spans.length; span += 2) {
+    const least = spans[span + 1] <= MOST_NUMBER_BYTES ? SPACE + 1 : SPACE;
+    for (let at = spans[span], end = at + spans[span + 1]; at < end; at++)
+      if (bytes[at] < least || bytes[at] > TILDE) return false;
+  }
+  return true;
 }

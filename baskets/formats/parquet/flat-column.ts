@@ -1,6 +1,6 @@
 /** A column of single values. Its dictionary is the batches' own, and a page is decoded only as far as it is asked for. */
 import type { ColumnCells } from '../rows.js';
-import { isText } from './conversion.js';
+import { arePrintable, isText } from './conversion.js';
 import { entriesOf, gather, readTexts, type Values } from './entries.js';
 import { HybridReader } from './hybrid.js';
 import type { Decoder } from './library.js';
@@ -112,7 +112,9 @@ export class FlatColumn implements ColumnReader {
     if (this.#isText) return readTexts(page, count);
     const { decoder, source } = this.pages;
     if (decoder.type === 'BYTE_ARRAY') {
-      const { bytes, spans } = readTexts(page, count);
+      const texts = readTexts(page, count);
+      if (decoder.isUntyped && arePrintable(texts)) return texts;
+      const { bytes, spans } = texts;
       const arrays = Array.from({ length: count }, (_, index) =>
         bytes.subarray(spans[2 * index], spans[2 * index] + spans[2 * index + 1]),
       );

@@ -14,7 +14,7 @@ export type Library = typeof Main &
   typeof DataPage &
   typeof Plain &
   typeof Schema & { compressors: Main.Compressors };
-export type Decoder = Parameters<Library['convert']>[1];
+export type Decoder = Parameters<Library['convert']>[1] & { readonly isUntyped?: boolean };
 export type PageHeader = ReturnType<Library['parquetHeader']>;
 
 let library: Promise<Library> | undefined;
