@@ -5,6 +5,12 @@ import './runners/install.js';
 export * from './operators/index.js';
 export { StepError } from './runners/task/blame.js';
 
+// Tables
+export type { Columns, ColumnType, RowOf, TableOptions } from './baskets/typed/columns.js';
+export { readCsv, type ReadCsvOptions } from './baskets/typed/read-csv.js';
+export { readJsonLines } from './baskets/typed/read-json-lines.js';
+export { readParquet } from './baskets/typed/read-parquet.js';
+
 // Mining
 export { batch, type BatchOptions } from './pipelines/batch.js';
 export type { Column, InputOptions } from './baskets/options.js';

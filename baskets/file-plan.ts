@@ -27,6 +27,8 @@ export interface FilePlan {
   readonly layout: Layout;
   readonly attributes?: readonly Attribute[];
   readonly sheet?: Sheet;
+  /** Parquet's columns of whole numbers, whose cells come as their digits. */
+  readonly integers?: readonly number[];
   /** For a file that the driver has read whole, the number under which it holds the rows. */
   readonly held?: number;
 }

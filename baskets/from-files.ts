@@ -42,7 +42,7 @@ export function minedFiles(input: FileInput): Dataset<MinerInput> {
     const { lines, tables } = divide(sniffed);
     const parts: Dataset<MinerInput>[] = [];
     if (lines.length > 0) parts.push(cheapToRead(rowBaskets(lines, sniffed, input), lines, sniffed, resources.workers));
-    if (tables.length > 0) parts.push(minedGroups(keyRuns(tables, sniffed, input, false, resources)).apply(persist()));
+    if (tables.length > 0) parts.push(minedGroups(keyRuns(tables, sniffed, input, false, resources)).apply(persist({ until: 'job' })));
     return parts;
   });
 }
@@ -153,5 +153,5 @@ function cheapToRead(
   const isWhole = ({ file, plan }: PlannedFile): boolean => !canSplit(file, plans[plan]);
   if (files.every((each) => isDirect(plans[each.plan]) && (each.file.kind === 'stream' || !isWhole(each)))) return text;
   const isLopsided = files.length < workers && files.some((each) => isWhole(each) && each.file.size > SHARED_BYTES);
-  return text.apply(isLopsided ? repartition() : persist());
+  return text.apply(isLopsided ? repartition() : persist({ until: 'job' }));
 }

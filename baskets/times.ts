@@ -1,5 +1,5 @@
 /** Times as people write them. One with no zone is taken as UTC, so the machine's own zone never matters. */
-import { UsageError } from '../operators/core/errors.js';
+import { millisecondsOf } from '../operators/core/duration.js';
 
 export type DateOrder = 'dmy' | 'mdy';
 
@@ -13,21 +13,9 @@ export const DAY = 86_400_000;
 /** A spreadsheet's serial number for the first day of 1970. */
 export const SERIAL_1970 = 25_569;
 
-const UNITS: [RegExp, number][] = [
-  [/^ms$/, 1],
-  [/^s(ec(ond)?s?)?$/, 1000],
-  [/^m(in(ute)?s?)?$/, 60_000],
-  [/^h((ou)?rs?)?$/, 3_600_000],
-  [/^d(ays?)?$/, DAY],
-  [/^w(eeks?)?$/, 604_800_000],
-];
-
 /** Milliseconds. */
 export function parseWidth(text: string): number {
-  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?([a-z]+)$/.exec(String(text).trim()) ?? [];
-  const width = Number(amount) * (UNITS.find(([name]) => name.test(unit))?.[1] ?? NaN);
-  if (width > 0) return width;
-  throw new UsageError(`--window must be a length of time such as 45s, 30m, 12h, 3d or 1w, not "${text}".`);
+  return millisecondsOf('--window', String(text));
 }
 
 const SERIAL = /^\d{1,6}([.,]\d+)?$/;

@@ -34,9 +34,9 @@ export async function main(args: string[]): Promise<never> {
   process.stderr.on('error', () => undefined);
   const fail = (error: unknown): never => process.exit(report(error));
   process.on('uncaughtException', fail);
-  process.once('beforeExit', () =>
-    fail(new BasketflowError('the job cannot go on: a function returned a promise that never settles.')),
-  );
+  // A task that has stalled gets the first chance to say where.
+  const stalled = (): never => fail(new BasketflowError('the job cannot go on: a function returned a promise that never settles.'));
+  process.once('beforeExit', () => setImmediate(() => process.once('beforeExit', stalled)));
 
   const { version } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8')) as {
     version: string;

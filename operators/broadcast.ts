@@ -29,7 +29,7 @@ export class Broadcast<V> {
  * // => ['jam', 'tea']
  */
 export function broadcast<T>(dataset: Dataset<T>, { tooLarge }: { tooLarge?: string } = {}): Broadcast<readonly T[]> {
-  return new Broadcast({ node: dataset.apply(persist()).node, from: 'records', tooLarge });
+  return new Broadcast({ node: dataset.apply(persist({ until: 'job' })).node, from: 'records', tooLarge });
 }
 
 /**

@@ -3,7 +3,7 @@ import { mergeByKey } from './core/collections/merge-by-key.js';
 import { operator, type Operator, type Pair } from './core/operator.js';
 import { shuffle } from './core/primitives.js';
 import { mapPartitions } from './map-partitions.js';
-import { byKey, keyOf, type PartitionerOptions } from './partitioners.js';
+import { byKey, type PartitionerOptions } from './partitioners.js';
 
 /** How to fold the values of a key. Folding in parts and merging must give what folding them all would. */
 export interface Combiner<V, C> {
@@ -14,7 +14,7 @@ export interface Combiner<V, C> {
 
 /**
  * Folds each key's values, in input order. Each partition folds its own before the shuffle.
- * `merge` must be associative. `add` and `merge` may change a result that `create` has made afresh, but not a value.
+ * `merge` must be associative. `add` and `merge` may change the result that they get first, but not a value.
  *
  * @example
  * const sold = fromArray([['a', 1], ['b', 2], ['a', 3]]);
@@ -28,9 +28,8 @@ export function combineByKey<K, V, C>(
 ): Operator<Pair<K, V>, Pair<K, C>> {
   const combine = mapPartitions<Pair<K, V>, Pair<K, C>>(
     async function* (batches, { memory }) {
-      const table = new CombineTable<K, V, C>(create, add, memory);
+      const table = new CombineTable<K, V, C>(create, add, memory, true);
       for await (const batch of batches) {
-        if (batch.length > 0) keyOf(batch[0]);
         table.addAll(batch);
         if (table.isFull()) yield* table.drain();
       }

@@ -1,5 +1,6 @@
+import type { Batcher } from './core/batcher.js';
 import type { Operator } from './core/operator.js';
-import { callEach, recordStep, type RecordOptions } from './core/record-step.js';
+import { recordStep, type RecordOptions } from './core/record-step.js';
 
 /**
  * The records that pass a test, which may be async.
@@ -21,11 +22,9 @@ export function filter<T, Shared>(
   test: (record: T, shared: Shared) => boolean | PromiseLike<boolean>,
   options: RecordOptions<Shared> = {},
 ): Operator<T, T> {
-  return recordStep<T, T, Shared>('filter', options, (shared) => ({
-    each(batch) {
-      const keep = (passed: boolean[]): T[] => batch.filter((_, index) => passed[index]);
-      const passed = callEach(batch, test, shared);
-      return Array.isArray(passed) ? keep(passed) : passed.then(keep);
-    },
-  }));
+  return recordStep<T, boolean, T, Shared>('filter', options, test, emitIfPassed);
+}
+
+function emitIfPassed<T>(passed: boolean, record: T, out: Batcher<T>): undefined {
+  if (passed) out.add(record);
 }

@@ -1,20 +1,23 @@
 import { inBatches } from './core/batcher.js';
 import { BoundedHeap } from './core/collections/bounded-heap.js';
+import { breakingTies } from './core/compare.js';
 import { requireInteger } from './core/errors.js';
 import { operator, type Operator } from './core/operator.js';
 import { shuffle } from './core/primitives.js';
 import { estimate } from './core/weigh.js';
+import { firstOfEach } from './limit.js';
 import { mapPartitions } from './map-partitions.js';
 
 /**
- * The first `count` records in the order of `compare`, sorted, as one partition. They need not fit in memory.
- * `compare` must be a total order, and the same in every process.
+ * The first `count` records in an order, sorted, as one partition. They need not fit in memory.
+ * `order` must be the same in every process. Records that tie in it go by their content.
  *
  * @example
  * await fromArray([3, 1, 2]).apply(firstBy(2, (a, b) => a - b)).collect();
  * // => [1, 2]
  */
-export function firstBy<T>(count: number, compare: (a: T, b: T) => number): Operator<T, T> {
+export function firstBy<T>(count: number, order: (a: T, b: T) => number): Operator<T, T> {
+  const compare = breakingTies(order);
   requireInteger('firstBy: the count', count, 0);
   const name = 'firstBy';
   const shortlist = mapPartitions<T, T>(
@@ -35,15 +38,5 @@ export function firstBy<T>(count: number, compare: (a: T, b: T) => number): Oper
     { name },
   );
   const merge = shuffle<T>({ name, partitions: 1, order: { key: (record) => record, compare }, route: () => () => 0 });
-  const cut = mapPartitions<T, T>(
-    async function* (batches) {
-      let room = count;
-      for await (const batch of batches) {
-        yield batch.slice(0, room);
-        if ((room -= batch.length) <= 0) return;
-      }
-    },
-    { name, holds: false },
-  );
-  return operator((input) => input.apply(shortlist).apply(merge).apply(cut));
+  return operator((input) => input.apply(shortlist).apply(merge).apply(firstOfEach(count, name)));
 }

@@ -1,6 +1,6 @@
-import { Batcher } from './core/batcher.js';
+import type { Batcher } from './core/batcher.js';
 import type { Operator } from './core/operator.js';
-import { isPromise, recordStep, type RecordOptions } from './core/record-step.js';
+import { recordStep, type Lazy, type RecordOptions } from './core/record-step.js';
 
 /** Any number of records. A string is left out, since spreading it into characters is nearly always a mistake. */
 export type Many<U> = (Iterable<U> & object) | AsyncIterable<U> | PromiseLike<Iterable<U> & object>;
@@ -13,27 +13,30 @@ export type Many<U> = (Iterable<U> & object) | AsyncIterable<U> | PromiseLike<It
  * await fromArray(['to be', 'or']).apply(flatMap((line) => line.split(' '))).collect();
  * // => ['to', 'be', 'or']
  */
+export function flatMap<T, U extends readonly [unknown, unknown], Shared = undefined>(
+  fn: (record: T, shared: Shared) => Many<U>,
+  options?: RecordOptions<Shared>,
+): Operator<T, U>;
+// As with `map`, the first form is there to infer pairs.
 export function flatMap<T, U, Shared = undefined>(
+  fn: (record: T, shared: Shared) => Many<U>,
+  options?: RecordOptions<Shared>,
+): Operator<T, U>;
+export function flatMap<T, U, Shared>(
   fn: (record: T, shared: Shared) => Many<U>,
   options: RecordOptions<Shared> = {},
 ): Operator<T, U> {
-  return recordStep<T, U, Shared>('flatMap', options, (shared) => ({
-    async *all(batches) {
-      const batcher = new Batcher<U>();
-      for await (const batch of batches) {
-        for (let index = 0; index < batch.length; index++) {
-          const result = fn(batch[index], shared);
-          const many = isPromise(result) ? await result : result;
-          if (Array.isArray(many)) {
-            for (let at = 0; at < many.length; at++) if (batcher.add(many[at] as U)) yield batcher.take();
-          } else if (Symbol.asyncIterator in Object(many)) {
-            for await (const record of many) if (batcher.add(record)) yield batcher.take();
-          } else {
-            for (const record of many as Iterable<U>) if (batcher.add(record)) yield batcher.take();
-          }
-        }
-        if (!batcher.isEmpty) yield batcher.take();
-      }
-    },
-  }));
+  return recordStep<T, Lazy<U>, U, Shared>('flatMap', options, fn, emitMany);
+}
+
+/** An array of up to this length stays in one batch. */
+const SHORT_ARRAY = 256;
+
+function emitMany<U>(many: Lazy<U>, _: unknown, out: Batcher<U>): Lazy<U> | undefined {
+  if (!Array.isArray(many) || many.length > SHORT_ARRAY) {
+    if (Symbol.iterator in Object(many) || Symbol.asyncIterator in Object(many)) return many;
+    throw new TypeError(`the function must return an array or another iterable, not ${typeof many}. For none, return []`);
+  }
+  for (let index = 0; index < many.length; index++) out.add(many[index] as U);
+  return undefined;
 }

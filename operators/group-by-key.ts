@@ -1,6 +1,7 @@
 import { gatherRuns, GroupBuilder, type Group } from './core/collections/group.js';
-import { operator, type Operator, type Pair, type ShuffleOptions } from './core/operator.js';
+import { operator, type Operator, type Pair } from './core/operator.js';
 import { mapPartitions } from './map-partitions.js';
+import type { PartitionerOptions } from './partitioners.js';
 import { repartitionAndSortWithinPartitions } from './repartition-and-sort-within-partitions.js';
 
 /**
@@ -11,7 +12,7 @@ import { repartitionAndSortWithinPartitions } from './repartition-and-sort-withi
  * await sold.apply(groupByKey()).apply(sortByKey()).collect();
  * // => [['a', [1, 3]], ['b', [2]]]
  */
-export function groupByKey<K, V>(options: ShuffleOptions = {}): Operator<Pair<K, V>, Pair<K, Group<V>>> {
+export function groupByKey<K, V>(options: PartitionerOptions<K> = {}): Operator<Pair<K, V>, Pair<K, Group<V>>> {
   const exchange = repartitionAndSortWithinPartitions<K, V>(options);
   const gather = mapPartitions<Pair<K, V>, Pair<K, Group<V>>>(
     (sorted, context) => {

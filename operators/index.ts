@@ -19,6 +19,7 @@ export { writeCsv, writeJsonLines, writeLines, writeParts, type CsvOptions, type
 
 // Operators
 export { adapt } from './adapt.js';
+export { aggregate } from './aggregate.js';
 export { aggregateByKey } from './aggregate-by-key.js';
 export { broadcast, sizeOf, type Broadcast } from './broadcast.js';
 export { cartesian } from './cartesian.js';
@@ -36,12 +37,14 @@ export { intersection } from './intersection.js';
 export { fullJoin, join, leftJoin, rightJoin } from './join.js';
 export { keyBy } from './key-by.js';
 export { keys } from './keys.js';
+export { limit } from './limit.js';
 export { mapPartitions, type PartitionOptions } from './map-partitions.js';
 export { mapValues } from './map-values.js';
 export { map } from './map.js';
+export { partition } from './partition.js';
 export { partitionBy } from './partition-by.js';
 export { hashPartitioner, type Partitioner, type PartitionerOptions } from './partitioners.js';
-export { persist } from './persist.js';
+export { persist, type PersistOptions } from './persist.js';
 export { rebalance } from './rebalance.js';
 export { reduceByKey } from './reduce-by-key.js';
 export { repartitionAndSortWithinPartitions } from './repartition-and-sort-within-partitions.js';
@@ -57,6 +60,12 @@ export { topByKey } from './top-by-key.js';
 export { union } from './union.js';
 export { values } from './values.js';
 export { zipWithIndex } from './zip-with-index.js';
+
+// Event time
+export type { Duration } from './core/duration.js';
+export { windowed, type WindowOptions } from './windowed.js';
+export { fixedWindows, sessionWindows, slidingWindows } from './windows.js';
+export type { Session, SessionWindows, SlidingWindows, Window } from './windows.js';
 
 // For writing an operator
 export { inBatches, recordsIn } from './core/batcher.js';

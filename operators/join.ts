@@ -1,9 +1,10 @@
 import { joinByKey, type Outer } from './core/collections/join-by-key.js';
 import type { Batches } from './core/context.js';
 import type { Dataset } from './core/dataset.js';
-import { operator, type Operator, type Pair, type ShuffleOptions } from './core/operator.js';
+import { operator, type Operator, type Pair } from './core/operator.js';
 import { shuffleSides, type Sided } from './core/sided.js';
 import { mapPartitions } from './map-partitions.js';
+import type { PartitionerOptions } from './partitioners.js';
 
 type Join<K, V, L, R> = Operator<Pair<K, V>, Pair<K, Pair<L, R>>>;
 
@@ -16,7 +17,7 @@ type Join<K, V, L, R> = Operator<Pair<K, V>, Pair<K, Pair<L, R>>>;
  * await left.apply(join(right)).collect();
  * // => [['b', [2, 'x']]]
  */
-export function join<K, V, W>(other: Dataset<Pair<K, W>>, options?: ShuffleOptions): Join<K, V, V, W> {
+export function join<K, V, W>(other: Dataset<Pair<K, W>>, options?: PartitionerOptions<K>): Join<K, V, V, W> {
   return joinWith('join', other, {}, options);
 }
 
@@ -29,7 +30,7 @@ export function join<K, V, W>(other: Dataset<Pair<K, W>>, options?: ShuffleOptio
  * await left.apply(leftJoin(right)).apply(sortByKey()).collect();
  * // => [['a', [1, undefined]], ['b', [2, 'x']]]
  */
-export function leftJoin<K, V, W>(other: Dataset<Pair<K, W>>, options?: ShuffleOptions): Join<K, V, V, W | undefined> {
+export function leftJoin<K, V, W>(other: Dataset<Pair<K, W>>, options?: PartitionerOptions<K>): Join<K, V, V, W | undefined> {
   return joinWith('leftJoin', other, { left: true }, options);
 }
 
@@ -42,7 +43,7 @@ export function leftJoin<K, V, W>(other: Dataset<Pair<K, W>>, options?: ShuffleO
  * await left.apply(rightJoin(right)).apply(sortByKey()).collect();
  * // => [['b', [2, 'x']], ['c', [undefined, 'y']]]
  */
-export function rightJoin<K, V, W>(other: Dataset<Pair<K, W>>, options?: ShuffleOptions): Join<K, V, V | undefined, W> {
+export function rightJoin<K, V, W>(other: Dataset<Pair<K, W>>, options?: PartitionerOptions<K>): Join<K, V, V | undefined, W> {
   return joinWith('rightJoin', other, { right: true }, options);
 }
 
@@ -57,7 +58,7 @@ export function rightJoin<K, V, W>(other: Dataset<Pair<K, W>>, options?: Shuffle
  */
 export function fullJoin<K, V, W>(
   other: Dataset<Pair<K, W>>,
-  options?: ShuffleOptions,
+  options?: PartitionerOptions<K>,
 ): Join<K, V, V | undefined, W | undefined> {
   return joinWith('fullJoin', other, { left: true, right: true }, options);
 }
@@ -66,11 +67,11 @@ function joinWith<K, V, L, R>(
   name: string,
   other: Dataset<Pair<K, unknown>>,
   outer: Outer,
-  { partitions }: ShuffleOptions = {},
+  { partitions, partitioner }: PartitionerOptions<K> = {},
 ): Join<K, V, L, R> {
   type Row = Pair<K, Pair<L, R>>;
   const match = mapPartitions<Sided<K>, Row>((batches, context) => joinByKey(batches, outer, context) as Batches<Row>, {
     name,
   });
-  return operator((input) => shuffleSides(input, other, { name, partitions }).apply(match));
+  return operator((input) => shuffleSides(input, other, { name, partitions, partitioner }).apply(match));
 }

@@ -4,7 +4,7 @@ import type { PartitionerOptions } from './partitioners.js';
 
 /**
  * One pair per key, its values merged by an associative function.
- * `merge` gets a key's values in input order, so it need not be commutative. It must not change its arguments.
+ * `merge` gets a key's values in input order, so it need not be commutative. It may change its first argument.
  *
  * @example
  * const sold = fromArray([['a', 1], ['b', 2], ['a', 3]]);

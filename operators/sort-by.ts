@@ -10,7 +10,7 @@ import { persist } from './persist.js';
 
 export interface SortOptions<K> extends ShuffleOptions {
   descending?: boolean;
-  /** Default: numbers, dates and text in their natural order, and arrays element by element. */
+  /** Default: numbers, dates and text in their natural order, arrays element by element, and objects field by field. */
   compare?: (a: K, b: K) => number;
 }
 
@@ -29,7 +29,7 @@ export function sortBy<T, K>(key: (record: T) => K, options: SortOptions<K> = {}
   const ascending = options.compare ?? compareValues;
   const compare = options.descending ? (a: K, b: K): number => ascending(b, a) : ascending;
   return operator((input) => {
-    const stored = input.apply(persist());
+    const stored = input.apply(persist({ until: 'job' }));
     const sample = stored.apply(
       mapPartitions(
         (batches, { partitions, resources }) => sampleKeys(batches, key, resources.taskMemory / 8 / partitions),
@@ -55,17 +55,17 @@ export function sortBy<T, K>(key: (record: T) => K, options: SortOptions<K> = {}
 /** Evenly spaced keys, each with the number of records that it stands for, in at most `memory` bytes. */
 async function* sampleKeys<T, K>(batches: Batches<T>, key: (record: T) => K, memory: number): Batches<Pair<K, number>> {
   let keys: K[] = [];
-  let stride = 1;
-  let next = 0;
+  let [stride, next, bytes] = [1, 0, 0];
   for await (const batch of batches) {
     for (; next < batch.length; next += stride) {
-      if (keys.push(detach(key(batch[next]))) < MOST_SAMPLES) continue;
+      keys.push(detach(key(batch[next])));
+      bytes += estimate(keys.at(-1));
+      if (keys.length < MOST_SAMPLES && bytes <= memory) continue;
       keys = keys.filter((_, index) => index % 2 === 1);
-      stride *= 2;
+      [stride, bytes] = [2 * stride, estimate(keys)];
     }
     next -= batch.length;
   }
-  for (; keys.length > 0 && estimate(keys) > memory; stride *= 2) keys = keys.filter((_, index) => index % 2 === 1);
   yield keys.map((sampled) => [sampled, stride]);
 }
 

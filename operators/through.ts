@@ -41,7 +41,7 @@ export function through<T, U = unknown>(
       used.add(made);
       const output = readableOf(made);
       feed(batches, made, signal).catch((error: Error) => output.destroy(error));
-      return inLiveBatches(readUntil<U>(output, signal));
+      return inLiveBatches(recordsFrom<U>(made, output, signal));
     },
     { name },
   );
@@ -58,12 +58,24 @@ function isStream(value: object): value is RecordStream {
 }
 
 function readable<U>(made: RecordStream | AsyncIterable<U>, signal: AbortSignal): AsyncIterable<U> {
-  return isStream(made) ? readUntil<U>(readableOf(made), signal) : made;
+  return isStream(made) ? recordsFrom<U>(made, readableOf(made), signal) : made;
+}
+
+/** A null would end a Node stream, so highland's records cross it in boxes. */
+function recordsFrom<U>(stream: RecordStream, output: Readable, signal: AbortSignal): AsyncIterable<U> {
+  if (!isHighland(stream)) return readUntil<U>(output, signal);
+  return (async function* () {
+    for await (const [record] of readUntil<[U]>(output, signal)) yield record;
+  })();
+}
+
+function isHighland(stream: object): stream is Highland.Stream<unknown> {
+  return 'toNodeStream' in stream;
 }
 
 /** Highland's streams, and those of readable-stream 3 and earlier, are not Node's own. */
 function readableOf(stream: RecordStream): Readable {
-  if ('toNodeStream' in stream) return (stream.toNodeStream as (options: object) => Readable)({ objectMode: true });
+  if (isHighland(stream)) return stream.map((record) => [record]).toNodeStream({ objectMode: true }) as Readable;
   if (Symbol.asyncIterator in stream) return stream as unknown as Readable;
   return new Readable({ objectMode: true }).wrap(stream as unknown as NodeJS.ReadableStream);
 }

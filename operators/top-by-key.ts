@@ -1,13 +1,14 @@
 import { combineByKey } from './combine-by-key.js';
 import { offerTo } from './core/collections/bounded-heap.js';
-import { compareValues } from './core/compare.js';
+import { breakingTies, compareValues } from './core/compare.js';
 import { requireInteger } from './core/errors.js';
-import { operator, type Operator, type Pair, type ShuffleOptions } from './core/operator.js';
+import { operator, type Operator, type Pair } from './core/operator.js';
 import { mapValues } from './map-values.js';
+import type { PartitionerOptions } from './partitioners.js';
 
 /**
  * Each key with its `count` greatest values, greatest first. Only that many are ever held, in a bounded heap.
- * `compare` must be a total order, and the same in every process.
+ * `compare` must be the same in every process. Values that tie in it go by their content.
  *
  * @example
  * const sold = fromArray([['a', 1], ['b', 2], ['a', 3]]);
@@ -16,14 +17,15 @@ import { mapValues } from './map-values.js';
  */
 export function topByKey<K, V>(
   count: number,
-  { compare = compareValues, partitions }: ShuffleOptions & { compare?: (a: V, b: V) => number } = {},
+  { compare = compareValues, ...options }: PartitionerOptions<K> & { compare?: (a: V, b: V) => number } = {},
 ): Operator<Pair<K, V>, Pair<K, V[]>> {
   requireInteger('topByKey: the count', count, 0);
-  const greatestFirst = (a: V, b: V): number => compare(b, a);
+  const ascending = breakingTies(compare);
+  const greatestFirst = (a: V, b: V): number => ascending(b, a);
   const add = (heap: V[], value: V): V[] => (offerTo(heap, value, count, greatestFirst), heap);
   const heaps = combineByKey<K, V, V[]>(
     { create: (value) => add([], value), add, merge: (first, second) => second.reduce(add, first) },
-    { name: 'topByKey', partitions },
+    { name: 'topByKey', ...options },
   );
   return operator((input) => input.apply(heaps).apply(mapValues((heap) => heap.sort(greatestFirst))));
 }

@@ -22,7 +22,7 @@ export function numbered<T>(
   input: Dataset<T>,
   span: (record: T) => number,
 ): { records: Dataset<Pair<T, number>>; starts: Broadcast<number[]> } {
-  const stored = input.apply(persist());
+  const stored = input.apply(persist({ until: 'job' }));
   const spans = stored.apply(
     mapPartitions(
       async function* (batches) {

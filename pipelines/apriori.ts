@@ -66,11 +66,11 @@ export function apriori<T>(mining: Mining<T>, matrix: boolean): Dataset<T> {
       const live = rows
         .apply(shrink(level))
         .apply(mergeBaskets(`level ${length + 1} rows`))
-        .apply(persist());
+        .apply(persist({ until: 'job' }));
       const next = live
         .apply(countSets(candidatesFrom(sets, level), level.alive.length, matrix ? countByMatrix : countByTrie))
         .apply(map((counted) => filterRecords(counted, (at) => counted[at] >= level.minCount)))
-        .apply(persist());
+        .apply(persist({ until: 'job' }));
       return sets.apply(union(fromLevel(live, next, length + 1, level.topCounts)));
     };
     return frequent.apply(adapt(summary, goOn, { name: 'apriori levels' }));
@@ -131,8 +131,8 @@ export function apriori<T>(mining: Mining<T>, matrix: boolean): Dataset<T> {
     { name: 'level 1', broadcasts: [items], holds: false },
   );
 
-  const rows = baskets.apply(mergeBaskets('level 1 rows')).apply(guard).apply(persist());
-  const levels = fromLevel(rows, range(0, 1, { partitions: 1 }).apply(singles).apply(persist()), 1, []);
+  const rows = baskets.apply(mergeBaskets('level 1 rows')).apply(guard).apply(persist({ until: 'job' }));
+  const levels = fromLevel(rows, range(0, 1, { partitions: 1 }).apply(singles).apply(persist({ until: 'job' })), 1, []);
   return (goal.kind === 'all' ? levels : levels.apply(undominated(goal.kind))).apply(collect(mining));
 }
 

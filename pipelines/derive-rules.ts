@@ -52,7 +52,7 @@ export function deriveRules(corpus: Corpus, options: Derivation): Derived {
   const shape = shapeOf(vocabulary, options);
   const mined = (): { sets: Dataset<Packed>; known: Dataset<Packed> } => {
     const sets = frequentSets({ baskets, items: vocabulary, goal, collector: listSets }, options.algorithm).apply(
-      persist(),
+      persist({ until: 'job' }),
     );
     return { sets, known: sets };
   };

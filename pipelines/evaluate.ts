@@ -101,7 +101,7 @@ const evaluations = pipeline(import.meta.url, 'evaluate', (baskets: Dataset<Bask
   const lowest = deriveRules(
     corpus,
     trainingOf({ ...options, minSupport: supports[0], minConfidence: confidences[0] }),
-  ).rules.apply(persist());
+  ).rules.apply(persist({ until: 'job' }));
   const users = basketText(tests);
   const grid = supports.map((support, row) => {
     const frequent = (block: Packed, words: Vocabulary): Packed => {
@@ -124,7 +124,7 @@ const evaluations = pipeline(import.meta.url, 'evaluate', (baskets: Dataset<Bask
     };
   });
 
-  const items = countItems(text, { minCount: 1 }).counts.apply(persist());
+  const items = countItems(text, { minCount: 1 }).counts.apply(persist({ until: 'job' }));
   const settings = supports.flatMap((minSupport) =>
     confidences.map((minConfidence) => ({ minSupport, minConfidence })),
   );
@@ -167,7 +167,7 @@ function split(
   }
   return {
     training: numbered.apply(flatMap(([basket, place]) => (isHeldOut(place) ? [] : [basket]), { name: 'split' })),
-    tests: numbered.apply(flatMap(hideOne, { name: 'hide an item' })).apply(persist()),
+    tests: numbered.apply(flatMap(hideOne, { name: 'hide an item' })).apply(persist({ until: 'job' })),
   };
 }
 

@@ -23,7 +23,7 @@ export const findings = pipeline(
   (baskets: Dataset<Basket>, options: RuleOptions & { top: number }) => {
     const text = minerInput(baskets);
     const { vocabulary, chosen } = chooseRules(text, options);
-    const all = chosen.apply(persist());
+    const all = chosen.apply(persist({ until: 'job' }));
     const best = arrangeRules(all, vocabulary, { ...options, merge: false }) as Dataset<Rule>;
     return oneRecord(
       'report',

@@ -69,11 +69,11 @@ export function setsHolding(
     ),
   );
   const mining = { baskets: restricted, items, goal: { ...goal, maxLength: room }, collector: listSets };
-  const rests = (room > 0 ? empty.apply(union(frequentSets(mining, algorithm))) : empty).apply(persist());
+  const rests = (room > 0 ? empty.apply(union(frequentSets(mining, algorithm))) : empty).apply(persist({ until: 'job' }));
   const withItems = (pick: (own: RuleShape) => readonly number[]): Dataset<Packed> =>
     rests.apply(map((block, own) => extend(block, pick(own)), { broadcast: shape, name: 'add the given items' }));
 
-  const sets = withItems((own) => [...own.inAntecedent, ...own.inConsequent]).apply(persist());
+  const sets = withItems((own) => [...own.inAntecedent, ...own.inConsequent]).apply(persist({ until: 'job' }));
   const sides = [
     ...(consequent.length > 0 ? [withItems((own) => own.inAntecedent)] : []),
     ...(antecedent.length > 0 && maxConsequent > 1 ? [withItems((own) => own.inConsequent)] : []),
@@ -84,7 +84,7 @@ export function setsHolding(
   const counted = baskets.apply(
     adapt(vocabulary, (all, words) => all.apply(countSets(wanted, words.names.length, countByMatrix))),
   );
-  return { sets, known: sets.apply(union(counted)).apply(persist()) };
+  return { sets, known: sets.apply(union(counted)).apply(persist({ until: 'job' })) };
 }
 
 /** The baskets that lose `given` items when they are renumbered. */

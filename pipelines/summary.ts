@@ -64,7 +64,7 @@ function histogram<T>(records: Dataset<T>, numbersOf: (record: T) => Iterable<nu
 
 export function summarise(text: Dataset<MinerInput>): Dataset<Summary> {
   const { encoded, counts: itemCounts } = countItems(text, { minCount: 1 });
-  const counts = itemCounts.apply(persist());
+  const counts = itemCounts.apply(persist({ until: 'job' }));
   const top = broadcast(counts.apply(firstBy(TOP_ITEMS, byCount)));
   const itemsByCount = broadcast(histogram(counts, ([, count]) => [count]));
   const basketsByLength = broadcast(

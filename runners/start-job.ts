@@ -1,14 +1,14 @@
 /** Sets a job up from its options. */
-import os from 'node:os';
 import type { Delivery, RunOptions, Work } from '../operators/core/engine.js';
 import { requireChoice, requireInteger, UsageError } from '../operators/core/errors.js';
-import type { Recipe } from '../operators/core/pipeline.js';
 import { directRunner, driverSlot } from './direct/direct-runner.js';
+import { tell } from './job/job.js';
 import { SlotJob } from './job/slot-job.js';
 import { LocalRunner } from './local/local-runner.js';
 import { planBudget } from './plan/budget.js';
+import { usableCores } from './plan/cores.js';
 import { GraphIndex } from './plan/graph-index.js';
-import { isOwnCode } from './task/own-code.js';
+import { isUsers } from './task/own-code.js';
 import { executorFor } from './task/run-task.js';
 
 const MOST_PARTITIONS = 10_000;
@@ -31,7 +31,8 @@ export async function* run({ roots, recipe }: Work, options: RunOptions): AsyncG
   }
   if (recipe && runner === 'spark') return yield* (await import('./spark/spark-job.js')).run(roots, recipe, options);
 
-  const budget = planBudget(options.memory, recipe && runner === 'local' ? (workers ?? os.availableParallelism()) : 0);
+  const wanted = runner === 'local' ? (workers ?? usableCores()) : 0;
+  const budget = planBudget(options.memory, recipe ? wanted : 0);
   const resources = {
     workers: Math.max(1, budget.workers),
     partitions,
@@ -40,15 +41,21 @@ export async function* run({ roots, recipe }: Work, options: RunOptions): AsyncG
   const graph = new GraphIndex(roots);
   const executor = executorFor(graph, resources, budget.driverBytes, recipe !== undefined);
   const driver = driverSlot(executor);
-  const eager = options.eager ?? (recipe !== undefined && isUsers(recipe) && (options.runner ?? workers) !== undefined);
-  const placer =
-    recipe && budget.workers > 0
-      ? new LocalRunner(driver, { recipe, resources, fingerprint: graph.fingerprint(0) }, budget, eager)
-      : directRunner(driver);
+  const isAsked = (options.runner ?? workers) !== undefined;
+  let placer = directRunner(driver);
+  if (recipe && budget.workers > 0) {
+    // Asking for workers gets them for a user's module, so that it is tried there.
+    placer = new LocalRunner(driver, executor, recipe, budget, options.eager ?? (isAsked && isUsers(recipe)));
+  } else if (wanted > 1 && !recipe) {
+    placer = directRunner(driver, OUTSIDE_PIPELINE);
+  }
+  if (recipe && budget.workers < wanted && wanted > 1 && (isAsked || budget.workers === 0)) {
+    const where = budget.workers > 0 ? `on ${budget.workers} workers` : 'in one process';
+    tell(options, `the job runs ${where}, since --memory has no room for ${wanted} workers.`, isAsked);
+  }
   yield* new SlotJob(executor, driver, placer, options).results();
 }
 
-/** Whether a user's own module is part of the job. Asking for workers then gets them, so that the module is tried there. */
-function isUsers({ module, args }: Recipe): boolean {
-  return !isOwnCode(module) || args.some((arg) => 'made' in arg && isUsers(arg.made));
-}
+const OUTSIDE_PIPELINE =
+  'the job runs in one process, since workers cannot build this dataset. Make all of it inside one ' +
+  "pipeline(import.meta.url, name, build) whose arguments are plain data, or choose the runner 'direct'.";

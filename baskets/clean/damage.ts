@@ -4,7 +4,7 @@ import { BadCell } from '../cells.js';
 const NO_VALUE = new Set(['NA', 'N/A', 'n/a', '#N/A', '<NA>', 'NaN', 'nan', 'NULL', 'null', 'None', '\\N']);
 
 export function meansNoValue(text: string): boolean {
-  return NO_VALUE.has(text);
+  return NO_VALUE.has(text) || /^#(REF!|VALUE!|DIV\/0!|NUM!|NULL!|NAME\?)$/.test(text);
 }
 
 /** A whole number from a column that a missing value has made a column of floats. */

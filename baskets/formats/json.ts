@@ -3,10 +3,16 @@ import { BasketflowError, messageOf } from '../../operators/core/errors.js';
 import { linesOf, placeOf, type Chunk } from '../../operators/io/chunks.js';
 import { BLANK_ROW, type RowBatch } from './rows.js';
 
-/** `JSON.parse`, except that an integer too long for a float stays as its digits. */
-export function parseJson(text: string): unknown {
-  const keepDigits = (token: string): string => (/^-?\d{16,}$/.test(token) ? `"${token}"` : token);
-  return JSON.parse(/\d{16}/.test(text) ? text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|[-\d][\d.eE+-]*/g, keepDigits) : text);
+/** No text starts so by chance. */
+const DIGITS_MARK = `digits ${Math.random()} `;
+
+/** `JSON.parse`, except that an integer too long for a float stays as its digits, or becomes what `convert` makes of them. */
+export function parseJson(text: string, convert?: (digits: string) => unknown): unknown {
+  if (!/\d{16}/.test(text)) return JSON.parse(text);
+  const keepDigits = (token: string): string => (/^-?\d{16,}$/.test(token) ? `"${convert ? DIGITS_MARK : ''}${token}"` : token);
+  const revive = (_: string, value: unknown): unknown =>
+    typeof value === 'string' && value.startsWith(DIGITS_MARK) ? convert?.(value.slice(DIGITS_MARK.length)) : value;
+  return JSON.parse(text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|[-\d][\d.eE+-]*/g, keepDigits), convert && revive);
 }
 
 /** Makes rows of values, with a column for each key in the order that keys first come. */

@@ -16,6 +16,8 @@ export interface ColumnCells {
   readonly values: Texts | readonly unknown[];
   /** By row, its entry. Left out when the rows have the first entries, in order. */
   readonly indexes?: Int32Array;
+  /** Set when the last entry stands for null, which is otherwise not told from empty text. */
+  readonly hasNull?: boolean;
 }
 
 /** Rows that are read a column at a time. It lasts until the next is asked for. */

@@ -77,6 +77,27 @@ export async function sniffFile(file: InputFile, sniffing: Sniffing): Promise<Sn
   };
 }
 
+/** The first whole lines of a text file. Of a stream, it waits for no more than `least`. */
+export async function textHeadOf(
+  file: InputFile,
+  { options, signal }: Pick<Sniffing, 'options' | 'signal'>,
+  least: number,
+): Promise<{ lines: string[]; encoding?: string }> {
+  let complete = true;
+  const enough = (bytes: Buffer): boolean => {
+    const text = bytes.toString('latin1');
+    const hasLines = holdsLines(bytes, least) && /[\r\n]/.test(text.replace(/^(\xef\xbb\xbf)?(sep=.)?\s*/i, ''));
+    complete = !(bytes.length >= LONGEST_HEAD || (hasLines && (file.kind === 'stream' || bytes.length >= HEAD_BYTES)));
+    return !complete;
+  };
+  const raw = await headOf(file, enough, signal);
+  if (file.kind === 'plain') complete = raw.length === file.size;
+  refuseForeign(file, raw);
+  const { text, encoding } = await decodeHead(file, raw, complete, options);
+  const lines = text.split(/\r\n?|\n/);
+  return { lines: complete || lines.length === 1 ? lines : lines.slice(0, -1), encoding };
+}
+
 function holdsLines(bytes: Buffer, lines: number): boolean {
   return [10, 13].some((end) => {
     let found = 0;

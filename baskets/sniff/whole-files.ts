@@ -10,7 +10,7 @@ import { pageLimit, ParquetFile, UnreadableColumn } from '../formats/parquet/par
 import { cellsByRow, damaged, inColumnBatches, tooLarge, type ColumnBatch } from '../formats/rows.js';
 import { PLAIN_LAYOUT, usedColumns, type Layout } from '../layout.js';
 import { COLUMN_OPTIONS, pick } from '../options.js';
-import { SAMPLE_ROWS, typedTable, type Sniffing } from './table-head.js';
+import { SAMPLE_ROWS, typedTable, type Sniffing, type SniffingJob } from './table-head.js';
 import * as encodings from '../formats/encodings.js';
 
 /** The most bytes of a file that is read whole. Its rows take several times that. */
@@ -22,7 +22,7 @@ export async function readWhole(
   file: InputFile,
   what: string,
   instead: string,
-  { resources, signal }: Sniffing,
+  { resources, signal }: SniffingJob,
 ): Promise<Buffer> {
   const bytes = await wholeFile(file, wholeLimit(resources), signal);
   if (bytes) return bytes;

@@ -47,7 +47,7 @@ export function addCommand(program: Command): void {
       return call.write(plan, rows);
     }
     if (flags.count) return call.count(plan, () => plan.count(call.run), rows);
-    const isNamed = flags.to !== undefined || /\.(csv|xlsx|jsonl?|ndjson)(\.gz)?$/i.test(flags.output ?? '');
+    const isNamed = flags.to !== undefined || /\.([ct]sv|xlsx|jsonl?|ndjson)(\.gz)?$/i.test(flags.output ?? '');
     return call.write(writeRows(plan, { ...call.place(), format: isNamed ? (call.format() as 'csv') : 'lines' }), rows);
   });
 }

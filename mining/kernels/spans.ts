@@ -95,13 +95,14 @@ function mayBeRespelled(lead: u32): bool {
 
 /**
  * Whether a text needs a closer look. It passes whatever `baskets/clean/damage.ts` might find: another spelling, `12.0`,
- * `5.4E+12`, or a word for no value, all of which are short and start with N, a backslash, # or <.
+ * `5.4E+12`, `#REF!`, or a word for no value, all of which are short and start with N, a backslash, # or <.
  */
 export function isOddText(at: u32, length: u32): bool {
   if (length < 2) return false;
   const first: u32 = load<u8>(at);
   if (length <= 4 && ((first | 0x20) == 0x6e || first == 0x5c || first == 0x23 || first == 0x3c)) return true;
   const end = at + length;
+  if (first == 0x23 && (load<u8>(end - 1) == 0x21 || load<u8>(end - 1) == 0x3f)) return true;
   if (load<u16>(end - 2) == 0x302e || (length > 4 && load<u8>(end - 3) == 0x2b)) return true;
   for (; at < end; at += 16) {
     for (let high = i8x16.bitmask(inline.always(loadPadded(at, end - at))); high != 0; high &= high - 1) {

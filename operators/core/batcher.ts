@@ -1,24 +1,30 @@
-import { estimate } from './weigh.js';
+import { roughly } from './weigh.js';
 
-const MOST_RECORDS = 4096;
+export const MOST_RECORDS = 4096;
 const MOST_BYTES = 256 * 1024;
 
 /** Gathers records into batches. It weighs a few of each batch, so that large records come in short batches. */
 export class Batcher<T> {
+  isFull = false;
   #records: T[] = [];
   #bytes = 0;
   #weighed = 0;
   #weighAt = 1;
 
+  /** `most` is the length of a full batch. It may be changed. */
+  constructor(public most = MOST_RECORDS) {}
+
   /** Says whether the batch is now full. */
   add(record: T): boolean {
     const length = this.#records.push(record);
     if (length < this.#weighAt) return false;
-    const size = estimate(record);
+    const size = roughly(record);
     this.#bytes += size * (length - this.#weighed);
     this.#weighed = length;
-    this.#weighAt = length + Math.min(length, 64, Math.ceil(MOST_BYTES / 16 / size));
-    return length >= MOST_RECORDS || this.#bytes >= MOST_BYTES;
+    // The stride varies, or large records that come at regular intervals could all be missed.
+    const stride = Math.min(length, 32 + (length % 29), Math.ceil(MOST_BYTES / 16 / size));
+    this.#weighAt = Math.min(this.most, length + stride);
+    return (this.isFull = length >= this.most || this.#bytes >= MOST_BYTES);
   }
 
   get isEmpty(): boolean {
@@ -30,6 +36,7 @@ export class Batcher<T> {
     this.#records = [];
     this.#bytes = this.#weighed = 0;
     this.#weighAt = 1;
+    this.isFull = false;
     return records;
   }
 }

@@ -1,5 +1,6 @@
 /** What a running step sees of its task and its job. */
 import type { Broadcast } from '../broadcast.js';
+import type { Batch, InnerGraph, Ordering } from './graph.js';
 
 /** Records travel in arrays, so that promises and streams cost nothing per record. */
 export type Batches<T> = AsyncIterable<readonly T[]>;
@@ -12,6 +13,21 @@ export interface Resources {
   readonly partitions: number | undefined;
   /** Bytes that one task may hold in tables, shared among its steps. */
   readonly taskMemory: number;
+}
+
+/** The most bytes that one value may take, where it has to be held whole. */
+export function largestValue({ taskMemory }: Resources): number {
+  return Math.max(taskMemory, 8 * 2 ** 20);
+}
+
+/** @internal Lets a long loop share its process. */
+export interface Pace {
+  /** Whether the task has ended, so that nothing more should be done for it. */
+  isOver: boolean;
+  /** Whether the event loop has waited long enough for its turn. */
+  isDue(): boolean;
+  /** Gives it that turn, and throws if the task has ended. */
+  pause(): Promise<void>;
 }
 
 /** Batches set aside by a task, to be read back any number of times until the task ends. */
@@ -43,4 +59,12 @@ export interface TaskContext {
   advance(bytes: number): void;
   /** Tells the user something at once. A job shows each distinct text one time. */
   notice(text: string): void;
+  /** @internal A notice that reaches the user even if the program does not listen for notices. */
+  warn(text: string): void;
+  /** @internal */
+  readonly pace: Pace;
+  /** @internal Sorts within `memory`, through spools. */
+  sorted<T, K>(batches: Iterable<readonly T[]>, order: Ordering<T, K>, memory: number): Iterable<readonly T[]>;
+  /** @internal Runs a graph within this task, on `records` in place of its input. */
+  inline(graph: InnerGraph, records: Iterable<Batch>, memory: number): Batches<unknown>;
 }

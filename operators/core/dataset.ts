@@ -1,9 +1,9 @@
 import { BoundedHeap } from './collections/bounded-heap.js';
-import { compareValues } from './compare.js';
+import { breakingTies, compareValues } from './compare.js';
 import type { Batches } from './context.js';
 import { engine, type RunOptions } from './engine.js';
 import { BasketflowError, requireInteger } from './errors.js';
-import type { GraphNode, Step } from './graph.js';
+import { dependenciesOf, type GraphNode, type Step } from './graph.js';
 import { pipeline, Plan } from './pipeline.js';
 
 /** A partitioned collection that is described now and computed by an action. Each action runs a job of its own. */
@@ -25,6 +25,15 @@ export class Dataset<T> extends Plan implements AsyncIterable<T> {
   /** Applies an operator: any function of a dataset. */
   apply<Result>(operator: (input: Dataset<T>) => Result): Result {
     return operator(this);
+  }
+
+  /** Deletes what `persist` has kept of this dataset, or of the nearest persisted ones that it is made from. */
+  unpersist(): void {
+    const nodes = new Set([this.node]);
+    for (const node of nodes) {
+      if (node.kind === 'persist' && node.keeping) node.keeping.release?.();
+      else for (const input of dependenciesOf(node)) nodes.add(input);
+    }
   }
 
   /** The stages that a job would run, as text. */
@@ -82,7 +91,7 @@ export class Dataset<T> extends Plan implements AsyncIterable<T> {
   /** The `count` greatest records, greatest first. */
   async top(count: number, options: RunOptions & { compare?: (a: T, b: T) => number } = {}): Promise<T[]> {
     requireInteger('top: the count', count, 0);
-    const compare = options.compare ?? compareValues;
+    const compare = breakingTies(options.compare ?? compareValues);
     const best = new BoundedHeap<T>(count, (a, b) => compare(b, a));
     for await (const batch of this.batches(options)) {
       for (const record of batch) best.offer(record);

@@ -1,3 +1,5 @@
+import { inspect } from 'node:util';
+
 /** A failure that the user can act on. Its message names the place, the cause and a remedy. */
 export class BasketflowError extends Error {
   override name = 'BasketflowError';
@@ -9,7 +11,13 @@ export class UsageError extends BasketflowError {
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  if (error instanceof AggregateError && Array.isArray(error.errors) && error.errors.length > 0) {
+    const more = error.errors.length > 3 ? `; and ${error.errors.length - 3} more` : '';
+    const inner = error.errors.slice(0, 3).map((each) => (each instanceof Error ? each.message : messageOf(each)));
+    return `${error.message || 'several errors'} (${inner.join('; ')}${more})`;
+  }
+  if (error instanceof Error) return error.message;
+  return typeof error === 'object' ? inspect(error, { breakLength: Infinity }) : String(error as string);
 }
 
 export function codeOf(error: unknown): string | undefined {

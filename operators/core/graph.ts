@@ -1,4 +1,5 @@
 /** The primitives that every operator is composed from, and all that a runner has to know. */
+import type { Broadcast } from '../broadcast.js';
 import type { FileRange } from '../io/files.js';
 import type { Batches, Resources, TaskContext } from './context.js';
 
@@ -49,6 +50,8 @@ export type Conclusion = (counters: ReadonlyMap<string, number>) => readonly str
 
 export interface SourceNode<Part = unknown> extends NodeBase {
   readonly kind: 'source';
+  /** Set when no worker ever reads it. */
+  readonly staysInDriver?: boolean;
   /** Called once, in the driver. `signal` fires when the job ends, however it ends. */
   splits(resources: Resources, signal: AbortSignal, atEnd: (conclude: Conclusion) => void): Promise<Split<Part>[]>;
   /** The ranges of files that a part reads, for a runner that has to bring them to the task. Only one is at a URL. */
@@ -65,6 +68,8 @@ export interface TransformNode extends NodeBase {
   readonly kind: 'transform';
   /** Whether the step holds records between batches, and so takes a share of the task's memory. */
   readonly holds: boolean;
+  /** Set when its records are wanted while a stream is still open. */
+  readonly isLive?: boolean;
   open(context: TaskContext): Step | Promise<Step>;
 }
 
@@ -89,6 +94,8 @@ export type Route = (record: unknown) => number;
 /** `persist` keeps its input's partitions on disk; `union` lists its inputs' partitions one after another. */
 export interface PlainNode extends NodeBase {
   readonly kind: 'persist' | 'union';
+  /** Set for a `persist` that outlives its job. One that is `fragile` outlives only a job that runs to its end. */
+  readonly keeping?: { readonly fragile: boolean; release?(): void };
 }
 
 /** Stands for the graph that `expand` builds once the value of its one broadcast is known. */
@@ -99,10 +106,23 @@ export interface AdaptNode extends NodeBase {
 
 export type GraphNode = SourceNode | TransformNode | ShuffleNode | PlainNode | AdaptNode;
 
-/** A value made from all the records of `node`, or from their size in bytes. */
+/** A graph that a step runs within its task. `outside` stands in for the nodes that do not depend on `input`. */
+export interface InnerGraph {
+  readonly input: GraphNode;
+  readonly output: GraphNode;
+  readonly outside: ReadonlyMap<GraphNode, Broadcast<Batch>>;
+  /** The job's own broadcasts, which its steps read. */
+  readonly shared: ReadonlySet<BroadcastSpec>;
+}
+
+export function dependenciesOf(node: GraphNode): GraphNode[] {
+  return [...node.inputs, ...node.broadcasts.map((broadcast) => broadcast.node)];
+}
+
+/** A value made from all the records of `node`, or from their size in bytes. `liveness` is 1 if they come from one stream. */
 export interface BroadcastSpec {
   readonly node: GraphNode;
-  readonly from: 'records' | 'size';
+  readonly from: 'records' | 'size' | 'liveness';
   /** Set for a value that is derived from another. */
   readonly derived?: { readonly parent: BroadcastSpec; derive(value: unknown, resources: Resources): unknown };
   /** What to tell the user when the records do not fit in memory. */

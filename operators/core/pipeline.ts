@@ -34,6 +34,13 @@ type Builder = (...args: never) => Plan;
 const defined = new Map<string, Builder>();
 const awaited = new Map<string, (builder: Builder) => void>();
 
+let building = 0;
+
+/** Whether the caller is inside the function of a `pipeline`. */
+export function isBuilding(): boolean {
+  return building > 0;
+}
+
 /**
  * Makes a function that builds a dataset or an output able to run on workers.
  * Call it at the top level of a module, with that module's `import.meta.url` and a name that is unique there.
@@ -48,7 +55,13 @@ export function pipeline<Args extends unknown[], Result extends Plan>(
   const key = `${url}#${name}`;
   if (defined.has(key)) throw new UsageError(`${module} defines two pipelines named "${name}". Rename one.`);
   const call = (...args: Args): Result => {
-    const result = build(...args);
+    let result: Result;
+    building++;
+    try {
+      result = build(...args);
+    } finally {
+      building--;
+    }
     if (!(result instanceof Plan)) throw new UsageError(`pipeline "${name}" must return a dataset or an output.`);
     return result.madeBy(recipeFor(url, name, args));
   };

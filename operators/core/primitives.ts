@@ -14,16 +14,17 @@ export interface TransformSpec<T, U> {
   name: string;
   broadcasts?: readonly (Broadcast<unknown> | undefined)[];
   holds?: boolean;
-  open(context: TaskContext): TypedStep<T, U> | Promise<TypedStep<T, U>>;
+  isLive?: boolean;
+  open: (context: TaskContext) => TypedStep<T, U> | Promise<TypedStep<T, U>>;
 }
 
 export function transform<T, U>(spec: TransformSpec<T, U>): Operator<T, U> {
   const site = callSite();
-  const { name, holds = false } = spec;
+  const { name, holds = false, isLive } = spec;
   const broadcasts = (spec.broadcasts ?? []).flatMap((broadcast) => broadcast?.spec ?? []);
-  const open = spec.open.bind(spec) as TransformNode['open'];
+  const open = spec.open as TransformNode['open'];
   return operator(
-    ({ node }) => new Dataset({ kind: 'transform', name, site, inputs: [node], broadcasts, holds, open }),
+    ({ node }) => new Dataset({ kind: 'transform', name, site, inputs: [node], broadcasts, holds, isLive, open }),
   );
 }
 
@@ -33,7 +34,7 @@ export interface ShuffleSpec<T> {
   order?: Ordering<T> | undefined;
   tuples?: boolean;
   broadcasts?: readonly Broadcast<unknown>[];
-  route(partitions: number, context: TaskContext): ((record: T) => number) | Promise<(record: T) => number>;
+  route: (partitions: number, context: TaskContext) => ((record: T) => number) | Promise<(record: T) => number>;
 }
 
 export function shuffle<T>(spec: ShuffleSpec<T>): Operator<T, T> {
@@ -43,7 +44,7 @@ export function shuffle<T>(spec: ShuffleSpec<T>): Operator<T, T> {
   const partitions = typeof spec.partitions === 'object' ? spec.partitions.spec : spec.partitions;
   if (typeof partitions === 'object') broadcasts.push(partitions);
   else requireInteger(`${name}: partitions`, partitions, 1);
-  const route = spec.route.bind(spec) as ShuffleNode['route'];
+  const route = spec.route as ShuffleNode['route'];
   return operator(({ node }) => {
     return new Dataset({ kind: 'shuffle', name, site, inputs: [node], broadcasts, partitions, order, tuples, route });
   });

@@ -1,27 +1,61 @@
-/** What `map`, `filter` and `flatMap` share: their options, and calling a function that may be async. */
+/**
+ * What `map`, `filter` and `flatMap` share: their options, and the loop that calls a function which may be async.
+ *
+ * A step's first batches are short, so that `take` does not wait for thousands of calls. Their lengths depend on the
+ * records alone and never on the clock, since a task that is run again has to repeat them.
+ */
 import type { Broadcast } from '../broadcast.js';
+import { Batcher, MOST_RECORDS } from './batcher.js';
+import { concurrently } from './concurrently.js';
+import type { Batches, Pace } from './context.js';
+import { requireInteger } from './errors.js';
 import type { Operator } from './operator.js';
-import { transform, type TypedStep } from './primitives.js';
+import { transform } from './primitives.js';
 
 export interface RecordOptions<Shared = undefined> {
   /** A broadcast whose value is passed to the function as its second argument. */
   broadcast?: Broadcast<Shared>;
   /** Another name for `broadcast`. */
   side?: Broadcast<Shared>;
+  /** How many calls of an async function may be under way in each task. The records keep their order. Default: 1. */
+  concurrency?: number;
   /** The step's name in plans and errors. */
   name?: string;
 }
 
-export function recordStep<T, U, Shared>(
+export type Lazy<U> = Iterable<U> | AsyncIterable<U>;
+
+/** Adds the records that a result stands for, or returns them if they are to be taken one by one. */
+export type Emit<T, R, U> = (result: R, record: T, out: Batcher<U>) => Lazy<U> | undefined;
+
+const FIRST_BATCH = 32;
+const LONGEST_ASYNC_BATCH = 256;
+/** The clock is read after at most this many calls. */
+const CALLS_A_LOOK = 64;
+
+export function recordStep<T, R, U, Shared>(
   name: string,
   options: RecordOptions<Shared>,
-  open: (shared: Shared) => TypedStep<T, U>,
+  fn: (record: T, shared: Shared) => R | PromiseLike<R>,
+  emit: Emit<T, R, U>,
 ): Operator<T, U> {
-  const { side, broadcast = side } = options;
-  return transform({
+  const { side, broadcast = side, concurrency = 1 } = options;
+  requireInteger(`${name}: concurrency`, concurrency, 1);
+  return transform<T, U>({
     name: options.name ?? name,
     broadcasts: [broadcast],
-    open: async (context) => open((broadcast && (await context.get(broadcast))) as Shared),
+    async open(context) {
+      const shared = (broadcast && (await context.get(broadcast))) as Shared;
+      const { pace } = context;
+      if (concurrency === 1) return { all: (batches) => new RecordLoop(fn, shared, emit, pace).run(batches) };
+      const loop = new RecordLoop<[T, R], R, U, void>(
+        ([, result]) => result,
+        undefined,
+        (result, [record], out) => emit(result, record, out),
+        pace,
+      );
+      return { all: (batches) => loop.run(concurrently(batches, (record) => fn(record, shared), concurrency, pace)) };
+    },
   });
 }
 
@@ -29,23 +63,71 @@ export function isPromise<T>(value: T | PromiseLike<T>): value is PromiseLike<T>
   return typeof value === 'object' && typeof (value as PromiseLike<T> | null)?.then === 'function';
 }
 
-/** Calls `fn` on each record in turn. It makes no promise until `fn` returns one. */
-export function callEach<T, U, Shared>(
-  batch: readonly T[],
-  fn: (record: T, shared: Shared) => U | PromiseLike<U>,
-  shared: Shared,
-): U[] | Promise<U[]> {
-  const results = new Array<U>(batch.length);
-  for (let index = 0; index < batch.length; index++) {
-    const result = fn(batch[index], shared);
-    if (isPromise(result)) return awaitRest(index, result);
-    results[index] = result;
-  }
-  return results;
+class RecordLoop<T, R, U, Shared> {
+  readonly #out = new Batcher<U>(FIRST_BATCH);
+  #longest = MOST_RECORDS;
+  /** What the last call left to be done. */
+  #promise: PromiseLike<R> | undefined;
+  #lazy: Lazy<U> | undefined;
 
-  async function awaitRest(index: number, first: PromiseLike<U>): Promise<U[]> {
-    results[index] = await first;
-    while (++index < batch.length) results[index] = await fn(batch[index], shared);
-    return results;
+  constructor(
+    private readonly fn: (record: T, shared: Shared) => R | PromiseLike<R>,
+    private readonly shared: Shared,
+    private readonly emit: Emit<T, R, U>,
+    private readonly pace: Pace,
+  ) {}
+
+  async *run(batches: Batches<T>): Batches<U> {
+    const [out, { pace }] = [this.#out, this];
+    for await (const batch of batches) {
+      for (let next = 0; next < batch.length;) {
+        next = this.#callFrom(batch, next);
+        if (this.#promise) {
+          this.#slowDown();
+          this.#lazy = this.emit(await this.#promise, batch[next - 1], out);
+        }
+        const lazy = this.#lazy;
+        this.#promise = this.#lazy = undefined;
+        if (lazy && Symbol.asyncIterator in Object(lazy)) {
+          this.#slowDown();
+          for await (const record of lazy) {
+            if (out.add(record)) yield this.#take();
+            if (pace.isOver || pace.isDue()) await pace.pause();
+          }
+        } else if (lazy) {
+          for (const record of lazy as Iterable<U>) if (out.add(record)) yield this.#take();
+        }
+        if (out.isFull) yield this.#take();
+        if (pace.isOver || ((!lazy || next % CALLS_A_LOOK === 0) && pace.isDue())) await pace.pause();
+      }
+      if (!out.isEmpty) yield this.#take();
+    }
+  }
+
+  /** The hot loop, which makes no promise. It returns the index of the first record that it has not passed on. */
+  #callFrom(batch: readonly T[], next: number): number {
+    const { fn, shared, emit, pace } = this;
+    const out = this.#out;
+    for (let calls = 1; next < batch.length && !pace.isOver; calls++) {
+      const record = batch[next++];
+      const result = fn(record, shared);
+      if (isPromise(result)) this.#promise = result;
+      else this.#lazy = emit(result, record, out);
+      if (this.#promise || this.#lazy || out.isFull) break;
+      // A slow function is found out by its first calls.
+      if ((calls === 2 || calls % CALLS_A_LOOK === 0) && pace.isDue()) break;
+    }
+    return next;
+  }
+
+  /** An async function is taken to be slow. */
+  #slowDown(): void {
+    if (this.#longest > LONGEST_ASYNC_BATCH) [this.#longest, this.#out.most] = [LONGEST_ASYNC_BATCH, 1];
+  }
+
+  #take(): U[] {
+    const out = this.#out;
+    if (out.isFull) out.most = Math.min(this.#longest, out.most * (this.#longest === MOST_RECORDS ? 8 : 2));
+    return out.take();
   }
 }

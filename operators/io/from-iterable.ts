@@ -15,8 +15,18 @@ export function fromIterable<T>(records: AsyncIterable<T> | Iterable<T>): Datase
 }
 
 function streamSource<T>(records: AsyncIterable<T> | Iterable<T>): Dataset<T> {
+  let isUsedUp = false;
   return source<T, null>('fromIterable', {
-    splits: () => Promise.resolve([{ part: null, bytes: 0, stream: 'whole' }]),
+    staysInDriver: true,
+    async splits() {
+      if (isUsedUp) {
+        throw new UsageError(
+          'an earlier action has read this stream, and it cannot be read again. Apply persist() to keep its records.',
+        );
+      }
+      isUsedUp = records instanceof Readable || 'next' in Object(records) || 'getReader' in Object(records);
+      return [{ part: null, bytes: 0, stream: 'whole' }];
+    },
     read(_, { signal }): Batches<T> | Iterable<readonly T[]> {
       if (records instanceof Dataset) return (records as Dataset<T>).batches({ signal });
       if (records instanceof Readable) return inLiveBatches(readUntil<T>(records, signal));

@@ -1,13 +1,7 @@
 /** How a record becomes a line of text. */
-import { BasketflowError } from '../core/errors.js';
 import { jsonRows, toJson } from './json.js';
 
 export type Format = 'lines' | 'jsonl' | 'json' | 'csv' | 'tsv' | 'xlsx' | 'table';
-
-export interface LineFormat {
-  readonly header?: string;
-  line(record: unknown): string;
-}
 
 /** A row of one empty cell is quoted, or it would be a blank line. A workbook is made later, of rows as JSON. */
 const ROW_WRITERS = {
@@ -17,30 +11,31 @@ const ROW_WRITERS = {
   table: (cells: readonly unknown[]): string => cells.map(tableCell).join('\t'),
 };
 
-/** `first` is the first record, from which the columns are taken when none are given. */
-export function lineFormat(format: Format, columns: readonly string[] | undefined, first: unknown): LineFormat {
-  if (format === 'jsonl' || format === 'json') return { line: isRow(first) ? jsonRows(first) : toJson };
-  if (format === 'lines')
-    return { line: (record) => (typeof record === 'object' ? toJson(record) : spellPrimitive(record)) };
+export type TabularFormat = keyof typeof ROW_WRITERS;
+
+export function isTabular(format: Format): format is TabularFormat {
+  return format in ROW_WRITERS;
+}
+
+export function rowOf(format: TabularFormat, cells: readonly unknown[]): string {
+  return ROW_WRITERS[format](cells);
+}
+
+/** `columns` are the fields to take of an object. `first` is a record like the others. */
+export function lineFormat(format: Format, columns: readonly string[] | undefined, first: unknown): (record: unknown) => string {
+  if (format === 'lines') return (record) => (typeof record === 'object' ? toJson(record) : spellPrimitive(record));
+  if (!isTabular(format)) return isRow(first) ? jsonRows(first) : toJson;
   const join = ROW_WRITERS[format];
-  const names = columns ?? (isRow(first) ? Object.keys(first) : undefined);
-  const cellsOf = (record: unknown): unknown[] => {
-    if (!isRow(record)) return Array.isArray(record) ? record : [record];
-    const extra = !columns && Object.keys(record).find((key) => !names?.includes(key));
-    if (!names || extra) {
-      throw new BasketflowError(
-        `a record has the field "${extra}", which the first lacks. List the fields in \`columns\`.`,
-      );
-    }
-    return names.map((name) => record[name]);
-  };
-  return { header: names && join(names), line: (record) => join(cellsOf(record)) };
+  const cellOf = (row: Record<string, unknown>, name: string): unknown =>
+    typeof row[name] === 'function' && !Object.hasOwn(row, name) ? undefined : row[name];
+  return (record) =>
+    join(isRow(record) ? (columns ?? []).map((name) => cellOf(record, name)) : Array.isArray(record) ? record : [record]);
 }
 
 /** For a value that is no object. */
 const spellPrimitive: (value: unknown) => string = String;
 
-function isRow(record: unknown): record is Record<string, unknown> {
+export function isRow(record: unknown): record is Record<string, unknown> {
   return Object.prototype.toString.call(record) === '[object Object]';
 }
 

@@ -1,6 +1,5 @@
 import type { Dataset } from '../core/dataset.js';
 import { engine, type JobStats, type Progress, type RunOptions } from '../core/engine.js';
-import { BasketflowError } from '../core/errors.js';
 import type { GraphNode } from '../core/graph.js';
 import { pipeline, Plan } from '../core/pipeline.js';
 import type { Sink } from './sinks.js';
@@ -11,6 +10,8 @@ export interface TextBlock {
   readonly rows: number;
   /** What each file of these rows starts with. */
   readonly header?: Uint8Array;
+  /** The columns, where they were taken from the rows. */
+  readonly fields?: readonly string[];
 }
 
 export interface Target {
@@ -18,6 +19,8 @@ export interface Target {
   open(options: RunOptions): Sink;
   /** What to write when there are no rows. */
   empty?(): Promise<TextBlock | undefined>;
+  /** The bytes of a block whose fields are not those of the first. */
+  conform?(block: TextBlock, fields?: readonly string[]): Promise<Uint8Array>;
 }
 
 export interface Written extends JobStats {
@@ -51,7 +54,7 @@ export class Output extends Plan {
   /** Runs the job. No file or folder is put in place until all of them are complete. */
   async run(options: RunOptions = {}): Promise<Written> {
     const sinks: Sink[] = [];
-    const headers: Uint8Array[] = [];
+    const firsts: Pick<TextBlock, 'header' | 'fields'>[] = [];
     const rows = this.targets.map(() => 0);
     let cutShort = false;
     let stats!: JobStats;
@@ -63,20 +66,18 @@ export class Output extends Plan {
     try {
       for (const target of this.targets) sinks.push(target.open(options));
       job: for await (const { root, partition, batch } of engine().run(this, { ...options, onStats, onProgress })) {
-        for (const { bytes, rows: count, header = new Uint8Array() } of batch as readonly TextBlock[]) {
-          if (Buffer.compare((headers[root] ??= header), header) !== 0) {
-            throw new BasketflowError(
-              'the records do not all have the same fields. Name the ones to write in `columns`.',
-            );
-          }
-          rows[root] += count;
+        for (const block of batch as readonly TextBlock[]) {
+          const { header = new Uint8Array(), fields } = (firsts[root] ??= { header: block.header, fields: block.fields });
+          const differs = block.fields && JSON.stringify(block.fields) !== JSON.stringify(fields);
+          const bytes = (differs && (await this.targets[root].conform?.(block, fields))) || block.bytes;
+          rows[root] += block.rows;
           cutShort = !(await untilAborted(sinks[root].write(bytes, partition, header), options.signal));
           // With other destinations to fill, the job has to go on.
           if (cutShort && sinks.length === 1) break job;
         }
       }
       for (const [root, target] of this.targets.entries()) {
-        const block = headers[root] ? undefined : await target.empty?.();
+        const block = firsts[root] ? undefined : await target.empty?.();
         if (block) await sinks[root].write(block.bytes, 0, block.header ?? new Uint8Array());
         await sinks[root].end?.();
         sinks[root].finish();

@@ -6,11 +6,13 @@ import { pipeline } from '../core/pipeline.js';
 import { mapPartitions } from '../map-partitions.js';
 import { map } from '../map.js';
 import { aligned } from './align.js';
+import { asBuffer } from './chunks.js';
 import { asDocument } from './documents.js';
-import { lineFormat, type Format, type LineFormat } from './line-format.js';
+import { isTabular, rowOf, type Format, type TabularFormat } from './line-format.js';
 import { Output, type TextBlock } from './output.js';
 import { fileSink, partsSink, remoteSink, streamSink, type Sink } from './sinks.js';
 import { isUrl } from './path-syntax.js';
+import { rearranged, textsOf } from './text-blocks.js';
 
 export interface CsvOptions {
   /** The fields to write, in order. Default: those of the first record. Arrays are written as they are. */
@@ -59,14 +61,8 @@ export const writeRows = pipeline(
     const { format, columns } = destination;
     const toText = mapPartitions<unknown, TextBlock>(
       async function* (batches) {
-        let lines: LineFormat | undefined;
-        for await (const batch of batches) {
-          if (batch.length === 0) continue;
-          lines ??= lineFormat(format, columns, batch[0]);
-          let text = '';
-          for (const record of batch) text += `${lines.line(record)}\n`;
-          yield [{ bytes: Buffer.from(text), rows: batch.length, header: headerOf(destination, lines) }];
-        }
+        for await (const { text, rows, fields } of textsOf(batches, format, columns))
+          yield [{ bytes: Buffer.from(text), rows, header: headerOf(destination, columns ?? fields), fields }];
       },
       { name: `write ${format}`, holds: false },
     );
@@ -75,9 +71,9 @@ export const writeRows = pipeline(
 );
 
 /** A CSV or TSV file starts with a byte-order mark, without which spreadsheets misread accents. */
-export function headerOf({ path, format, parts }: Destination, { header }: LineFormat): Uint8Array {
+function headerOf({ path, format, parts }: Destination, columns: readonly string[] | undefined): Uint8Array {
   const mark = (format === 'csv' || format === 'tsv') && path !== '-' && !parts ? '\ufeff' : '';
-  return Buffer.from(header === undefined ? mark : `${mark}${header}\n`);
+  return Buffer.from(columns && isTabular(format) ? `${mark}${rowOf(format, columns)}\n` : mark);
 }
 
 /** Writes rows that are already text. */
@@ -102,15 +98,21 @@ export function writeBlocks(text: Dataset<TextBlock>, destination: Destination):
   /** With no rows, a CSV file still gets its header, and a gzip file is still valid. */
   async function empty(): Promise<TextBlock | undefined> {
     if (format === 'table') return undefined;
-    const header = columns && headerOf(destination, lineFormat(format, columns, undefined));
+    const header = columns && headerOf(destination, columns);
     const block = { bytes: new Uint8Array(), rows: 0, header };
     return compress ? gzipBlock(block) : block;
   }
-  return new Output([{ blocks: compress ? text.apply(map(gzipBlock, { name: 'gzip' })) : text, open, empty }]);
+  async function conform({ bytes, fields = [] }: TextBlock, wanted?: readonly string[]): Promise<Uint8Array> {
+    const zlib = compress ? await import('node:zlib') : undefined;
+    const own = asBuffer(zlib?.gunzipSync(bytes) ?? bytes).toString();
+    const arranged = Buffer.from(rearranged(own, format as TabularFormat, fields, wanted));
+    return zlib?.gzipSync(arranged) ?? arranged;
+  }
+  return new Output([{ blocks: compress ? text.apply(map(gzipBlock, { name: 'gzip' })) : text, open, empty, conform }]);
 }
 
 /** Gzip members may follow one another in a file, so each block is compressed by itself, in its task. */
-async function gzipBlock({ bytes, rows, header }: TextBlock): Promise<TextBlock> {
+async function gzipBlock({ bytes, header, ...rest }: TextBlock): Promise<TextBlock> {
   const { gzipSync } = await import('node:zlib');
-  return { bytes: gzipSync(bytes), rows, header: header && gzipSync(header) };
+  return { ...rest, bytes: gzipSync(bytes), header: header && gzipSync(header) };
 }

@@ -14,7 +14,7 @@ export function meanByKey<K>(): Operator<Pair<K, number>, Pair<K, number>> {
 
 export default function basketSizes([file = 'data/baskets.csv']: string[]): Dataset<Pair<string, number>> {
   return baskets(file)
-    .apply(flatMap(({ items }) => items.map((item): Pair<string, number> => [item, items.length])))
+    .apply(flatMap(({ items }) => items.map((item) => [item, items.length])))
     .apply(meanByKey())
     .apply(sortByKey());
 }

@@ -142,7 +142,7 @@ export function encode(
     },
     { name: 'count items', broadcasts: [survey] },
   );
-  return { encoded: text.apply(number).apply(persist()), survey };
+  return { encoded: text.apply(number).apply(persist({ until: 'job' })), survey };
 }
 
 /** Encodes a task's text with one dictionary after another. */

@@ -1,4 +1,4 @@
-import type { Runner, Slot } from '../job/runner.js';
+import { LARGE_STAGE_BYTES, type Runner, type Slot } from '../job/runner.js';
 import { runOnDisk } from '../task/disk-task.js';
 import type { Executor } from '../task/run-task.js';
 
@@ -10,12 +10,22 @@ export function driverSlot(executor: Executor): Slot {
         signal: attempt.signal,
         deliver: (batch) => attempt.deliver({ batch, records: batch.length }),
         onRead: (bytes) => attempt.onRead(bytes),
-        notice: (text) => attempt.notice(text),
+        notice: (text, isWarning) => attempt.notice(text, isWarning),
       }),
   };
 }
 
-/** Runs every task in the calling process. Shuffles are still serialised, so it fails wherever `local` would. */
-export function directRunner(driver: Slot): Runner {
-  return { place: (_, drain) => drain(driver), peakWorkers: 0, close: () => Promise.resolve() };
+/**
+ * Runs every task in the calling process. Shuffles are still serialised, so it fails wherever `local` would.
+ * `excuse` says why a job that asked for `local` is here. It is a warning once workers would have paid.
+ */
+export function directRunner(driver: Slot, excuse?: string): Runner {
+  return {
+    place(stage, drain) {
+      if (excuse) stage.notice(excuse, stage.bytes > LARGE_STAGE_BYTES);
+      return drain(driver);
+    },
+    peakWorkers: 0,
+    close: () => Promise.resolve(),
+  };
 }

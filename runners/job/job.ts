@@ -3,6 +3,7 @@ import { setMaxListeners } from 'node:events';
 import type { Delivery, JobStats, Progress, RunOptions, StageStats } from '../../operators/core/engine.js';
 import { BasketflowError } from '../../operators/core/errors.js';
 import { PRIVATE_COUNTER } from '../../operators/core/graph.js';
+import { keep } from '../plan/kept-runs.js';
 import { Planner, type Scheduler, type Stage } from '../plan/planner.js';
 import { bytesOf, type Run } from '../shuffle/block-file.js';
 import type { TaskResult } from '../task/disk-task.js';
@@ -13,6 +14,12 @@ import { Scratch } from './scratch.js';
 const PROGRESS_MILLISECONDS = 100;
 /** The share of a stage's bytes that tasks count. */
 const ALL_BUT_HEADERS = 0.995;
+
+/** A warning goes to standard error if the program does not listen for notices. */
+export function tell({ onNotice }: RunOptions, text: string, isWarning: boolean): void {
+  if (onNotice) onNotice(text);
+  else if (isWarning) process.emitWarning(text, 'BasketflowWarning');
+}
 
 export abstract class Job implements Scheduler {
   readonly #planner: Planner;
@@ -49,6 +56,8 @@ export abstract class Job implements Scheduler {
   /** Stops the tasks. It may be called more than once. */
   protected abstract release(): Promise<void>;
   protected abstract readonly workers: number;
+  /** Whether stored runs are files of this machine, which can outlive the job. */
+  protected abstract readonly canKeep: boolean;
 
   get signal(): AbortSignal {
     return this.#cancel.signal;
@@ -59,7 +68,7 @@ export abstract class Job implements Scheduler {
     signal?.throwIfAborted();
     signal?.addEventListener('abort', () => this.fail(signal.reason), { signal: this.signal });
     const ticker = onProgress && setInterval(() => onProgress(this.#progressNow()), PROGRESS_MILLISECONDS).unref();
-    let failed = false;
+    let [failed, isComplete] = [false, false];
     try {
       for (const [root, node] of this.executor.graph.roots.entries()) {
         for await (const { partition, batch } of this.deliver(await this.#planner.resultStage(node))) {
@@ -70,11 +79,13 @@ export abstract class Job implements Scheduler {
       }
       for (const conclude of this.#planner.conclusions)
         for (const text of conclude(this.#privateCounters)) this.notice(text);
+      isComplete = true;
     } catch (error) {
       failed = true;
       throw error;
     } finally {
       clearInterval(ticker);
+      if (!this.signal.aborted && !failed) this.#keep(isComplete);
       this.#cancel.abort(new BasketflowError('the job has ended.'));
       await this.#cleanUp();
       if (!failed) onStats?.(this.#stats());
@@ -92,10 +103,11 @@ export abstract class Job implements Scheduler {
   }
 
   /** Takes one result for each task of a stage that has ended. */
-  protected record(stats: StageStats, results: readonly TaskResult[], started: number): void {
+  protected record(stage: Stage, stats: StageStats, results: readonly TaskResult[], started: number): void {
     stats.seconds = (performance.now() - started) / 1000;
     const mean = results.reduce((sum, { seconds }) => sum + seconds, 0) / results.length;
     for (const result of results) {
+      stage.gaveUp ||= result.gaveUp;
       stats.recordsIn += result.recordsIn;
       stats.recordsOut += result.recordsOut;
       stats.shuffledBytes += bytesOf(result.runs);
@@ -108,9 +120,10 @@ export abstract class Job implements Scheduler {
     }
   }
 
-  protected notice(text: string): void {
-    if (!this.#notices.has(text)) this.options.onNotice?.(text);
+  notice(text: string, isWarning = false): void {
+    if (this.#notices.has(text) || !(isWarning || this.options.onNotice)) return;
     this.#notices.add(text);
+    tell(this.options, text, isWarning);
   }
 
   /** Stops every task. The first error is the job's. Workers and files go at once, even if the caller is not reading. */
@@ -129,6 +142,11 @@ export abstract class Job implements Scheduler {
       bytesRead: Math.round(bytesRead),
       secondsLeft: canTell ? seconds * (bytes / bytesRead - 1) : undefined,
     };
+  }
+
+  #keep(isComplete: boolean): void {
+    for (const [{ keeping }, partitions] of this.canKeep ? this.#planner.persisted() : [])
+      if (keeping && (isComplete || !keeping.fragile)) keep(keeping, partitions, this.options.tempDir);
   }
 
   async #cleanUp(): Promise<void> {

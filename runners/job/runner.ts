@@ -26,7 +26,7 @@ export interface Attempt {
   /** Resolves when the task may go on. */
   deliver(batch: ResultBatch): Promise<void>;
   onRead(bytes: number): void;
-  notice(text: string): void;
+  notice(text: string, isWarning?: boolean): void;
 }
 
 /** Runs one task at a time. */
@@ -34,12 +34,16 @@ export interface Slot {
   run(attempt: Attempt): Promise<TaskResult>;
 }
 
+/** A stage that reads more than this is worth starting workers for. */
+export const LARGE_STAGE_BYTES = 24 * 2 ** 20;
+
 export interface StageNeeds {
   readonly bytes: number;
   /** Whether any step holds tables. */
   readonly holds: boolean;
   /** How many tasks have not started. */
   waiting(): number;
+  notice(text: string, isWarning?: boolean): void;
 }
 
 export interface Runner {

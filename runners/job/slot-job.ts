@@ -29,6 +29,7 @@ export class SlotJob extends Job {
   /** For each file of runs, the task that wrote it, and the promise of its replacement once it is lost. */
   readonly #writers = new Map<string, { run: StageRun; index: number; redone?: Promise<void> }>();
   readonly #active = new Set<Promise<unknown>>();
+  protected readonly canKeep = true;
 
   constructor(
     executor: Executor,
@@ -94,7 +95,7 @@ export class SlotJob extends Job {
     const started = performance.now();
     const results: TaskResult[] = [];
     let next = 0;
-    await this.runner.place({ bytes: bytesIn(pieces), holds, waiting: () => pieces.length - next }, async (slot) => {
+    await this.runner.place({ bytes: bytesIn(pieces), holds, waiting: () => pieces.length - next, notice: this.notice.bind(this) }, async (slot) => {
       try {
         while (next < pieces.length && !signal.aborted) {
           this.progress.tasksDone = results.push(await this.#runTask(run, next++, slot));
@@ -104,7 +105,7 @@ export class SlotJob extends Job {
       }
     });
     signal.throwIfAborted();
-    this.record(run.stats, results, started);
+    this.record(run.stage, run.stats, results, started);
   }
 
   /** Lost inputs are recomputed on the same slot, so recovery never waits for a slot to come free. */
@@ -128,7 +129,7 @@ export class SlotJob extends Job {
         signal,
         deliver: (batch) => (queue as ResultQueue).deliver(index, batch),
         onRead,
-        notice: (text) => this.notice(text),
+        notice: (text, isWarning) => this.notice(text, isWarning),
       });
       this.#active.add(attempt);
       try {
@@ -161,7 +162,7 @@ export class SlotJob extends Job {
 
   async #onAnySlot(action: (slot: Slot) => Promise<void>): Promise<void> {
     let waiting = 1;
-    await this.runner.place({ bytes: 0, holds: true, waiting: () => waiting }, async (slot) => {
+    await this.runner.place({ bytes: 0, holds: true, waiting: () => waiting, notice: this.notice.bind(this) }, async (slot) => {
       waiting = 0;
       await action(slot).catch((error) => this.fail(error));
     });

@@ -1,11 +1,13 @@
-import type { Runner, Slot, StageNeeds } from '../job/runner.js';
+import type { Recipe } from '../../operators/core/pipeline.js';
+import { LARGE_STAGE_BYTES, type Runner, type Slot, type StageNeeds } from '../job/runner.js';
 import type { Budget } from '../plan/budget.js';
+import { isUsers } from '../task/own-code.js';
+import { setupFor } from '../task/rebuild.js';
+import type { Executor } from '../task/run-task.js';
 import type { WorkerSetup } from './protocol.js';
 import type { WorkerSlot } from './worker-slot.js';
 
-/** A stage that reads more than this is worth starting workers for. */
-const LARGE_STAGE_BYTES = 24 * 2 ** 20;
-/** A smaller one gets help if it reads more than this, or looks set to outlast a worker's start and warm-up. */
+/** A stage that is not large gets help if it reads more than this, or looks set to outlast a worker's start and warm-up. */
 const MEDIUM_STAGE_BYTES = 2 ** 20;
 const SLOW_STAGE_MILLISECONDS = 300;
 const CHECK_MILLISECONDS = 40;
@@ -13,15 +15,19 @@ const CHECK_MILLISECONDS = 40;
 /**
  * Runs tasks in the driver for as long as the job looks small. A large stage moves the job to forked workers for good.
  * A stage that is small but slow stays in the driver, whose code is warm, and workers join in as they become ready.
+ * If a worker's functions would see other values than the driver's, the job stays in the driver, and says so.
  */
 export class LocalRunner implements Runner {
   peakWorkers = 0;
   readonly #workers: WorkerSlot[] = [];
   #closed = false;
+  #setup: Promise<WorkerSetup> | undefined;
+  #isAlone = false;
 
   constructor(
     private readonly driver: Slot,
-    private readonly setup: WorkerSetup,
+    private readonly executor: Executor,
+    private readonly recipe: Recipe,
     private readonly budget: Budget,
     private useWorkers: boolean,
   ) {}
@@ -29,9 +35,24 @@ export class LocalRunner implements Runner {
   async place(stage: StageNeeds, drain: (slot: Slot) => Promise<void>): Promise<void> {
     // Under a tight budget the driver has no room for a task's tables.
     this.useWorkers ||= !this.budget.driverRunsTasks || (stage.bytes > LARGE_STAGE_BYTES && stage.waiting() > 1);
-    if (this.useWorkers) await Promise.all((await this.#acquire(stage, stage.waiting())).map(drain));
+    const workers = this.useWorkers ? await this.#acquire(stage, stage.waiting()) : [];
+    if (isUsers(this.recipe)) await Promise.all(workers.map((worker) => this.#accept(worker, stage)));
+    if (this.#isAlone) await drain(this.driver);
+    else if (this.useWorkers) await Promise.all(workers.map(drain));
     else await this.#inDriver(stage, drain);
     this.peakWorkers = Math.max(this.peakWorkers, this.#workers.filter((worker) => worker.used).length);
+  }
+
+  /** Resolves when the worker is ready, and says whether it may have tasks. */
+  async #accept(worker: WorkerSlot, stage: StageNeeds): Promise<boolean> {
+    const difference = await worker.ready();
+    if (difference && !this.#isAlone) {
+      this.#isAlone = true;
+      stage.notice(`the job runs in one process, since ${difference}`, true);
+      this.executor.pacer.bytes = this.budget.totalBytes;
+      await Promise.all(this.#workers.filter(({ used }) => !used).map((unused) => unused.stop()));
+    }
+    return !this.#isAlone;
   }
 
   async #inDriver(stage: StageNeeds, drain: (slot: Slot) => Promise<void>): Promise<void> {
@@ -45,7 +66,7 @@ export class LocalRunner implements Runner {
         stage,
         Math.min(Math.max(1, stage.waiting()), this.budget.workers - 1),
       )) {
-        void worker.ready().then(() => stage.waiting() > 0 && draining.push(drain(worker)));
+        void this.#accept(worker, stage).then((isFit) => isFit && stage.waiting() > 0 && draining.push(drain(worker)));
       }
     };
     const timer = setInterval(() => {
@@ -65,7 +86,9 @@ export class LocalRunner implements Runner {
   }
 
   async #acquire(stage: StageNeeds, most: number): Promise<WorkerSlot[]> {
+    if (this.#isAlone) return [];
     const { WorkerSlot } = await import('./worker-slot.js');
+    const setup = await (this.#setup ??= setupFor(this.recipe, this.executor));
     const { budget } = this;
     const [room, bytes] = stage.holds
       ? [budget.workers, budget.workerBytes]
@@ -77,7 +100,7 @@ export class LocalRunner implements Runner {
       await Promise.all(this.#workers.splice(0).map((worker) => worker.stop()));
     }
     if (this.#closed) return [];
-    while (this.#workers.length < wanted) this.#workers.push(new WorkerSlot(this.setup, share));
+    while (this.#workers.length < wanted) this.#workers.push(new WorkerSlot(setup, share));
     return this.#workers.slice(0, wanted);
   }
 }

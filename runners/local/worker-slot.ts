@@ -1,5 +1,6 @@
 /** The driver's end of one worker process. A worker that dies is started again for the next attempt. */
 import { fork, type ChildProcess } from 'node:child_process';
+import type { Socket } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { onExit } from 'signal-exit';
 import { BasketflowError, megabytes } from '../../operators/core/errors.js';
@@ -18,7 +19,7 @@ const TIGHT_BYTES = 512 * 2 ** 20;
 interface Process {
   readonly child: ChildProcess;
   /** Resolves when it has built the graph, or has failed to. */
-  readonly ready: Promise<unknown>;
+  readonly ready: Promise<string | undefined>;
   readonly ended: Promise<Error>;
 }
 
@@ -26,6 +27,7 @@ export class WorkerSlot implements Slot {
   used = false;
   #worker: Process | undefined;
   #stopped = false;
+  #waits = 0;
 
   /** `bytes` is what the process may hold resident. */
   constructor(
@@ -33,9 +35,23 @@ export class WorkerSlot implements Slot {
     readonly bytes: number,
   ) {}
 
-  /** Starts the process if need be, and resolves when it can start a task at once. */
-  async ready(): Promise<void> {
-    if (!this.#stopped) await (this.#worker ??= this.#start()).ready;
+  /** Starts the process if need be, and resolves when it can start a task at once. Any text says why it must not. */
+  async ready(): Promise<string | undefined> {
+    if (this.#stopped) return undefined;
+    const { child, ready } = (this.#worker ??= this.#start());
+    return this.#whileAwaited(child, ready);
+  }
+
+  /** A worker that nobody waits for does not keep the driver alive, so that a task of the driver is seen to have stalled. */
+  async #whileAwaited<T>(child: ChildProcess, answer: Promise<T>): Promise<T> {
+    const handles = [child, child.channel, child.stderr as Socket | null];
+    this.#waits++;
+    for (const handle of handles) handle?.ref();
+    try {
+      return await answer;
+    } finally {
+      if (--this.#waits === 0) for (const handle of handles) handle?.unref();
+    }
   }
 
   async run(attempt: Attempt): Promise<TaskResult> {
@@ -46,12 +62,12 @@ export class WorkerSlot implements Slot {
     const over = new AbortController();
     this.used = true;
     try {
-      return await new Promise<TaskResult>((resolve, reject) => {
+      const result = new Promise<TaskResult>((resolve, reject) => {
         const proceed = (): unknown => over.signal.aborted || send(child, { type: 'proceed' });
         const receive = (message: FromWorker): void => {
           if (message.type === 'batch') attempt.deliver(message.batch).then(proceed, reject);
           else if (message.type === 'read') attempt.onRead(message.bytes);
-          else if (message.type === 'notice') attempt.notice(message.text);
+          else if (message.type === 'notice') attempt.notice(message.text, message.isWarning);
           else if (message.type === 'done')
             void (message.overBudget ? this.#kill() : Promise.resolve()).then(() => resolve(message.result));
           else if (message.type === 'failed') reject(unpackError(message.error));
@@ -62,6 +78,7 @@ export class WorkerSlot implements Slot {
         signal.addEventListener('abort', () => reject(signal.reason as Error), { signal: over.signal });
         send(child, { type: 'task', task, expansions, prefix });
       });
+      return await this.#whileAwaited(child, result);
     } finally {
       over.abort();
     }
@@ -73,8 +90,9 @@ export class WorkerSlot implements Slot {
   }
 
   async #kill(): Promise<void> {
-    this.#worker?.child.kill('SIGKILL');
-    await this.#worker?.ended;
+    const worker = this.#worker;
+    worker?.child.kill('SIGKILL');
+    if (worker) await this.#whileAwaited(worker.child, worker.ended);
   }
 
   #start(): Process {
@@ -106,7 +124,10 @@ export class WorkerSlot implements Slot {
       });
     });
     send(child, { type: 'setup', setup: this.setup, bytes: this.bytes });
-    const ready = Promise.race([ended, new Promise((resolve) => child.once('message', resolve))]);
+    const ready = new Promise<string | undefined>((resolve) => {
+      child.once('message', (first: FromWorker) => resolve(first.type === 'ready' ? first.difference : undefined));
+      void ended.then(() => resolve(undefined));
+    });
     return { child, ready, ended };
   }
 }

@@ -1,12 +1,14 @@
 /** The main module of a forked worker: builds the job's graph again, then runs the tasks that it is sent. */
 import { installEngine } from '../../operators/core/engine.js';
+import { BasketflowError } from '../../operators/core/errors.js';
 import type { Batch } from '../../operators/core/graph.js';
 import { BlockFile } from '../shuffle/block-file.js';
 import { encodeBlock } from '../shuffle/block.js';
 import { escaped, packError } from '../task/blame.js';
 import { runOnDisk } from '../task/disk-task.js';
-import { catchUp, prepare, workerEngine } from '../task/rebuild.js';
+import { CapturesDiffer, catchUp, prepare, workerEngine } from '../task/rebuild.js';
 import type { Executor } from '../task/run-task.js';
+import { GRACE_MILLISECONDS } from '../task/stall-watch.js';
 import type { FromWorker, ToWorker } from './protocol.js';
 
 /** How far a task's result may run ahead of the driver's answers. */
@@ -15,8 +17,6 @@ const WINDOW_BYTES = 8 * 2 ** 20;
 const RESULT_FILE_BYTES = 8 * 2 ** 20;
 
 const send = (message: FromWorker): unknown => process.send?.(message, undefined, {}, () => undefined);
-
-const ready = (): unknown => send({ type: 'ready' });
 
 /** Sends a task's result to the driver, a batch at a time. */
 class ResultSender {
@@ -60,7 +60,7 @@ async function run({ task, expansions, prefix }: ToWorker & { type: 'task' }): P
       signal: new AbortController().signal,
       deliver: (batch) => results.deliver(batch),
       onRead: (bytes) => void send({ type: 'read', bytes }),
-      notice: (text) => void send({ type: 'notice', text }),
+      notice: (text, isWarning) => void send({ type: 'notice', text, isWarning }),
     });
     send({ type: 'done', result, overBudget: executor.pacer.isOverBudget() });
   } catch (error) {
@@ -68,12 +68,27 @@ async function run({ task, expansions, prefix }: ToWorker & { type: 'task' }): P
   }
 }
 
+function setUp({ setup, bytes }: ToWorker & { type: 'setup' }): void {
+  prepared = new Promise((resolve, reject) => {
+    prepare(setup, bytes).then(resolve, reject);
+    const stalled = new BasketflowError('in a worker, the module of the pipeline awaits a promise that never settles.');
+    process.once('beforeExit', () => setTimeout(reject, GRACE_MILLISECONDS, stalled).unref());
+  });
+  prepared.then(
+    () => send({ type: 'ready' }),
+    (error) => send({ type: 'ready', difference: error instanceof CapturesDiffer ? error.message : undefined }),
+  );
+}
+
 installEngine(workerEngine);
 process.on('message', (message: ToWorker) => {
-  if (message.type === 'setup') void (prepared = prepare(message.setup, message.bytes)).then(ready, ready);
+  if (message.type === 'setup') setUp(message);
   else if (message.type === 'task') void run(message);
   else sender?.proceed();
+  // The channel holds the process only once nothing else does. That is how a promise that cannot settle is found.
+  process.channel?.unref();
 });
+process.on('beforeExit', () => process.channel?.ref());
 process.on('uncaughtException', (cause) => send({ type: 'failed', error: packError(escaped(cause)) }));
 // Ctrl-C reaches the whole process group, and the driver decides what follows.
 process.on('SIGINT', () => undefined);

@@ -30,6 +30,7 @@ export interface Budget {
   readonly workerBytes: number;
   readonly lightWorkerBytes: number;
   readonly driverBytes: number;
+  readonly totalBytes: number;
   readonly taskMemory: number;
   /** Whether the driver has room to run tasks of its own beside the workers. */
   readonly driverRunsTasks: boolean;
@@ -55,6 +56,7 @@ export function planBudget(memory: RunOptions['memory'], wantedWorkers: number):
     workerBytes,
     lightWorkerBytes: (total - driverBytes) / Math.max(1, lightWorkers),
     driverBytes,
+    totalBytes: total,
     taskMemory: Math.floor(Math.min(MOST_TASK_MEMORY, (workerBytes - PROCESS) * TABLE_SHARE)),
     driverRunsTasks,
   };

@@ -1,6 +1,6 @@
 import type { Resources } from '../../operators/core/context.js';
 import { BasketflowError } from '../../operators/core/errors.js';
-import type { AdaptNode, GraphNode } from '../../operators/core/graph.js';
+import { dependenciesOf, type AdaptNode, type GraphNode } from '../../operators/core/graph.js';
 import { blame } from '../task/blame.js';
 
 /**
@@ -10,10 +10,31 @@ import { blame } from '../task/blame.js';
 export class GraphIndex {
   readonly nodes: GraphNode[] = [];
   readonly expansions = new Map<AdaptNode, GraphNode>();
+  /** The nodes that there are before any `adapt` is expanded. */
+  readonly firstNodes: readonly GraphNode[];
+  /** The steps after which the ways to different results part. Each would be computed once for each. */
+  readonly forks = new Set<GraphNode>();
   readonly #ids = new Map<GraphNode, number>();
 
   constructor(readonly roots: readonly GraphNode[]) {
     for (const root of roots) this.#add(root);
+    this.firstNodes = [...this.nodes];
+    if (roots.length > 1) this.#findForks();
+  }
+
+  /** Follows each result back to the stored datasets and the forks that it reads, and those in turn. */
+  #findForks(): void {
+    const readers = new Map<GraphNode, Set<number>>();
+    const read = (node: GraphNode, root: number): unknown => readers.set(node, (readers.get(node) ?? new Set()).add(root));
+    this.roots.forEach(read);
+    for (const node of this.nodes.toReversed()) {
+      const roots = [...(readers.get(node) ?? [])];
+      if (roots.length > 1 && ['transform', 'adapt'].includes(node.kind)) this.forks.add(node);
+      const stored = node.broadcasts.flatMap(({ from, node: own }) => (from === 'records' ? own : []));
+      // What is computed once is computed for the first result that needs it.
+      const passed = node.kind === 'union' ? roots : roots.sort((a, b) => a - b).slice(0, 1);
+      for (const input of [...node.inputs, ...stored]) for (const root of passed) read(input, root);
+    }
   }
 
   idOf(node: GraphNode): number {
@@ -66,7 +87,7 @@ export class GraphIndex {
       const expansion = node.kind === 'adapt' ? this.expansions.get(node) : undefined;
       stack.push(...(expansion ? [expansion] : node.inputs));
       if (node.kind === 'adapt' && !expansion) stack.push(...node.inputs);
-      for (const broadcast of node.broadcasts) stack.push(broadcast.node, broadcast.node);
+      for (const { from, node: read } of node.broadcasts) if (from !== 'liveness') stack.push(read, read);
     }
     return (reads.get(source) ?? 0) > 1;
   }
@@ -80,8 +101,4 @@ export class GraphIndex {
       else if (!this.#ids.has(stack.pop() as GraphNode)) this.#ids.set(node, this.nodes.push(node) - 1);
     }
   }
-}
-
-export function dependenciesOf(node: GraphNode): GraphNode[] {
-  return [...node.inputs, ...node.broadcasts.map((broadcast) => broadcast.node)];
 }

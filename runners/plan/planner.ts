@@ -10,6 +10,7 @@ import type {
   AdaptNode,
   BroadcastSpec,
   GraphNode,
+  PlainNode,
   ShuffleNode,
   SourceNode,
   Split,
@@ -22,6 +23,7 @@ import { blame } from '../task/blame.js';
 import { broadcastKey } from '../task/broadcast-cache.js';
 import type { Executor } from '../task/run-task.js';
 import type { BroadcastInputs, Placed, Task } from '../task/task.js';
+import { keptRuns } from './kept-runs.js';
 
 /** One partition of a stage. Its inputs are looked up for each attempt, since lost runs are replaced by new ones. */
 export interface Piece {
@@ -40,6 +42,10 @@ export interface Stage {
   readonly name: string;
   readonly pieces: readonly Piece[];
   readonly holds: boolean;
+  /** Whether its results are wanted while its stream is still open. */
+  readonly isLive: boolean;
+  /** Set by the job, when a task could not share its records. */
+  gaveUp?: boolean;
   task(index: number): Task;
   /** Those made before the stage was planned. A later one may depend on its output, and cannot help to recompute it. */
   expansions(): Expansion[];
@@ -48,6 +54,7 @@ export interface Stage {
 /** What the planner needs of the job that runs its stages. */
 export interface Scheduler {
   readonly signal: AbortSignal;
+  notice(text: string): void;
   /** Runs a stage. The result holds each task's runs, and stays current when a task is run again. */
   store(stage: Stage): Promise<readonly (readonly Run[])[]>;
   /** Runs an action in the driver, with broadcasts whose runs it can read there. */
@@ -61,6 +68,9 @@ export class Planner {
   /** What the sources that have been planned want to say at the end. */
   readonly conclusions: Conclusion[] = [];
   readonly #partitions = new Map<GraphNode, Omit<Piece, 'steps' | 'broadcasts'>[]>();
+  readonly #splits = new Map<SourceNode, Split[]>();
+  readonly #forks: Set<GraphNode>;
+  readonly #persisted = new Map<PlainNode, readonly (readonly Run[])[]>();
   readonly #expansions: (() => Expansion)[] = [];
   readonly #consumed = new Set<Piece['input']>();
   readonly #resources: Resources;
@@ -70,6 +80,12 @@ export class Planner {
     private readonly scheduler: Scheduler,
   ) {
     this.#resources = executor.resources;
+    this.#forks = new Set(executor.graph.forks);
+  }
+
+  /** The runs of each `persist` that this job has computed. */
+  persisted(): ReadonlyMap<PlainNode, readonly (readonly Run[])[]> {
+    return this.#persisted;
   }
 
   async resultStage(root: GraphNode): Promise<Stage> {
@@ -80,7 +96,9 @@ export class Planner {
   async #pieces(last: GraphNode, toStore: boolean): Promise<Piece[]> {
     const chain: TransformNode[] = [];
     let head = last;
-    for (; head.kind === 'transform' || head.kind === 'adapt';) {
+    while (head.kind === 'transform' || head.kind === 'adapt') {
+      if (this.#forks.delete(head)) await this.#share(head);
+      if (this.#partitions.has(head)) break;
       if (head.kind === 'transform') chain.push(head);
       head = head.kind === 'adapt' ? await this.#expand(head) : head.inputs[0];
     }
@@ -103,8 +121,30 @@ export class Planner {
     return pieces;
   }
 
-  async #split(source: SourceNode, toStore: boolean): Promise<Piece[]> {
-    let splits: Split[];
+  /** Stores what several results read, if it can be stored. */
+  async #share(fork: GraphNode): Promise<void> {
+    const pieces = await this.#pieces(fork, true);
+    const stage = this.#stage(pieces, () => 'share');
+    const runs = await this.scheduler.store(stage);
+    if (!stage.gaveUp) this.#partitions.set(fork, this.#storedPieces(fork, runs));
+    else this.scheduler.notice(`the records of step "${fork.name}" cannot be stored, so each output computes them again.`);
+  }
+
+  #storedPieces(node: GraphNode, runs: readonly (readonly Run[])[]): Piece[] {
+    return runs.map((_, index) => storedPiece(this.#place(node, index, runs.length), () => runs[index]));
+  }
+
+  /** Whether a node's records come straight from one stream. It reads none of them. */
+  async #isLive(node: GraphNode): Promise<boolean> {
+    while (node.kind === 'transform' || node.kind === 'adapt')
+      node = node.kind === 'adapt' ? await this.#expand(node) : node.inputs[0];
+    const splits = node.kind === 'source' ? await this.#splitsOf(node) : [];
+    return splits.length === 1 && splits[0].stream !== undefined;
+  }
+
+  async #splitsOf(source: SourceNode): Promise<Split[]> {
+    let splits = this.#splits.get(source);
+    if (splits) return splits;
     try {
       splits = await source.splits(this.#resources, this.scheduler.signal, (conclude) =>
         this.conclusions.push(conclude),
@@ -114,6 +154,14 @@ export class Planner {
       this.scheduler.signal.throwIfAborted();
       throw blame(error, source);
     }
+    this.#splits.set(source, splits);
+    return splits;
+  }
+
+  async #split(source: SourceNode, toStore: boolean): Promise<Piece[]> {
+    const splits = await this.#splitsOf(source);
+    // A step that is planned for one stream must get it in one piece.
+    const staysWhole = this.executor.graph.nodes.some(({ broadcasts }) => broadcasts[0]?.from === 'liveness');
     const pieces: Piece[] = [];
     for (const [index, { part, bytes, storedBytes, stream }] of splits.entries()) {
       const head = this.#place(source, index, splits.length);
@@ -126,13 +174,14 @@ export class Planner {
         steps: [],
         broadcasts: [],
       };
-      const divide = stream === 'divisible' && toStore && this.#resources.workers > 1;
+      const isDivisible = stream === 'divisible' && !staysWhole;
+      const divide = isDivisible && toStore && this.#resources.workers > 1;
       if (!stream || !(divide || this.executor.graph.mayReadTwice(source))) {
         pieces.push(piece);
         continue;
       }
       const [runs] = await this.scheduler.store(this.#stage([piece], () => 'store'));
-      const count = stream === 'divisible' ? Math.min(runs.length, this.#partitionsFor(bytesOf(runs))) || 1 : 1;
+      const count = isDivisible ? Math.min(runs.length, this.#partitionsFor(bytesOf(runs))) || 1 : 1;
       for (let part = 0; part < count; part++) {
         const share = runs.slice(
           Math.ceil((runs.length * part) / count),
@@ -146,10 +195,13 @@ export class Planner {
 
   /** Runs the stage that ends in a shuffle or a `persist`, and gives the partitions that it leaves. */
   async #store(node: GraphNode): Promise<Piece[]> {
+    const kept = node.kind === 'persist' && node.keeping && keptRuns(node.keeping, this.scheduler.signal);
+    if (kept) return this.#storedPieces(node, kept);
     const inputs = await this.#pieces(node.inputs[0], true);
     if (node.kind !== 'shuffle') {
       const runs = await this.scheduler.store(this.#stage(inputs, () => 'store'));
-      return inputs.map((_, index) => storedPiece(this.#place(node, index, inputs.length), () => runs[index]));
+      this.#persisted.set(node as PlainNode, runs);
+      return this.#storedPieces(node, runs);
     }
     const broadcasts = await this.#broadcasts(node.broadcasts);
     const into = await this.#width(node, broadcasts, bytesIn(inputs));
@@ -201,6 +253,11 @@ export class Planner {
     const lookUps: (() => [string, BroadcastInputs[string]])[] = [];
     for (const broadcast of broadcasts) {
       const key = broadcastKey(broadcast, this.executor.graph);
+      if (broadcast.from === 'liveness') {
+        const isLive = await this.#isLive(broadcast.node);
+        lookUps.push(() => [key, Number(isLive)]);
+        continue;
+      }
       const pieces = await this.#pieces(broadcast.node, true);
       const runs = (): Run[] => pieces.flatMap((piece) => (piece.input() as { runs: Run[] }).runs);
       lookUps.push(() => [key, broadcast.from === 'size' ? bytesIn(pieces) : runs()]);
@@ -225,6 +282,7 @@ export class Planner {
       holds: used.some((node) =>
         node.kind === 'transform' ? node.holds || node.broadcasts.length > 0 : node.kind === 'shuffle' && node.order,
       ),
+      isLive: pieces[0]?.isStream && used.some((node) => node.kind === 'transform' && node.isLive),
       expansions: () => expansions.map((expansion) => expansion()),
       task(index) {
         const { head, input, steps, broadcasts } = pieces[index];

@@ -55,8 +55,8 @@ export class BlockFile {
   }
 }
 
-export function* readRun({ partition, file, offset, length }: Run): Generator<Block> {
-  const read = (position: number, bytes: number): Buffer => {
+function readerOf({ file, offset, length }: Run): (position: number, bytes: number) => Buffer {
+  return (position, bytes) => {
     let buffer: Buffer | undefined;
     try {
       if (position + bytes <= offset + length) buffer = readAt(file, position, bytes);
@@ -67,6 +67,22 @@ export function* readRun({ partition, file, offset, length }: Run): Generator<Bl
     if (buffer?.length !== bytes) throw new RunLost(file);
     return buffer;
   };
+}
+
+/** The bytes of a run's largest block, from the headers alone. */
+export function widestBlock(run: Run): number {
+  const read = readerOf(run);
+  let widest = 0;
+  for (let position = run.offset, length; position < run.offset + run.length; position += HEADER_BYTES + length) {
+    ({ length } = parseHeader(read(position, HEADER_BYTES)));
+    widest = Math.max(widest, length);
+  }
+  return widest;
+}
+
+export function* readRun(run: Run): Generator<Block> {
+  const { partition, file, offset, length } = run;
+  const read = readerOf(run);
   for (let position = offset; position < offset + length;) {
     const header = parseHeader(read(position, HEADER_BYTES));
     const payload = read(position + HEADER_BYTES, header.length);

@@ -4,6 +4,7 @@
  */
 import v8 from 'node:v8';
 import type { Batch } from '../../operators/core/graph.js';
+import { withListsLoaded } from '../../operators/core/spilled-list.js';
 import { flatten, unflatten, type FlatTuples } from '../../operators/core/tuples.js';
 import { checksumOf } from '../../operators/io/checksum.js';
 
@@ -16,7 +17,8 @@ export interface Block {
 }
 
 export function encodeBlock(partition: number, records: Batch, tuples = false): Block {
-  const payload = v8.serialize(tuples ? flatten(records as unknown[][]) : records);
+  const whole = withListsLoaded(records, false);
+  const payload = v8.serialize(tuples ? flatten(whole as unknown[][]) : whole);
   return { partition, checksum: checksumOf(payload), payload };
 }
 

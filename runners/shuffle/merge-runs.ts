@@ -3,20 +3,22 @@
  * fan-in. More runs than that are first merged in groups, into spools that are deleted as soon as they are read.
  */
 import { Batcher } from '../../operators/core/batcher.js';
+import { asOrder } from '../../operators/core/compare.js';
 import type { Spool } from '../../operators/core/context.js';
 import type { Batch, Ordering } from '../../operators/core/graph.js';
 import { BLOCK_BYTES } from './run-writer.js';
 
 type SortedRun = Iterable<Batch> & { discard?(): void };
 
-/** Records that tie come out in the order of their runs. */
+/** Records that tie come out in the order of their runs. `widest` is the largest of their blocks. */
 export function* mergeRuns(
   runs: SortedRun[],
   order: Ordering,
   memory: number,
   spool: () => Spool<unknown>,
+  widest = BLOCK_BYTES,
 ): Generator<Batch> {
-  const fanIn = Math.max(2, Math.min(256, Math.floor(memory / (2 * BLOCK_BYTES))));
+  const fanIn = Math.max(2, Math.min(256, Math.floor(memory / (2 * Math.max(BLOCK_BYTES, widest)))));
   while (runs.length > fanIn) {
     const longer: SortedRun[] = [];
     for (let start = 0; start < runs.length; start += fanIn) {
@@ -58,7 +60,7 @@ class Cursor {
 }
 
 function* merge(runs: SortedRun[], order: Ordering): Generator<Batch> {
-  const compare = (a: Cursor, b: Cursor): number => order.compare(a.key, b.key) || a.rank - b.rank;
+  const compare = (a: Cursor, b: Cursor): number => asOrder(order.compare(a.key, b.key)) || a.rank - b.rank;
   const cursors = runs.map((run, rank) => new Cursor(rank, run[Symbol.iterator](), order));
   const heap = cursors.filter((cursor) => cursor.advance()).sort(compare);
   const batcher = new Batcher<unknown>();

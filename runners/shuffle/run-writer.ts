@@ -16,12 +16,15 @@ import { sortRecords } from './sort-records.js';
 export const BLOCK_BYTES = 128 * 1024;
 /** A record's slot in its buffer, and its key and index while sorting. */
 const RECORD_OVERHEAD = 40;
+/** Records wider than this may bunch, as a sort by size makes them, so that blocks of equal lengths would differ widely. */
+const WIDE_BYTES = 4096;
 
 export class RunWriter {
   readonly #buffers: unknown[][];
   readonly #bufferBytes: Float64Array;
   readonly #limit: number;
   #bytes = 0;
+  #widest = 0;
   /** Whether memory ran out before the input did. */
   spilled = false;
 
@@ -43,11 +46,11 @@ export class RunWriter {
       const partition = this.route(record);
       this.#buffers[partition].push(record);
       this.#bufferBytes[partition] += bytes;
-      this.#bytes += bytes + RECORD_OVERHEAD;
+      this.#widest = Math.max(this.#widest, bytes);
+      if ((this.#bytes += bytes + RECORD_OVERHEAD) < this.#limit) continue;
+      this.spilled = this.shuffle.order !== undefined;
+      this.flush();
     }
-    if (this.#bytes < this.#limit) return;
-    this.spilled = this.shuffle.order !== undefined;
-    this.flush();
   }
 
   flush(): void {
@@ -56,16 +59,26 @@ export class RunWriter {
       if (records.length === 0) return;
       const sorted = order ? sortRecords(records, order) : records;
       this.#buffers[partition] = [];
-      this.writeRun(partition, blocksOf(partition, sorted, this.#bufferBytes[partition], tuples));
+      const groups = this.#widest > WIDE_BYTES ? byWeight(sorted) : evenly(sorted, this.#bufferBytes[partition]);
+      this.writeRun(partition, blocksOf(partition, groups, tuples));
     });
     this.#bufferBytes.fill(0);
-    this.#bytes = 0;
+    this.#bytes = this.#widest = 0;
   }
 }
 
-function* blocksOf(partition: number, records: unknown[], bytes: number, tuples?: boolean): Generator<Block> {
+function* blocksOf(partition: number, groups: Iterable<Batch>, tuples?: boolean): Generator<Block> {
+  for (const records of groups) yield encodeBlock(partition, records, tuples);
+}
+
+function* evenly(records: Batch, bytes: number): Generator<Batch> {
   const length = Math.ceil(records.length / Math.ceil(bytes / BLOCK_BYTES));
-  for (let start = 0; start < records.length; start += length) {
-    yield encodeBlock(partition, records.slice(start, start + length), tuples);
+  for (let start = 0; start < records.length; start += length) yield records.slice(start, start + length);
+}
+
+function* byWeight(records: Batch): Generator<Batch> {
+  for (let [start, end] = [0, 0]; start < records.length; start = end) {
+    for (let bytes = 0; bytes < BLOCK_BYTES && end < records.length;) bytes += weigh(records[end++]);
+    yield records.slice(start, end);
   }
 }

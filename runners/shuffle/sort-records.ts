@@ -1,4 +1,4 @@
-import { compareText, compareValues } from '../../operators/core/compare.js';
+import { asOrder, compareText, compareValues } from '../../operators/core/compare.js';
 import type { Ordering } from '../../operators/core/graph.js';
 
 /** A stable sort that computes each key once. */
@@ -8,7 +8,7 @@ export function sortRecords(records: readonly unknown[], order: Ordering): unkno
   if (order.compare === compareValues && keys.every((key) => typeof key === 'string')) {
     sortTexts(keys, indexes, new Float64Array(keys.length), 0, keys.length, 0);
   } else {
-    indexes.sort((a, b) => order.compare(keys[a], keys[b]));
+    indexes.sort((a, b) => asOrder(order.compare(keys[a], keys[b])));
   }
   return indexes.map((index) => records[index]);
 }

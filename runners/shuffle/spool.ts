@@ -1,5 +1,6 @@
 import { inBatches } from '../../operators/core/batcher.js';
 import type { Spool } from '../../operators/core/context.js';
+import { withListsLoaded } from '../../operators/core/spilled-list.js';
 import { weigh } from '../../operators/core/weigh.js';
 import { readRun, type BlockFile, type Run } from './block-file.js';
 import { decodeBlock, encodeBlock } from './block.js';
@@ -14,10 +15,12 @@ export class FileSpool<T> implements Spool<T> {
     private readonly file: BlockFile,
     private room: number,
     private readonly tidy: () => void,
+    private readonly onDiscard: () => void,
   ) {}
 
   write(batch: readonly T[]): void {
     if (batch.length === 0) return;
+    batch = withListsLoaded(batch, false);
     this.room -= weigh(batch);
     if (this.room >= 0) {
       this.#held.push(batch);
@@ -41,5 +44,6 @@ export class FileSpool<T> implements Spool<T> {
     this.#held = [];
     this.#stored = undefined;
     this.file.remove();
+    this.onDiscard();
   }
 }

@@ -8,6 +8,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Plugin } from 'esbuild';
 import { BasketflowError, messageOf } from '../../operators/core/errors.js';
 import type { Recipe } from '../../operators/core/pipeline.js';
+import { ownEntry } from '../task/import-module.js';
 
 const OWN_FOLDER = path.dirname(fileURLToPath(import.meta.url));
 /** What this package loads only in the driver. */
@@ -27,6 +28,7 @@ export async function bundle(modules: readonly string[], outfile: string): Promi
       build.onResolve({ filter: DRIVER_ONLY }, ({ importer }) =>
         path.dirname(importer) === OWN_FOLDER ? { external: true } : undefined,
       );
+      build.onResolve({ filter: /^basketflow(\/model)?$/ }, ({ path: name }) => ({ path: fileURLToPath(ownEntry(name)) }));
       build.onLoad({ filter: /\.[cm]?[jt]s$/ }, async ({ path: file }) => {
         const source = fs.readFileSync(file, 'utf8');
         if (!/import\.meta|__filename|__dirname/.test(source)) return undefined;

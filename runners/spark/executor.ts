@@ -41,6 +41,8 @@ export function serve(modules: Record<string, () => Promise<unknown>>): void {
     fs.rmSync(folder, { recursive: true, force: true });
     process.exit(1);
   });
+  // The pipe must not hide a promise that cannot settle.
+  process.stdin.unref();
   runIn(folder).then(end, fail);
 }
 
@@ -53,7 +55,7 @@ async function runIn(folder: string): Promise<{ runs: readonly Run[]; report: st
     executor,
     expansions.map((expansion) => ({ ...expansion, broadcasts: landed(expansion.broadcasts, files.broadcasts) })),
   );
-  const notices: string[] = [];
+  const notices: Report['notices'][number][] = [];
   const result = await runOnDisk(
     { ...task, input: task.input ?? { runs: files.input }, broadcasts: landed(task.broadcasts, files.broadcasts) },
     executor,
@@ -62,7 +64,7 @@ async function runIn(folder: string): Promise<{ runs: readonly Run[]; report: st
       signal: new AbortController().signal,
       deliver: () => undefined,
       onRead: () => undefined,
-      notice: (text) => void notices.push(text),
+      notice: (text, isWarning) => void notices.push([text, isWarning]),
     },
   );
   const report: Report = { ...result, runs: totalsOf(result.runs), notices };

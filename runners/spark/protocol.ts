@@ -16,7 +16,7 @@ export interface TaskSpec {
 }
 
 export interface Report extends TaskResult {
-  readonly notices: readonly string[];
+  readonly notices: readonly (readonly [text: string, isWarning?: boolean])[];
 }
 
 /** A run that the bridge has written to a file, and the task that made it. */

@@ -10,12 +10,14 @@ import { requireUnchanged, type FileRange } from '../../operators/io/files.js';
 import { isUrl } from '../../operators/io/path-syntax.js';
 import { driverSlot } from '../direct/direct-runner.js';
 import { Job } from '../job/job.js';
+import { ResultQueue } from '../job/result-queue.js';
 import type { Expansion } from '../job/runner.js';
 import { heapFlags, LEAST_BUDGET, parseBytes, planBudget } from '../plan/budget.js';
 import { GraphIndex } from '../plan/graph-index.js';
 import type { Stage } from '../plan/planner.js';
 import { readRun, type Run } from '../shuffle/block-file.js';
 import { decodeBlock } from '../shuffle/block.js';
+import { setupFor } from '../task/rebuild.js';
 import { executorFor, type Executor } from '../task/run-task.js';
 import type { BroadcastInputs, Task } from '../task/task.js';
 import { Application } from './application.js';
@@ -62,15 +64,9 @@ export async function* run(
     const bytes = taskBytes(cluster);
     const taskMemory = options.taskMemory ?? planBudget(bytes, 0).taskMemory;
     const resources = { workers: options.workers ?? cluster.slots, partitions: options.partitions, taskMemory };
-    const graph = new GraphIndex(roots);
-    const shared = { setup: { recipe, resources, fingerprint: graph.fingerprint(0) }, bytes };
-    const job = new SparkJob(
-      executorFor(graph, resources, planBudget(undefined, 0).driverBytes, true),
-      application,
-      cluster,
-      shared,
-      options,
-    );
+    const executor = executorFor(new GraphIndex(roots), resources, planBudget(undefined, 0).driverBytes, true);
+    const shared = { setup: await setupFor(recipe, executor), bytes };
+    const job = new SparkJob(executor, application, cluster, shared, options);
     const node = cluster.node ?? (cluster.isLocal ? process.execPath : 'node');
     await application.channel.call('open', job.id, [node, ...heapFlags(bytes)], code);
     yield* job.results();
@@ -93,6 +89,7 @@ function taskBytes({ overhead, slotsPerExecutor }: Cluster): number {
 class SparkJob extends Job {
   readonly id = randomUUID();
   protected readonly workers: number;
+  protected readonly canKeep = false;
   #stages = 0;
   #closed: Promise<unknown> | undefined;
 
@@ -143,9 +140,9 @@ class SparkJob extends Job {
     const reports = outcomes.map(({ report }) => fromText<Report>(report));
     for (const file of new Set(tasks.flatMap((task) => this.#rangesOf(task).map(({ file }) => file))))
       requireUnchanged(file);
-    for (const text of reports.flatMap(({ notices }) => notices)) this.notice(text);
+    for (const [text, isWarning] of reports.flatMap(({ notices }) => notices)) this.notice(text, isWarning);
     stats.retries = outcomes.reduce((sum, { retries }) => sum + retries, 0);
-    this.record(stats, reports, started);
+    this.record(stage, stats, reports, started);
     const held = Array.from({ length: into ?? tasks.length }, (_, partition) => ({
       partition,
       file: name,
@@ -166,6 +163,7 @@ class SparkJob extends Job {
   }
 
   protected async *deliver(stage: Stage): AsyncGenerator<Omit<Delivery, 'root'>> {
+    if (stage.isLive && stage.pieces.length === 1) return yield* this.#deliverLive(stage);
     const waiting = (
       await this.store({ ...stage, task: (index) => ({ ...stage.task(index), output: 'store' }) })
     ).flat();
@@ -182,6 +180,24 @@ class SparkJob extends Job {
       }
       for (const { file } of fetched ?? []) fs.rmSync(file, { force: true });
     }
+  }
+
+  /** A stream that may never end cannot be copied to the cluster first, so its windows are worked out here. */
+  async *#deliverLive(stage: Stage): AsyncGenerator<Omit<Delivery, 'root'>> {
+    const [stats, started, task] = [this.begin(stage), performance.now(), stage.task(0)];
+    const queue = new ResultQueue(1, this.executor.resources.taskMemory, (_, lost) => Promise.reject(lost));
+    const ended = driverSlot(this.executor).run({
+      task: { ...task, broadcasts: await this.withBroadcasts(() => task.broadcasts, (inputs) => inputs) },
+      expansions: [],
+      prefix: this.scratch.prefix(),
+      signal: this.signal,
+      deliver: (batch) => queue.deliver(0, batch),
+      onRead: (bytesRead) => void (this.progress.bytesRead = bytesRead),
+      notice: (text, isWarning) => this.notice(text, isWarning),
+    });
+    ended.then(() => queue.close(0), (error) => queue.fail(error));
+    yield* queue.read();
+    this.record(stage, stats, [await ended], started);
   }
 
   protected async release(): Promise<void> {

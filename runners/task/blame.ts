@@ -59,13 +59,16 @@ export type PackedError =
       readonly stack?: string;
       readonly fields: object;
       readonly cause?: PackedError;
+      readonly errors?: readonly PackedError[];
     };
 
 export function packError(error: unknown, depth = 0): PackedError {
-  if (!(error instanceof Error)) return { thrown: travels(error) ? error : String(error) };
+  if (!(error instanceof Error)) return { thrown: travels(error) ? error : messageOf(error) };
   const fields = Object.fromEntries(Object.entries(error).filter(([key, value]) => key !== 'cause' && travels(value)));
   const cause = 'cause' in error && depth < 8 ? packError(error.cause, depth + 1) : undefined;
-  return { name: error.name, message: error.message, stack: error.stack, fields, cause };
+  const all = (error as { errors?: unknown }).errors;
+  const errors = Array.isArray(all) && depth < 8 ? all.map((each) => packError(each, depth + 1)) : undefined;
+  return { name: error.name, message: error.message, stack: error.stack, fields, cause, errors };
 }
 
 const CLASSES = new Map<string, { prototype: object }>(
@@ -78,14 +81,15 @@ const CLASSES = new Map<string, { prototype: object }>(
     RangeError,
     SyntaxError,
     ReferenceError,
+    AggregateError,
   }),
 );
 
 /** Only a cause can be something other than an error, since `blame` wraps what a step throws. */
 export function unpackError(packed: PackedError): Error {
   if ('thrown' in packed) return packed.thrown as Error;
-  const { name, message, stack, fields, cause } = packed;
+  const { name, message, stack, fields, cause, errors } = packed;
   const error = new Error(message, cause && { cause: unpackError(cause) });
   Object.setPrototypeOf(error, (CLASSES.get(name) ?? Error).prototype);
-  return Object.assign(error, fields, { name, stack });
+  return Object.assign(error, fields, { name, stack }, errors && { errors: errors.map(unpackError) });
 }

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import type { Resources } from '../../operators/core/context.js';
+import { largestValue, type Resources } from '../../operators/core/context.js';
 import { BasketflowError, megabytes } from '../../operators/core/errors.js';
 import type { Batch, BroadcastSpec } from '../../operators/core/graph.js';
 import { estimate, travels, weigh } from '../../operators/core/weigh.js';
@@ -21,26 +21,37 @@ interface Entry {
   readonly size: number;
 }
 
-/** Builds the values of broadcasts, and keeps the recent ones for later tasks of the same process. */
+/**
+ * Builds the values of broadcasts, and keeps the recent ones for later tasks of the same process. Those of the last task
+ * stay whatever their size, since the next task of its stage has to hold them too.
+ */
 export class BroadcastCache {
   readonly #cache: LRUCache<BroadcastSpec, Entry>;
+  readonly #held = new Map<BroadcastSpec, Entry>();
   readonly #limit: number;
 
   constructor(
     private readonly graph: GraphIndex,
     private readonly resources: Resources,
   ) {
-    this.#limit = Math.max(resources.taskMemory, 8 * 2 ** 20);
+    this.#limit = largestValue(resources);
     this.#cache = new LRUCache({ maxSize: Math.ceil(this.#limit / 2), sizeCalculation: ({ size }) => size });
   }
 
   get(broadcast: BroadcastSpec, inputs: BroadcastInputs, host: Pick<TaskHost, 'read'>): unknown {
-    return this.#entry(broadcast, inputs, host).value;
+    const entry = this.#entry(broadcast, inputs, host);
+    this.#held.set(broadcast, entry);
+    return entry.value;
+  }
+
+  /** Called as a task starts, with the broadcasts that it lists. */
+  holdOnly(broadcasts: readonly BroadcastSpec[]): void {
+    for (const held of this.#held.keys()) if (!broadcasts.includes(held)) this.#held.delete(held);
   }
 
   /** A derived value that is not plain data is taken to be as large as what it was derived from. */
   #entry(broadcast: BroadcastSpec, inputs: BroadcastInputs, host: Pick<TaskHost, 'read'>): Entry {
-    let entry = this.#cache.get(broadcast);
+    let entry = this.#cache.get(broadcast) ?? this.#held.get(broadcast);
     if (entry) return entry;
     if (broadcast.derived) {
       const { value, size } = this.#entry(broadcast.derived.parent, inputs, host);

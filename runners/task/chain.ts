@@ -15,9 +15,16 @@ export interface OpenStep {
 type Stream = Highland.Stream<Batch>;
 type EachStep = { node: GraphNode; each: (batch: Batch) => Batch | Promise<Batch> };
 
+interface Opened {
+  readonly node: GraphNode;
+  readonly iterator: AsyncIterator<Batch> | Iterator<Batch>;
+  busy: boolean;
+}
+
 export class Chain implements Batches<unknown> {
   #stream: Stream;
-  readonly #open: { iterator: AsyncIterator<Batch> | Iterator<Batch>; busy: boolean }[] = [];
+  /** The last step comes first, since it is the first to be asked. */
+  readonly #open: Opened[] = [];
   #failure: Error | undefined;
 
   /** `pace` is awaited before each batch is made. It may throw, to cancel. */
@@ -47,6 +54,11 @@ export class Chain implements Batches<unknown> {
     if (this.#failure) throw this.#failure;
   }
 
+  /** The earliest step that has been asked for a batch, and has not given it. */
+  get waitingFor(): GraphNode | undefined {
+    return this.#open.findLast(({ busy }) => busy)?.node;
+  }
+
   /** Lets every generator run its `finally`. One that is in the middle of a wait will do so when the wait ends. */
   async close(): Promise<void> {
     for (const { iterator, busy } of this.#open.splice(0).reverse()) {
@@ -56,7 +68,7 @@ export class Chain implements Batches<unknown> {
   }
 
   #lift(node: GraphNode, open: () => Batches<unknown> | Iterable<Batch>): Stream {
-    let state: { iterator: AsyncIterator<Batch> | Iterator<Batch>; busy: boolean } | undefined;
+    let state: Opened | undefined;
     const pull = async (): Promise<Batch | undefined> => {
       // This wait also unwinds the call stack between steps.
       await this.pace();
@@ -65,7 +77,7 @@ export class Chain implements Batches<unknown> {
           const batches = open();
           const iterator =
             Symbol.asyncIterator in batches ? batches[Symbol.asyncIterator]() : batches[Symbol.iterator]();
-          this.#open.push((state = { iterator, busy: false }));
+          this.#open.push((state = { node, iterator, busy: false }));
         }
         state.busy = true;
         const next = await state.iterator.next();

@@ -17,15 +17,19 @@ export class Pacer {
   #nextTidy = 0;
   #afterCollecting = 0;
 
-  private readonly collectAbove: number;
-
   /** `bytes` is what the process may hold resident. */
-  constructor(bytes: number) {
-    this.collectAbove = bytes - Math.max(20 * 2 ** 20, bytes / 8);
+  constructor(public bytes: number) {}
+
+  private get collectAbove(): number {
+    return this.bytes - Math.max(20 * 2 ** 20, this.bytes / 8);
+  }
+
+  isDue(): boolean {
+    return performance.now() - this.#lastTurn > TURN_MILLISECONDS;
   }
 
   async pace(signal?: AbortSignal): Promise<void> {
-    if (performance.now() - this.#lastTurn > TURN_MILLISECONDS) {
+    if (this.isDue()) {
       await setImmediate();
       this.#lastTurn = performance.now();
     }

@@ -11,7 +11,8 @@ import type { WorkerSetup } from '../local/protocol.js';
 import { GraphIndex } from '../plan/graph-index.js';
 import { readRun } from '../shuffle/block-file.js';
 import { placeIn } from './blame.js';
-import { importModule } from './import-module.js';
+import { bundled, importModule } from './import-module.js';
+import { isUsers } from './own-code.js';
 import { executorFor, type Executor } from './run-task.js';
 
 type Builder = (...args: unknown[]) => unknown;
@@ -39,11 +40,48 @@ function neverReturn(): Promise<never> {
 
 let loading = 0;
 
+/** What a worker needs to do as the driver does. */
+export async function setupFor(recipe: Recipe, { graph, resources }: Executor): Promise<WorkerSetup> {
+  const captures = isUsers(recipe) ? await (await import('../closures/captures.js')).capturesOf(graph.firstNodes) : [];
+  return { recipe, resources, fingerprint: graph.fingerprint(0).slice(0, graph.firstNodes.length), args: process.argv.slice(2), captures };
+}
+
+/** A step would see another value than in the driver. */
+export class CapturesDiffer extends BasketflowError {}
+
+/** The next look for changes waits this many times as long as the last one took. */
+const LOOK_SPACING = 30;
+
 /** Builds the driver's graph in a process that may hold `bytes`. */
-export async function prepare({ recipe, fingerprint, resources }: WorkerSetup, bytes: number): Promise<Executor> {
+export async function prepare(setup: WorkerSetup, bytes: number): Promise<Executor> {
+  const { recipe, fingerprint, resources, args, captures } = setup;
+  // The script's own path is not passed on, or a module that asks whether it is the main one would start its work again.
+  process.argv.splice(2, Infinity, ...args);
   const graph = new GraphIndex((await rebuild(recipe)).roots);
   graph.check(0, fingerprint);
-  return executorFor(graph, resources, bytes, true);
+  const executor = executorFor(graph, resources, bytes, true);
+  if (captures.length === 0) return executor;
+  const { differenceFinder } = await import('../closures/captures.js');
+  const findDifference = await differenceFinder(graph.nodes, captures, bundled.size > 0);
+  const difference = findDifference();
+  if (difference) {
+    throw new CapturesDiffer(
+      `${difference}, which has another value in a worker. Pass it to the pipeline as an argument, or choose the runner 'direct'.`,
+    );
+  }
+  let nextLook = 0;
+  function findChanges(): string | undefined {
+    const started = performance.now();
+    if (started < nextLook) return undefined;
+    const change = findDifference(true);
+    nextLook = change ? Infinity : performance.now() + LOOK_SPACING * (performance.now() - started);
+    return (
+      change &&
+      `${change}, and it was changed in a worker. Each worker has its own copy, so unless it is only a cache, the answer may be ` +
+        "wrong. Use counter, distinct or a reduction, or choose the runner 'direct'."
+    );
+  }
+  return { ...executor, findChanges };
 }
 
 /** Expands the `adapt` nodes that the driver has, and this process has not. */

@@ -1,27 +1,32 @@
 /** The task body: reads one partition, passes it through the fused steps, and writes it out. Every runner calls it. */
 import { setMaxListeners } from 'node:events';
 import type { Broadcast } from '../../operators/broadcast.js';
-import type { Batches, Resources, Spool, TaskContext } from '../../operators/core/context.js';
+import type { Batches, Pace, Resources, Spool, TaskContext } from '../../operators/core/context.js';
 import { UsageError } from '../../operators/core/errors.js';
 import type {
   Batch,
   BroadcastSpec,
   GraphNode,
+  Ordering,
   ShuffleNode,
   SourceNode,
   TransformNode,
 } from '../../operators/core/graph.js';
-import { weigh } from '../../operators/core/weigh.js';
+import { ListTooLarge, withListsLoaded } from '../../operators/core/spilled-list.js';
+import { CannotTravel, weigh } from '../../operators/core/weigh.js';
 import { withCounters } from '../../operators/counter.js';
 import type { GraphIndex } from '../plan/graph-index.js';
-import { BlockFile, type Run } from '../shuffle/block-file.js';
+import { BlockFile, widestBlock, type Run } from '../shuffle/block-file.js';
 import { mergeRuns } from '../shuffle/merge-runs.js';
 import { RunWriter } from '../shuffle/run-writer.js';
+import { sortWithin } from '../shuffle/sort-within.js';
 import { FileSpool } from '../shuffle/spool.js';
 import { blame } from './blame.js';
 import { batchesIn, BroadcastCache, broadcastKey } from './broadcast-cache.js';
 import { Chain, type OpenStep } from './chain.js';
+import { InlineRun } from './inline-run.js';
 import { Pacer } from './pacer.js';
+import { watchForStalls } from './stall-watch.js';
 import type { Placed, Task, TaskHost, TaskReport } from './task.js';
 
 /** What a process keeps between the tasks of one job. */
@@ -32,6 +37,8 @@ export interface Executor {
   readonly pacer: Pacer;
   /** Whether the job could run on workers. Then its results must be able to travel, wherever it does run. */
   readonly portable: boolean;
+  /** In a worker, says what a task has changed that other processes do not see. */
+  readonly findChanges?: () => string | undefined;
 }
 
 /** `bytes` is what the process may hold resident. */
@@ -56,7 +63,7 @@ const REPORT_MILLISECONDS = 100;
 
 class RunningTask {
   readonly #ended = new AbortController();
-  readonly #files: BlockFile[] = [];
+  readonly #files = new Set<BlockFile>();
   readonly #counters = new Map<string, number>();
   readonly #stepMemory: number;
   #chain: Chain | undefined;
@@ -65,6 +72,13 @@ class RunningTask {
   #spilledBytes = 0;
   #bytesRead = 0;
   #reported = performance.now();
+  #pauses = 0;
+  #gaveUp = false;
+  readonly #pace: Pace = {
+    isOver: false,
+    isDue: () => this.executor.pacer.isDue(),
+    pause: () => (this.#pauses++, this.executor.pacer.pace(this.#ended.signal)),
+  };
 
   constructor(
     private readonly task: Task,
@@ -95,19 +109,30 @@ class RunningTask {
     signal.throwIfAborted();
     // A step may be waiting for something that never comes, so cancelling does not wait for the steps.
     const cancelled = new Promise<never>((_, reject) => {
-      signal.addEventListener('abort', () => reject(signal.reason as Error), { signal: this.#ended.signal });
+      const fail = (error: Error): void => ((this.#pace.isOver = true), reject(error), this.#ended.abort());
+      signal.addEventListener('abort', () => fail(signal.reason as Error), { signal: this.#ended.signal });
+      const waitingFor = (): GraphNode | undefined => {
+        const node = this.#chain?.waitingFor;
+        return node?.kind === 'transform' ? node : undefined;
+      };
+      const warn = (text: string): void => this.host.notice(text, true);
+      watchForStalls({ waitingFor, progress: () => this.#pauses, fail, warn }, this.#ended.signal);
     });
     await Promise.race([this.#pump(), cancelled]);
+    const changes = this.executor.findChanges?.();
+    if (changes) this.host.notice(changes, true);
     return {
       seconds: (performance.now() - started) / 1000,
       recordsIn: this.#recordsIn,
       recordsOut: this.#recordsOut,
-      spilledBytes: this.#files.reduce((sum, file) => sum + file.size, this.#spilledBytes),
+      spilledBytes: [...this.#files].reduce((sum, file) => sum + file.size, this.#spilledBytes),
       counters: this.#counters,
+      gaveUp: this.#gaveUp,
     };
   }
 
   async close(): Promise<void> {
+    this.#pace.isOver = true;
     this.#ended.abort();
     await this.#chain?.close();
     for (const file of this.#files) file.remove();
@@ -116,14 +141,15 @@ class RunningTask {
   async #pump(): Promise<void> {
     const { head, steps, output } = this.task;
     const countInput = (batch: Batch): Batch => ((this.#recordsIn += batch.length), batch);
+    const placed = typeof output === 'object' ? [...steps, output.shuffle] : steps;
+    this.executor.cache.holdOnly(placed.flatMap((step) => this.#node(step).broadcasts));
     const open: OpenStep[] = [{ node: this.#node(head), step: { each: countInput } }];
-    for (const placed of steps) {
-      const node = this.#node<TransformNode>(placed);
-      open.push({ node, step: await blaming(node, () => node.open(this.#context(placed))) });
+    for (const step of steps) {
+      const node = this.#node<TransformNode>(step);
+      open.push({ node, step: await blaming(node, () => node.open(this.#context(step))) });
     }
-    const pace = (): Promise<void> => this.executor.pacer.pace(this.#ended.signal);
-    this.#chain = new Chain(this.#node(head), () => this.#read(), open, pace);
-    const last = this.#node(typeof output === 'object' ? output.shuffle : (steps.at(-1) ?? head));
+    this.#chain = new Chain(this.#node(head), () => this.#read(), open, () => this.#pace.pause());
+    const last = this.#node(placed.at(-1) ?? head);
     await (output === 'deliver' ? this.#deliver(this.#chain, last) : this.#store(this.#chain, last));
   }
 
@@ -134,12 +160,14 @@ class RunningTask {
     const counting = { read: (run: Run) => tally(this.host.read(run), ({ payload }) => this.#advance(payload.length)) };
     if (node.kind !== 'shuffle' || !node.order) return batchesIn(input.runs, counting);
     const runs = input.runs.map((run) => batchesIn([run], counting));
-    return mergeRuns(runs, node.order, this.executor.resources.taskMemory * MERGE_SHARE, () => this.#spool(0));
+    const widest = runs.length > 2 ? input.runs.reduce((most, run) => Math.max(most, widestBlock(run)), 0) : 0;
+    return mergeRuns(runs, node.order, this.executor.resources.taskMemory * MERGE_SHARE, () => this.#spool(0), widest);
   }
 
   async #deliver(batches: Batches<unknown>, last: GraphNode): Promise<void> {
-    for await (const batch of batches) {
-      if (batch.length === 0) continue;
+    for await (const made of batches) {
+      if (made.length === 0) continue;
+      const batch = withListsLoaded(made, true);
       if (this.executor.portable) await blaming(last, () => weigh(batch));
       this.#recordsOut += batch.length;
       this.#ended.signal.throwIfAborted();
@@ -157,6 +185,15 @@ class RunningTask {
         tally(blocks, ({ payload }) => (written += payload.length)),
       );
     };
+    const attempt = (action: () => void): boolean => {
+      try {
+        action();
+      } catch (error) {
+        if (output !== 'share' || !(error instanceof CannotTravel || error instanceof ListTooLarge)) throw blame(error, last);
+        this.#gaveUp = true;
+      }
+      return !this.#gaveUp;
+    };
     let writer = new RunWriter(1, () => 0, {}, this.#stepMemory, write);
     if (typeof output === 'object') {
       const node = this.#node<ShuffleNode>(output.shuffle);
@@ -165,10 +202,10 @@ class RunningTask {
     }
     for await (const batch of batches) {
       this.#recordsOut += batch.length;
-      await blaming(last, () => writer.add(batch));
+      if (!attempt(() => writer.add(batch))) return;
     }
     if (writer.spilled) this.#spilledBytes += written;
-    await blaming(last, () => writer.flush());
+    attempt(() => writer.flush());
   }
 
   #context(placed: Placed): TaskContext {
@@ -180,7 +217,7 @@ class RunningTask {
         `step "${node.name}" reads a broadcast that it does not list. Add it to the step's \`broadcasts\`.`,
       );
     };
-    return {
+    const context: TaskContext = {
       partition: placed.partition,
       partitions: placed.partitions,
       memory: this.#stepMemory,
@@ -199,16 +236,23 @@ class RunningTask {
       count: this.count,
       advance: this.#advance,
       notice: (text) => this.host.notice(text),
+      warn: (text) => this.host.notice(text, true),
+      pace: this.#pace,
+      sorted: <T>(batches: Iterable<readonly T[]>, order: Ordering, memory: number) =>
+        sortWithin(batches, order, memory, () => this.#spool(0)) as Iterable<readonly T[]>,
+      inline: (inner, records, memory) => new InlineRun(inner, records, memory, context).results(),
     };
+    return context;
   }
 
   #spool<T>(memory: number): Spool<T> {
     const file = new BlockFile(() => {
       this.#ended.signal.throwIfAborted();
-      this.#files.push(file);
+      this.#files.add(file);
       return this.host.scratchFile();
     });
-    return new FileSpool(file, memory, () => this.executor.pacer.tidy());
+    const forget = (): void => void (this.#files.delete(file) && (this.#spilledBytes += file.size));
+    return new FileSpool(file, memory, () => this.executor.pacer.tidy(), forget);
   }
 
   #node<Node extends GraphNode>({ node }: Placed): Node {

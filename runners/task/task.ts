@@ -19,8 +19,8 @@ export interface Task {
   readonly input: { readonly part: unknown } | { readonly runs: readonly Run[] };
   readonly steps: readonly Placed[];
   readonly broadcasts: BroadcastInputs;
-  /** Records go through a shuffle, into storage as they are, or to the caller. */
-  readonly output: { readonly shuffle: Placed; readonly into: number } | 'store' | 'deliver';
+  /** Records go through a shuffle, into storage as they are, or to the caller. `share` stores them only if they can travel. */
+  readonly output: { readonly shuffle: Placed; readonly into: number } | 'store' | 'share' | 'deliver';
 }
 
 export interface TaskReport {
@@ -29,6 +29,8 @@ export interface TaskReport {
   readonly recordsOut: number;
   readonly spilledBytes: number;
   readonly counters: Map<string, number>;
+  /** Set when a task that was to `share` its records could not. */
+  readonly gaveUp?: boolean;
 }
 
 /** Bytes in, bytes out. The task body does not know where its blocks come from or go. */
@@ -40,7 +42,8 @@ export interface TaskHost {
   deliver(batch: Batch): Promise<void> | undefined;
   /** Says now and then how many bytes of its input the task has read. */
   onRead(bytes: number): void;
-  notice(text: string): void;
+  /** A warning is shown even if the program does not listen for notices. */
+  notice(text: string, isWarning?: boolean): void;
   /** A fresh path for a file that is private to the task. */
   scratchFile(): string;
 }

@@ -47,7 +47,7 @@ const modelFile = pipeline(
     const shards = deriveRules(corpus, trainingOf(options))
       .rules.apply(indexShards(vocabulary))
       .apply(map(toBlock, { name: 'write model' }))
-      .apply(persist());
+      .apply(persist({ until: 'job' }));
     const sizes = broadcast(shards.apply(map(({ rows }) => rows, { name: 'write model' })));
     const head = oneRecord(
       'write model',

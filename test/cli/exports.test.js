@@ -187,6 +187,7 @@ describe('spreadsheet damage', () => {
       refuses: /line 2002.*5E\+12/,
     },
     'a rounded item': { files: lines('Order;EAN', '1;4,00638E+12', '1;123'), args: '--item-column EAN', refuses: /item "4,00638E\+12"/ },
+    'errors in place of keys': { files: lines('order,item', '1,tea', '1,jam', '#REF!,mug', '#REF!,pot'), gives: 'jam+tea', says: /2 rows with no basket key/ },
     'NA as padding': {
       files: lines('"V1","V2","V3"', '"tea","jam",NA', '"tea",NA,NA', '"mug","jam","tea"'),
       gives: 'jam+tea | tea | jam+mug+tea',

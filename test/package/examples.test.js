@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
 import * as brute from '../support/brute-force.js';
-import { start } from '../support/command.js';
+import { start, until } from '../support/command.js';
 import { root } from '../support/files.js';
 
 const rowsIn = (name) =>
@@ -43,6 +43,21 @@ describe('the npm scripts', () => {
       ['or', 1],
       ['été', 1],
     ]);
+  });
+
+  it('example:trending prints a window while its input is open', async () => {
+    const { child, seen, done } = start('npm', ['run', '-s', 'example:trending'], { cwd: root, input: null });
+    const clicks = ['00:01,ann,tea', '00:02,ann,jam', '00:30,bob,jam', '01:05,ann,mug', '00:59,bob,tea', '01:10,ann,tea'];
+    child.stdin.write(`time,user,item\n${clicks.map((click) => `2025-03-01 09:${click}\n`).join('')}`);
+    await until(() => seen.stdout !== '', 'the first window comes out');
+    child.stdin.end('2025-03-01T09:00:40Z,cy,tea\n');
+    const { stdout, stderr } = await done;
+    const minute = (number) => `2025-03-01T09:0${number}:00.000Z`;
+    expect(parsed(stdout)).to.eql([
+      { start: minute(0), end: minute(1), items: ['jam', 'tea'], users: 2 },
+      { start: minute(1), end: minute(2), items: ['mug', 'tea'], users: 1 },
+    ]);
+    expect(stderr).to.include('1 late record');
   });
 
   it('example:operator gives mean basket sizes', async () => {

@@ -52,7 +52,7 @@ export class FlatColumn implements ColumnReader {
     for (let row = 0, next = 0; row < rows; row++) {
       levels[row] = levels[row] === 0 ? values.length - 1 : indexes ? indexes[next++] : next++;
     }
-    return { values, indexes: levels };
+    return { values, indexes: levels, hasNull: true };
   }
 
   #readDictionary(page: Page): void {

@@ -4,6 +4,8 @@ import { hashKey } from '../key.js';
 import { flatten, unflatten, type FlatTuples } from '../tuples.js';
 
 const BUCKETS = 32;
+/** Keys that this many hashes have not parted never will be, and stay in memory together. */
+export const DEEPEST_DIVISION = 12;
 
 /**
  * Tuples on disk, in order, by a hash of their first field. Each seed divides them another way.
@@ -23,7 +25,8 @@ export class Buckets<T extends readonly unknown[]> {
 
   add(tuples: Iterable<T>): void {
     for (const tuple of tuples) {
-      const bucket = hashKey(tuple[0], this.seed) % BUCKETS;
+      // Other keys are hashed by their spelling, so with one seed for all, null and "null" would never part.
+      const bucket = hashKey(tuple[0], typeof tuple[0] === 'string' ? this.seed : -this.seed) % BUCKETS;
       if (this.#batchers[bucket].add(tuple)) this.#flush(bucket);
     }
   }

@@ -1,4 +1,6 @@
+import { keyOf } from '../../partitioners.js';
 import { inBatches } from '../batcher.js';
+import { copyOf } from '../copy.js';
 import type { Pair } from '../operator.js';
 import { detach, estimate } from '../weigh.js';
 import { KeyIndex } from './key-index.js';
@@ -16,10 +18,12 @@ export class CombineTable<K, V, C> {
   /** An upper estimate: it supposes that a result keeps every value added to it since the last weighing. */
   #resultBytes = 0;
 
+  /** With `sharesValues`, a value that becomes a result is copied, since `add` may change it and others may still read it. */
   constructor(
     private readonly create: (value: V) => C,
     private readonly add: (result: C, value: V) => C,
     private readonly memory: number,
+    private readonly sharesValues = false,
   ) {}
 
   addAll(pairs: readonly (readonly [K, V, ...unknown[]])[]): void {
@@ -28,15 +32,21 @@ export class CombineTable<K, V, C> {
     let grown = 0;
     for (let index = 0; index < pairs.length; index++) {
       const pair = pairs[index];
-      const number = keys.numberOf(pair[0], true);
+      const number = keys.numberOf(keyOf(pair), true);
       if (number === results.length) {
-        results.push(create(detach(pair[1])));
+        results.push(this.#own(create(detach(pair[1])), pair[1]));
         grown += estimate(results[number]);
       } else if (typeof (results[number] = add(results[number], pair[1])) !== 'number') {
+        results[number] = this.#own(results[number], pair[1]);
         grown += estimate(pair[1]);
       }
     }
     this.#resultBytes += grown;
+  }
+
+  #own(result: C, value: unknown): C {
+    if (result instanceof Promise) throw new TypeError('the function must not be async. Do that work in a map first');
+    return this.sharesValues && result === value ? copyOf(result) : result;
   }
 
   /** The key's number, or -1. */

@@ -1,23 +1,24 @@
 import { Batcher, recordsIn } from '../batcher.js';
 import { compareValues } from '../compare.js';
-import type { Batches, Spool, TaskContext } from '../context.js';
+import { largestValue, type Batches, type Spool, type TaskContext } from '../context.js';
+import { SpilledList } from '../spilled-list.js';
 import { estimate } from '../weigh.js';
 
 /**
- * The values of one key, in input order. It can be iterated any number of times. A group that fits in memory is an
- * array; a larger one is read from disk, and must be consumed before the next shuffle or the end of the job.
+ * The values of one key, in input order. It can be iterated any number of times. It is an array, though one that outgrows
+ * memory is read from disk.
  */
 export interface Group<V> extends Iterable<V> {
   readonly length: number;
 }
 
-/** A group in a spool, which can still grow. The name shows in the error when one is sent to a shuffle. */
+/** A group in a spool, which can still grow. */
 export class GroupTooLargeForMemory<V> implements Group<V> {
   length: number;
   readonly #batcher = new Batcher<V>();
 
   constructor(
-    private readonly spool: Spool<V>,
+    readonly spool: Spool<V>,
     first: readonly V[],
   ) {
     spool.write(first);
@@ -55,17 +56,18 @@ export class GroupBuilder<V> {
   add(value: V): void {
     const group = this.#group;
     group.push(value);
-    if (Array.isArray(group) && (this.#bytes += estimate(value)) > this.memory && group.length > 1) {
+    if ((this.#bytes += estimate(value)) > this.memory && Array.isArray(group) && group.length > 1) {
       this.#group = new GroupTooLargeForMemory(this.context.spool(), group);
     }
   }
 
-  take(): Group<V> {
-    const group = this.#group;
-    if (!Array.isArray(group)) group.flush();
+  take(): V[] {
+    const [group, bytes] = [this.#group, this.#bytes];
     this.#group = [];
     this.#bytes = 0;
-    return group;
+    if (Array.isArray(group)) return group;
+    group.flush();
+    return new SpilledList(group.spool, group.length, bytes, largestValue(this.context.resources)).array;
   }
 }
 

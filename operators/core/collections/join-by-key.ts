@@ -2,7 +2,7 @@ import { Batcher, recordsIn } from '../batcher.js';
 import type { Batches, TaskContext } from '../context.js';
 import type { Pair } from '../operator.js';
 import type { Sided } from '../sided.js';
-import { Buckets } from './buckets.js';
+import { Buckets, DEEPEST_DIVISION } from './buckets.js';
 import { CombineTable } from './combine-table.js';
 import { GroupTooLargeForMemory, type GrowingGroup } from './group.js';
 
@@ -49,10 +49,11 @@ export async function* joinByKey<K>(
   }
 
   for await (const batch of batches) {
+    if (depth > 1) await context.pace.pause();
     const rights = buckets ? [] : batch.filter((record) => record[2]);
     table.addAll(rights);
     if (rights.length > 0 && table.isFull()) {
-      if (table.size > 1) (buckets = new Buckets(context, depth)).add(rightsIn(table));
+      if (table.size > 1 && depth <= DEEPEST_DIVISION) (buckets = new Buckets(context, depth)).add(rightsIn(table));
       else if (Array.isArray(table.results[0]))
         table.results[0] = new GroupTooLargeForMemory(context.spool(), table.results[0]);
     }

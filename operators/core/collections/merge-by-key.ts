@@ -1,6 +1,6 @@
 import type { Batches, TaskContext } from '../context.js';
 import type { Pair } from '../operator.js';
-import { Buckets } from './buckets.js';
+import { Buckets, DEEPEST_DIVISION } from './buckets.js';
 import { CombineTable } from './combine-table.js';
 
 /**
@@ -16,12 +16,14 @@ export async function* mergeByKey<K, C>(
   const table = new CombineTable<K, C, C>((value) => value, merge, context.memory);
   let buckets: Buckets<Pair<K, C>> | undefined;
   for await (const batch of batches) {
+    // Reading a bucket waits for nothing, so the task could not be stopped.
+    if (depth > 1) await context.pace.pause();
     if (buckets) {
       buckets.add(batch);
       continue;
     }
     table.addAll(batch);
-    if (table.size > 1 && table.isFull()) {
+    if (table.size > 1 && depth <= DEEPEST_DIVISION && table.isFull()) {
       buckets = new Buckets(context, depth);
       for (const pairs of table.drain()) buckets.add(pairs);
     }

@@ -1,0 +1,82 @@
+import type { Dataset } from '../../operators/core/dataset.js';
+import { pipeline } from '../../operators/core/pipeline.js';
+import { extensionOf, type InputFile, type Paths } from '../../operators/io/files.js';
+import { BadCell } from '../cells.js';
+import { folderColumns } from '../clean/added-columns.js';
+import type { Sniffed } from '../file-plan.js';
+import { sampleRows } from '../formats/csv.js';
+import { PLAIN_LAYOUT } from '../layout.js';
+import { checkInputOptions, separatorOf, type InputOptions } from '../options.js';
+import { PieceDecoder } from '../read/piece-decoder.js';
+import { quotingIn, separatorIn } from '../sniff/dialect.js';
+import { textHeadOf } from '../sniff/sniff-file.js';
+import { sampleOf, type SniffingJob } from '../sniff/table-head.js';
+import { checkTableOptions, chosenNames, rowMaker, type Columns, type RowOf, type TableOptions } from './columns.js';
+import { madeOf, tableSource } from './table-source.js';
+
+export interface ReadCsvOptions<C extends Columns | undefined = Columns | undefined>
+  extends TableOptions<C>, Pick<InputOptions, 'separator' | 'encoding' | 'escape' | 'skipRows'> {
+  /** The names of the columns, for files that have no header. */
+  names?: readonly string[];
+}
+
+/**
+ * The rows of CSV or TSV files, as objects. Every cell is text, unless `columns` chooses some and gives their types.
+ * The separator and the encoding are found from the head of each file. Standard input is passed on as it arrives.
+ */
+export function readCsv<const C extends Columns>(paths: Paths, options: ReadCsvOptions<C> & { columns: C }): Dataset<RowOf<C>>;
+export function readCsv(paths?: Paths, options?: ReadCsvOptions<undefined>): Dataset<Record<string, string>>;
+export function readCsv(paths: Paths = '-', options: ReadCsvOptions = {}): Dataset<Record<string, unknown>> {
+  checkTableOptions(options);
+  checkInputOptions(options);
+  return csvRows(paths, options);
+}
+
+const csvRows = pipeline(import.meta.url, 'readCsv', (paths: Paths, options: ReadCsvOptions) =>
+  tableSource<Record<string, unknown>>('readCsv', paths, {
+    sniff: (file, job) => sniff(file, options, job),
+    open(context) {
+      const decoder = new PieceDecoder(false, true, undefined, context);
+      return async function* (piece, plan) {
+        const { names } = plan.layout;
+        const folders = [...folderColumns(piece.range.file.name)].filter(([name]) => !names.includes(name));
+        const all = [...names, ...folders.map(([name]) => name)];
+        if (names.join('') === '') return;
+        const chosen = chosenNames(piece.range.file.name, all, options);
+        const places = chosen.map((name) => all.indexOf(name));
+        const make = rowMaker<readonly unknown[]>(chosen, options, (cells, index) =>
+          places[index] < names.length ? cells[places[index]] : folders[places[index] - names.length][1],
+        );
+        for await (const batch of decoder.batches(piece, plan)) {
+          const { rows, place } = batch.rows();
+          yield madeOf(rows, place, (cells) => (holdsRow(cells, names.length) ? make(cells) : undefined));
+        }
+      };
+    },
+  }),
+);
+
+/** A blank line holds none. */
+function holdsRow(cells: readonly unknown[], width: number): boolean {
+  if (cells.length === 0 || (cells.length === 1 && cells[0] === '')) return false;
+  if (cells.length === width || (cells.length > width && cells.slice(width).every((cell) => cell === ''))) return true;
+  throw new BadCell(`the row has ${cells.length} cells for ${width} columns. Repair the line, or check the separator.`);
+}
+
+async function sniff(file: InputFile, options: ReadCsvOptions, job: SniffingJob): Promise<Sniffed> {
+  const { skipRows = 0, escape } = options;
+  const { lines, encoding } = await textHeadOf(file, { ...job, options }, skipRows + 1);
+  const declared = /^sep=(.)$/i.exec(lines[skipRows] ?? '')?.[1];
+  let start = skipRows + (declared ? 1 : 0);
+  while (start < lines.length - 1 && lines[start].trim() === '') start++;
+  const head = sampleOf(file, lines, start, {});
+  const given = options.separator === undefined ? declared : separatorOf(options.separator);
+  const found = given ?? separatorIn(head, lines.slice(start, start + 300), extensionOf(file.name), true);
+  // A header with no separator is one column, whatever the cells below it hold.
+  const separator = given ?? (found && (options.names || lines[start].includes(found)) ? found : ',');
+  const quoting = escape ?? quotingIn(head, separator);
+  const [header = []] = options.names ? [] : sampleRows(head, { separator, quoting });
+  const skip = start + (options.names ? 0 : header.join('').split('\n').length);
+  const names = options.names ?? header.map((name) => name.trim());
+  return { file, format: 'csv', encoding, separator, quoting, skip, layout: { ...PLAIN_LAYOUT, names, header: true } };
+}

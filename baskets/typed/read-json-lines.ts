@@ -1,0 +1,51 @@
+import type { Dataset } from '../../operators/core/dataset.js';
+import { messageOf } from '../../operators/core/errors.js';
+import { pipeline } from '../../operators/core/pipeline.js';
+import { linesOf, placeOf } from '../../operators/io/chunks.js';
+import type { Paths } from '../../operators/io/files.js';
+import { BadCell } from '../cells.js';
+import { utf8Chunks } from '../formats/encodings.js';
+import { parseJson } from '../formats/json.js';
+import { PLAIN_LAYOUT } from '../layout.js';
+import { textHeadOf } from '../sniff/sniff-file.js';
+import { checkTableOptions, integerOf, rowMaker, type Columns, type RowOf, type TableOptions } from './columns.js';
+import { madeOf, tableSource } from './table-source.js';
+
+/**
+ * The value of each line of JSON Lines, or with `columns`, those fields of each, checked. A whole number that a float
+ * cannot hold becomes a BigInt. Standard input is passed on as it arrives.
+ */
+export function readJsonLines<const C extends Columns>(paths: Paths, options: TableOptions<C> & { columns: C }): Dataset<RowOf<C>>;
+export function readJsonLines<T = unknown>(paths?: Paths): Dataset<T>;
+export function readJsonLines(paths: Paths = '-', options: TableOptions = {}): Dataset<unknown> {
+  checkTableOptions(options);
+  return jsonRows(paths, options);
+}
+
+const jsonRows = pipeline(import.meta.url, 'readJsonLines', (paths: Paths, options: TableOptions) =>
+  tableSource<unknown>('readJsonLines', paths, {
+    async sniff(file, job) {
+      const { encoding } = await textHeadOf(file, { ...job, options: {} }, 1);
+      return { file, format: 'jsonl', encoding, separator: '', skip: 0, layout: PLAIN_LAYOUT };
+    },
+    open(context) {
+      const names = Object.keys(options.columns ?? {});
+      const fieldOf = (value: object, index: number): unknown =>
+        Object.hasOwn(value, names[index]) ? Reflect.get(value, names[index]) : undefined;
+      const make = options.columns && rowMaker(names, options, fieldOf);
+      const rowOf = (line: string): unknown => (make ? make(Object(valueOf(line)) as object) : valueOf(line));
+      return async function* ({ range }, { encoding }) {
+        for await (const chunk of utf8Chunks(range, encoding, context))
+          yield madeOf(linesOf(chunk), (row) => placeOf(chunk, 0, row), (line) => (line.trim() === '' ? undefined : rowOf(line)));
+      };
+    },
+  }),
+);
+
+function valueOf(line: string): unknown {
+  try {
+    return parseJson(line, integerOf);
+  } catch (cause) {
+    throw new BadCell(`this is not JSON (${messageOf(cause)}). Repair the line.`);
+  }
+}

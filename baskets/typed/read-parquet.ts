@@ -1,0 +1,64 @@
+import type { Dataset } from '../../operators/core/dataset.js';
+import { pipeline } from '../../operators/core/pipeline.js';
+import type { Paths } from '../../operators/io/files.js';
+import { folderColumns } from '../clean/added-columns.js';
+import { hold } from '../file-plan.js';
+import { pageLimit, ParquetFile } from '../formats/parquet/parquet-file.js';
+import { PLAIN_LAYOUT, usedColumns } from '../layout.js';
+import { PieceDecoder } from '../read/piece-decoder.js';
+import { readWhole } from '../sniff/whole-files.js';
+import { checkTableOptions, chosenNames, integerOf, rowMaker, type Columns, type RowOf, type TableOptions } from './columns.js';
+import { madeOf, tableSource } from './table-source.js';
+
+/**
+ * The rows of Parquet files, as objects. With `columns`, only those are read, and their types are checked.
+ * A whole number that a float cannot hold becomes a BigInt, and a folder named `column=value` gives its files that column.
+ */
+export function readParquet<const C extends Columns>(paths: Paths, options: TableOptions<C> & { columns: C }): Dataset<RowOf<C>>;
+export function readParquet<T = Record<string, unknown>>(paths: Paths): Dataset<T>;
+export function readParquet(paths: Paths, options: TableOptions = {}): Dataset<unknown> {
+  checkTableOptions(options);
+  return parquetRows(paths, options);
+}
+
+const parquetRows = pipeline(import.meta.url, 'readParquet', (paths: Paths, options: TableOptions) =>
+  tableSource<unknown>('readParquet', paths, {
+    async sniff(file, job) {
+      const bytes = file.kind === 'plain' ? undefined : await readWhole(file, 'Parquet from a stream', 'Name the file itself', job);
+      const parquet = await ParquetFile.open(file, bytes);
+      const { names, groups, integers } = parquet;
+      const chosen = chosenNames(file.name, [...new Set([...names, ...folderColumns(file.name).keys()])], options);
+      const layout = { ...PLAIN_LAYOUT, names, ignored: [...names.keys()].filter((column) => !chosen.includes(names[column])) };
+      function* everyGroup(): ReturnType<ParquetFile['batches']> {
+        for (const group of groups.keys()) yield* parquet.batches(group, usedColumns(layout), pageLimit(job.resources));
+      }
+      return { file, format: 'parquet', separator: '', skip: 0, layout, groups, integers, held: bytes && hold(everyGroup, job.signal) };
+    },
+    open(context) {
+      const decoder = new PieceDecoder(false, false, undefined, context);
+      return async function* (piece, plan) {
+        const { names } = plan.layout;
+        const folders = folderColumns(piece.range.file.name);
+        const chosen = Object.keys(options.columns ?? {});
+        if (!options.columns) chosen.push(...new Set([...names, ...folders.keys()]));
+        const places = chosen.map((name) => names.indexOf(name));
+        const isInteger = places.map((place) => plan.integers?.includes(place));
+        const make = rowMaker<readonly unknown[]>(chosen, options, (cells, index) => {
+          const cell = places[index] < 0 ? folders.get(chosen[index]) || null : cells[places[index]];
+          return isInteger[index] && typeof cell === 'string' ? integerOf(cell) : withIntegers(cell ?? null);
+        });
+        for await (const batch of decoder.batches(piece, plan)) {
+          const { rows, place } = batch.rows();
+          yield madeOf(rows, place, make);
+        }
+      };
+    },
+  }),
+);
+
+function withIntegers(value: unknown): unknown {
+  if (typeof value === 'bigint') return integerOf(value);
+  if (Array.isArray(value)) return value.map(withIntegers);
+  if (typeof value !== 'object' || value?.constructor !== Object) return value;
+  return Object.fromEntries(Object.entries(value).map(([name, field]) => [name, withIntegers(field)]));
+}

@@ -1,0 +1,55 @@
+/** A source of rows from files. They are found, cut and decoded as those of baskets are. */
+import { inBatches } from '../../operators/core/batcher.js';
+import type { TaskContext } from '../../operators/core/context.js';
+import type { Dataset } from '../../operators/core/dataset.js';
+import type { InputFile, Paths } from '../../operators/io/files.js';
+import { source } from '../../operators/io/source.js';
+import type { FilePlan, Sniffed } from '../file-plan.js';
+import type { RowBatch } from '../formats/rows.js';
+import { locate } from '../locate/locate.js';
+import { partsOf, type Piece } from '../read/parts.js';
+import { placed } from '../read/row-rules.js';
+import type { SniffingJob } from '../sniff/table-head.js';
+
+export interface TableFormat<T> {
+  sniff(file: InputFile, job: SniffingJob): Promise<Sniffed>;
+  /** Called for each task. What it gives is called for each piece of that task. */
+  open(context: TaskContext): (piece: Piece, plan: FilePlan) => AsyncIterable<T[]>;
+}
+
+export function tableSource<T>(name: string, paths: Paths, format: TableFormat<T>): Dataset<T> {
+  return source<T, { piece: Piece; plan: FilePlan }[]>(name, {
+    async splits(resources, signal) {
+      const sniffed: Sniffed[] = [];
+      for (const file of await locate(paths)) sniffed.push(await format.sniff(file, { resources, signal, live: true }));
+      const files = sniffed.map(({ file, groups }, plan) => ({ file, groups, plan }));
+      const plans = sniffed.map(({ file: _file, groups: _groups, ...plan }) => plan);
+      const splits = await partsOf(files, plans, resources, signal);
+      return splits.map((split) => ({ ...split, part: split.part.map((piece) => ({ piece, plan: plans[piece.plan] })) }));
+    },
+    rangesOf: (part) => part.map(({ piece }) => piece.range),
+    async *read(part, context) {
+      const read = format.open(context);
+      for (const { piece, plan } of part) for await (const rows of read(piece, plan)) yield* inBatches(rows);
+    },
+  });
+}
+
+/** The rows that `make` gives, less those for which it gives undefined. A fault gets its file and line. */
+export function madeOf<Source, T>(
+  sources: readonly Source[],
+  place: RowBatch['place'],
+  make: (source: Source) => T | undefined,
+): T[] {
+  const rows: T[] = [];
+  let index = 0;
+  try {
+    for (; index < sources.length; index++) {
+      const row = make(sources[index]);
+      if (row !== undefined) rows.push(row);
+    }
+  } catch (error) {
+    throw placed(error, () => place(index));
+  }
+  return rows;
+}

@@ -1,0 +1,38 @@
+import { broadcast, Broadcast } from '../../broadcast.js';
+import { source } from '../../io/source.js';
+import { Dataset } from '../dataset.js';
+import { UsageError } from '../errors.js';
+import { dependenciesOf, type Batch, type BroadcastSpec, type GraphNode, type InnerGraph } from '../graph.js';
+
+/**
+ * The graph that an operator makes of a window's records. What it takes from elsewhere, such as the other side of a join,
+ * is computed once by the job, and reaches each window through `broadcasts`.
+ */
+export function innerGraphOf<T>(operator: (records: Dataset<T>) => Dataset<unknown>): {
+  graph: InnerGraph;
+  broadcasts: Broadcast<unknown>[];
+} {
+  const records = source<T, never>('window', {
+    splits: () => Promise.reject(new UsageError("a window's records can be read only inside its aggregation.")),
+    read: () => [],
+  });
+  const output = operator(records);
+  const known = new Map<GraphNode, boolean>([[records.node, true]]);
+  function isInside(node: GraphNode): boolean {
+    if (!known.has(node)) known.set(node, dependenciesOf(node).map(isInside).includes(true));
+    return known.get(node) === true;
+  }
+  if (!(output instanceof Dataset) || !isInside(output.node))
+    throw new UsageError('the aggregation of windowed must return a dataset that is made from the one that it gets.');
+
+  const outside = new Map<GraphNode, Broadcast<Batch>>();
+  const shared = new Set<BroadcastSpec>();
+  for (const node of [...known.keys()].filter(isInside)) {
+    for (const input of node.inputs) if (!isInside(input)) outside.set(input, broadcast(new Dataset(input)));
+    for (const spec of node.broadcasts) if (!isInside(spec.node)) shared.add(spec);
+  }
+  return {
+    graph: { input: records.node, output: output.node, outside, shared },
+    broadcasts: [...outside.values(), ...Array.from(shared, (spec) => new Broadcast(spec))],
+  };
+}

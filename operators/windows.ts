@@ -1,0 +1,70 @@
+/** The ways to divide event time. Times are milliseconds since 1970, and windows line up with that moment, in UTC. */
+import { millisecondsOf, type Duration } from './core/duration.js';
+import { UsageError } from './core/errors.js';
+import { keyOf } from './partitioners.js';
+
+/** It holds the times from `start` up to `end`, which is left out. */
+export interface Window {
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface Session<K = unknown> extends Window {
+  readonly key: K;
+}
+
+export interface SlidingWindows {
+  readonly size: number;
+  readonly period: number;
+  readonly offset: number;
+}
+
+export interface SessionWindows<T, K> {
+  readonly gap: number;
+  readonly key: (record: T) => K;
+}
+
+const MOST_OVERLAP = 10_000;
+
+/**
+ * Windows of one size, each starting where the last one ends. `offset` shifts them, as for days in another time zone.
+ *
+ * @example
+ * await fromArray([1, 7, 12]).apply(windowed(fixedWindows(10), limit(1), { time: (n) => n })).collect();
+ * // => [[{ start: 0, end: 10 }, 1], [{ start: 10, end: 20 }, 12]]
+ */
+export function fixedWindows(size: Duration, options: { offset?: Duration } = {}): SlidingWindows {
+  return slidingWindows(size, size, options);
+}
+
+/**
+ * Windows of one size, of which a new one starts every `period`. A record is in each window that holds its time.
+ *
+ * @example
+ * await fromArray([7]).apply(windowed(slidingWindows(10, 5), limit(1), { time: (n) => n })).collect();
+ * // => [[{ start: 0, end: 10 }, 7], [{ start: 5, end: 15 }, 7]]
+ */
+export function slidingWindows(size: Duration, period: Duration, { offset = 0 }: { offset?: Duration } = {}): SlidingWindows {
+  const windows = {
+    size: millisecondsOf("a window's size", size),
+    period: millisecondsOf("a window's period", period),
+    offset: millisecondsOf("a window's offset", offset, true),
+  };
+  if (windows.size / windows.period <= MOST_OVERLAP) return windows;
+  throw new UsageError(`each record would be in over ${MOST_OVERLAP} windows. Give slidingWindows a longer period.`);
+}
+
+/**
+ * For each key, the runs of records that are less than `gap` apart. A session ends `gap` after its last record.
+ * The key is that of a pair, unless `key` makes another.
+ *
+ * @example
+ * const clicks = fromArray([['a', 1], ['a', 30], ['a', 4]]);
+ * await clicks.apply(windowed(sessionWindows(10), countByKey(), { time: ([, time]) => time })).collect();
+ * // => [[{ start: 1, end: 14, key: 'a' }, ['a', 2]], [{ start: 30, end: 40, key: 'a' }, ['a', 1]]]
+ */
+export function sessionWindows<T extends readonly [unknown, ...unknown[]]>(gap: Duration): SessionWindows<T, T[0]>;
+export function sessionWindows<T, K>(gap: Duration, key: (record: T) => K): SessionWindows<T, K>;
+export function sessionWindows(gap: Duration, key: (record: never) => unknown = keyOf): SessionWindows<never, unknown> {
+  return { gap: millisecondsOf("a session's gap", gap), key };
+}
