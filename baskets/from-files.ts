@@ -42,7 +42,8 @@ export function minedFiles(input: FileInput): Dataset<MinerInput> {
     const { lines, tables } = divide(sniffed);
     const parts: Dataset<MinerInput>[] = [];
     if (lines.length > 0) parts.push(cheapToRead(rowBaskets(lines, sniffed, input), lines, sniffed, resources.workers));
-    if (tables.length > 0) parts.push(minedGroups(keyRuns(tables, sniffed, input, false, resources)).apply(persist({ until: 'job' })));
+    if (tables.length > 0)
+      parts.push(minedGroups(keyRuns(tables, sniffed, input, false, resources)).apply(persist({ until: 'job' })));
     return parts;
   });
 }

@@ -115,7 +115,9 @@ export function usersFrom(
 
 /** The baskets as a miner reads them: twice, and in any order. */
 export function minerInput(dataset: Dataset<Basket>): Dataset<MinerInput> {
-  return dataset instanceof FileBaskets ? minedFiles(dataset.input) : basketText(dataset).apply(persist({ until: 'job' }));
+  return dataset instanceof FileBaskets
+    ? minedFiles(dataset.input)
+    : basketText(dataset).apply(persist({ until: 'job' }));
 }
 
 /** The baskets in their order, with their ids. With `live`, those of a stream never wait for more. */

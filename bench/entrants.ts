@@ -6,7 +6,17 @@ import { fileURLToPath } from 'node:url';
 import type { Entrant } from './contest.js';
 import { outputs, workFolder } from './workloads.js';
 
-const PYTHON_PEERS = ['pyfim', 'rusket', 'mlxtend', 'efficient-apriori', 'pandas', 'openpyxl', 'pyarrow', 'pyspark', 'duckdb'];
+const PYTHON_PEERS = [
+  'pyfim',
+  'rusket',
+  'mlxtend',
+  'efficient-apriori',
+  'pandas',
+  'openpyxl',
+  'pyarrow',
+  'pyspark',
+  'duckdb',
+];
 const NODE_PEERS = ['node-fpgrowth', 'skale'];
 
 type Argument = string | number;

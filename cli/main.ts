@@ -35,7 +35,8 @@ export async function main(args: string[]): Promise<never> {
   const fail = (error: unknown): never => process.exit(report(error));
   process.on('uncaughtException', fail);
   // A task that has stalled gets the first chance to say where.
-  const stalled = (): never => fail(new BasketflowError('the job cannot go on: a function returned a promise that never settles.'));
+  const stalled = (): never =>
+    fail(new BasketflowError('the job cannot go on: a function returned a promise that never settles.'));
   process.once('beforeExit', () => setImmediate(() => process.once('beforeExit', stalled)));
 
   const { version } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8')) as {

@@ -35,7 +35,9 @@ const SHORT_ARRAY = 256;
 function emitMany<U>(many: Lazy<U>, _: unknown, out: Batcher<U>): Lazy<U> | undefined {
   if (!Array.isArray(many) || many.length > SHORT_ARRAY) {
     if (Symbol.iterator in Object(many) || Symbol.asyncIterator in Object(many)) return many;
-    throw new TypeError(`the function must return an array or another iterable, not ${typeof many}. For none, return []`);
+    throw new TypeError(
+      `the function must return an array or another iterable, not ${typeof many}. For none, return []`,
+    );
   }
   for (let index = 0; index < many.length; index++) out.add(many[index] as U);
   return undefined;

@@ -30,7 +30,10 @@ export function join<K, V, W>(other: Dataset<Pair<K, W>>, options?: PartitionerO
  * await left.apply(leftJoin(right)).apply(sortByKey()).collect();
  * // => [['a', [1, undefined]], ['b', [2, 'x']]]
  */
-export function leftJoin<K, V, W>(other: Dataset<Pair<K, W>>, options?: PartitionerOptions<K>): Join<K, V, V, W | undefined> {
+export function leftJoin<K, V, W>(
+  other: Dataset<Pair<K, W>>,
+  options?: PartitionerOptions<K>,
+): Join<K, V, V, W | undefined> {
   return joinWith('leftJoin', other, { left: true }, options);
 }
 
@@ -43,7 +46,10 @@ export function leftJoin<K, V, W>(other: Dataset<Pair<K, W>>, options?: Partitio
  * await left.apply(rightJoin(right)).apply(sortByKey()).collect();
  * // => [['b', [2, 'x']], ['c', [undefined, 'y']]]
  */
-export function rightJoin<K, V, W>(other: Dataset<Pair<K, W>>, options?: PartitionerOptions<K>): Join<K, V, V | undefined, W> {
+export function rightJoin<K, V, W>(
+  other: Dataset<Pair<K, W>>,
+  options?: PartitionerOptions<K>,
+): Join<K, V, V | undefined, W> {
   return joinWith('rightJoin', other, { right: true }, options);
 }
 

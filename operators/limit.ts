@@ -15,7 +15,11 @@ export function limit<T>(count: number): Operator<T, T> {
   const name = 'limit';
   const cut = firstOfEach<T>(count, name);
   const gather = shuffle<T>({ name, partitions: 1, route: () => () => 0 });
-  return byLiveness(name, cut, operator((input) => input.apply(cut).apply(gather).apply(cut)));
+  return byLiveness(
+    name,
+    cut,
+    operator((input) => input.apply(cut).apply(gather).apply(cut)),
+  );
 }
 
 /** The first `count` records of each partition. */

@@ -19,7 +19,9 @@ export function partition<T>(count: number, choose: (record: T) => number): (inp
     (record: T) => {
       const chosen = choose(record);
       if (Number.isInteger(chosen) && chosen >= 0 && chosen < count) return [chosen, record];
-      throw new RangeError(`the function returned ${String(chosen)}. It must return a whole number from 0 to ${count - 1}`);
+      throw new RangeError(
+        `the function returned ${String(chosen)}. It must return a whole number from 0 to ${count - 1}`,
+      );
     },
     { name },
   );

@@ -33,4 +33,6 @@ function stored({ node }: Dataset<unknown>, keeping?: { fragile: boolean }): Dat
   return new Dataset({ kind: 'persist', name: 'persist', inputs: [node], broadcasts: [], keeping });
 }
 
-const kept = pipeline(import.meta.url, 'persist', (input: Dataset<unknown>, fragile: boolean) => stored(input, { fragile }));
+const kept = pipeline(import.meta.url, 'persist', (input: Dataset<unknown>, fragile: boolean) =>
+  stored(input, { fragile }),
+);

@@ -28,16 +28,16 @@ export interface WindowOptions<T> {
  * await sold.apply(windowed(fixedWindows('1m'), countByKey(), { time: ([, time]) => time })).collect();
  * // => [[{ start: 0, end: 60_000 }, ['tea', 2]], [{ start: 60_000, end: 120_000 }, ['tea', 1]]]
  */
-export function windowed<T, U>(
-  windows: SlidingWindows,
-  aggregation: (records: Dataset<T>) => Dataset<U>,
-  options: WindowOptions<T>,
-): Operator<T, Pair<Window, U>>;
 export function windowed<T, U, K>(
-  windows: SessionWindows<T, K>,
-  aggregation: (records: Dataset<T>) => Dataset<U>,
+  windows: SessionWindows<NoInfer<T>, K>,
+  aggregation: (records: Dataset<NoInfer<T>>) => Dataset<U>,
   options: WindowOptions<T>,
 ): Operator<T, Pair<Session<K>, U>>;
+export function windowed<T, U>(
+  windows: SlidingWindows,
+  aggregation: (records: Dataset<NoInfer<T>>) => Dataset<U>,
+  options: WindowOptions<T>,
+): Operator<T, Pair<Window, U>>;
 export function windowed<T, U>(
   windows: SlidingWindows | SessionWindows<T, unknown>,
   aggregation: (records: Dataset<T>) => Dataset<U>,

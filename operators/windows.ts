@@ -44,7 +44,11 @@ export function fixedWindows(size: Duration, options: { offset?: Duration } = {}
  * await fromArray([7]).apply(windowed(slidingWindows(10, 5), limit(1), { time: (n) => n })).collect();
  * // => [[{ start: 0, end: 10 }, 7], [{ start: 5, end: 15 }, 7]]
  */
-export function slidingWindows(size: Duration, period: Duration, { offset = 0 }: { offset?: Duration } = {}): SlidingWindows {
+export function slidingWindows(
+  size: Duration,
+  period: Duration,
+  { offset = 0 }: { offset?: Duration } = {},
+): SlidingWindows {
   const windows = {
     size: millisecondsOf("a window's size", size),
     period: millisecondsOf("a window's period", period),
@@ -63,7 +67,7 @@ export function slidingWindows(size: Duration, period: Duration, { offset = 0 }:
  * await clicks.apply(windowed(sessionWindows(10), countByKey(), { time: ([, time]) => time })).collect();
  * // => [[{ start: 1, end: 14, key: 'a' }, ['a', 2]], [{ start: 30, end: 40, key: 'a' }, ['a', 1]]]
  */
-export function sessionWindows<T extends readonly [unknown, ...unknown[]]>(gap: Duration): SessionWindows<T, T[0]>;
+export function sessionWindows(gap: Duration): SessionWindows<readonly [unknown, unknown], unknown>;
 export function sessionWindows<T, K>(gap: Duration, key: (record: T) => K): SessionWindows<T, K>;
 export function sessionWindows(gap: Duration, key: (record: never) => unknown = keyOf): SessionWindows<never, unknown> {
   return { gap: millisecondsOf("a session's gap", gap), key };

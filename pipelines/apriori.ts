@@ -131,8 +131,18 @@ export function apriori<T>(mining: Mining<T>, matrix: boolean): Dataset<T> {
     { name: 'level 1', broadcasts: [items], holds: false },
   );
 
-  const rows = baskets.apply(mergeBaskets('level 1 rows')).apply(guard).apply(persist({ until: 'job' }));
-  const levels = fromLevel(rows, range(0, 1, { partitions: 1 }).apply(singles).apply(persist({ until: 'job' })), 1, []);
+  const rows = baskets
+    .apply(mergeBaskets('level 1 rows'))
+    .apply(guard)
+    .apply(persist({ until: 'job' }));
+  const levels = fromLevel(
+    rows,
+    range(0, 1, { partitions: 1 })
+      .apply(singles)
+      .apply(persist({ until: 'job' })),
+    1,
+    [],
+  );
   return (goal.kind === 'all' ? levels : levels.apply(undominated(goal.kind))).apply(collect(mining));
 }
 

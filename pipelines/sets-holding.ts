@@ -69,7 +69,9 @@ export function setsHolding(
     ),
   );
   const mining = { baskets: restricted, items, goal: { ...goal, maxLength: room }, collector: listSets };
-  const rests = (room > 0 ? empty.apply(union(frequentSets(mining, algorithm))) : empty).apply(persist({ until: 'job' }));
+  const rests = (room > 0 ? empty.apply(union(frequentSets(mining, algorithm))) : empty).apply(
+    persist({ until: 'job' }),
+  );
   const withItems = (pick: (own: RuleShape) => readonly number[]): Dataset<Packed> =>
     rests.apply(map((block, own) => extend(block, pick(own)), { broadcast: shape, name: 'add the given items' }));
 

@@ -33,7 +33,9 @@ export function nameAll(names: readonly string[]): string {
   if (names.length === 1) return names[0];
   let folder = names[0].replace(/[^\\/]*$/, '');
   for (const name of names) while (!name.startsWith(folder)) folder = folder.replace(/[^\\/]*[\\/]$/, '');
-  return /[^\\/.]/.test(folder) ? `${names.length} files in ${folder.slice(0, -1)}` : `${names[0]} and ${names.length - 1} more`;
+  return /[^\\/.]/.test(folder)
+    ? `${names.length} files in ${folder.slice(0, -1)}`
+    : `${names[0]} and ${names.length - 1} more`;
 }
 
 /** Undefined for plain lines of words. */

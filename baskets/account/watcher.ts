@@ -11,7 +11,9 @@ import { readingsOf } from '../numbers.js';
 import { advice, columnAdvice } from './advice.js';
 import type { Tally } from './tally.js';
 
-const WATCHED_ROWS = 250_000;
+/** For all the tasks together, unless that leaves one too few. */
+const WATCHED_ROWS = 300_000;
+const LEAST_ROWS = 20_000;
 /** A task follows its first keys, and one in so many of the rest. */
 const FIRST_KEYS = 300;
 const SAMPLING = 64;
@@ -21,11 +23,16 @@ export type Sighting = [name: string, flag: string, key: string, value: string];
 
 export class Watcher {
   /** How many more rows it wants to see. */
-  rowsLeft = WATCHED_ROWS;
+  rowsLeft: number;
   readonly #firstKeys = new Set<string>();
   #sawReturn = false;
 
-  constructor(private readonly tally: Tally) {}
+  constructor(
+    private readonly tally: Tally,
+    tasks: number,
+  ) {
+    this.rowsLeft = Math.max(LEAST_ROWS, Math.ceil(WATCHED_ROWS / tasks));
+  }
 
   /** `rows` are those that are kept, in order, each at least once. */
   see(batch: ColumnBatch, layout: Layout, rows: Int32Array): void {

@@ -103,7 +103,9 @@ async function readingsOf(sample: Buffer): Promise<Reading[]> {
         .filter((each) => each.text === text)
         .map(({ detected }) => found.find(({ encoding }) => encoding === detected)?.confidence ?? 0),
     );
-  return distinct.map(({ name, text }) => ({ name, text, score: scoreOf(text) / (RARE.has(name) ? 2 : 1) })).sort((a, b) => b.score - a.score);
+  return distinct
+    .map(({ name, text }) => ({ name, text, score: scoreOf(text) / (RARE.has(name) ? 2 : 1) }))
+    .sort((a, b) => b.score - a.score);
 }
 
 const ALPHABET = String.raw`\p{sc=Cyrillic}\p{sc=Greek}\p{sc=Hebrew}\p{sc=Arabic}\p{sc=Thai}`;

@@ -9,7 +9,8 @@ const DIGITS_MARK = `digits ${Math.random()} `;
 /** `JSON.parse`, except that an integer too long for a float stays as its digits, or becomes what `convert` makes of them. */
 export function parseJson(text: string, convert?: (digits: string) => unknown): unknown {
   if (!/\d{16}/.test(text)) return JSON.parse(text);
-  const keepDigits = (token: string): string => (/^-?\d{16,}$/.test(token) ? `"${convert ? DIGITS_MARK : ''}${token}"` : token);
+  const keepDigits = (token: string): string =>
+    /^-?\d{16,}$/.test(token) ? `"${convert ? DIGITS_MARK : ''}${token}"` : token;
   const revive = (_: string, value: unknown): unknown =>
     typeof value === 'string' && value.startsWith(DIGITS_MARK) ? convert?.(value.slice(DIGITS_MARK.length)) : value;
   return JSON.parse(text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|[-\d][\d.eE+-]*/g, keepDigits), convert && revive);

@@ -8,6 +8,7 @@ import { GrowingArena } from '../../mining/table/growing-arena.js';
 import { KeyRunWriter, type KeyRunBlock } from '../../mining/table/key-run-writer.js';
 import { TextDictionary } from '../../mining/table/text-dictionary.js';
 import { TextLoader } from '../../mining/table/texts.js';
+import type { TaskContext } from '../../operators/core/context.js';
 import type { Pair } from '../../operators/core/operator.js';
 import { Watcher } from '../account/watcher.js';
 import { looseText } from '../cells.js';
@@ -65,9 +66,9 @@ export class EventReader {
   constructor(
     private readonly shuffle: RowShuffle,
     private readonly reading: Reading,
-    partition: number,
+    { partition, partitions }: Pick<TaskContext, 'partition' | 'partitions'>,
   ) {
-    this.watcher = new Watcher(reading.tally);
+    this.watcher = new Watcher(reading.tally, partitions);
     this.#arena = new GrowingArena(shuffle.memory / 2);
     this.#dictionary = new TextDictionary(this.#arena);
     this.#writer = new KeyRunWriter(this.#arena, this.#dictionary, shuffle.partitions, shuffle.memory * BLOCKS_SHARE);

@@ -13,6 +13,8 @@ export class ItemRenamer {
   /** By the code of a text as it was read, the code of its name in the same dictionary. */
   readonly #codes = new Packer();
   readonly #loader: TextLoader;
+  /** Until some text may change, no event has to be looked at. */
+  #mayChange = false;
 
   /** Unless `renamesAll`, only a text that looks odd can change, so no string is made of the others. */
   constructor(
@@ -26,10 +28,10 @@ export class ItemRenamer {
 
   /** Renames the first `length` events in place, and says whether any has lost its item. `blame` places a fault. */
   rename(events: Int32Array, length: number, blame: (error: unknown, event: number) => unknown): boolean {
-    const known = this.#codes.length;
-    const codes = this.#codes.reserve(this.items.size - known).fill(UNKNOWN, known, this.items.size);
-    this.#codes.length = this.items.size;
-    let [event, signs] = [0, 0];
+    const codes = this.#codesOfAll();
+    if (!this.#mayChange) return false;
+    let event = 0;
+    let signs = 0;
     try {
       for (; event < length; event++) {
         const code = events[event];
@@ -46,11 +48,23 @@ export class ItemRenamer {
   /** For when the dictionary has been cleared. */
   forget(): void {
     this.#codes.length = 0;
+    this.#mayChange = false;
+  }
+
+  #codesOfAll(): Int32Array {
+    const { items } = this;
+    const codes = this.#codes.reserve(items.size - this.#codes.length);
+    for (let code = this.#codes.length; code < items.size; code++) {
+      const mayChange = this.renamesAll || this.arena.kernels.isOddText(items.startOf(code), items.lengthOf(code));
+      codes[code] = mayChange ? UNKNOWN : code;
+      if (mayChange) this.#mayChange = true;
+    }
+    this.#codes.length = items.size;
+    return codes;
   }
 
   #newCode(code: number): number {
     const { items } = this;
-    if (!this.renamesAll && !this.arena.kernels.isOddText(items.startOf(code), items.lengthOf(code))) return code;
     const text = items.textOf(code);
     const name = this.names.nameOf(text);
     if (name === text) return code;

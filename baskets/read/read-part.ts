@@ -52,7 +52,7 @@ export async function* readEvents(
 ): AsyncGenerator<Routed[]> {
   const tally = new Tally(input, 'events', context);
   const decoder = new PieceDecoder(asUsers, true, tally, context);
-  const reader = new EventReader(shuffle, { asUsers, cleaning, tally }, context.partition);
+  const reader = new EventReader(shuffle, { asUsers, cleaning, tally }, context);
   let batches = 0;
   for (const piece of part) {
     const plan = plans[piece.plan];

@@ -308,7 +308,9 @@ class Inference extends FlaggedTable {
   /** A column that `--where` tests may still be the key or the items, if no free one is named so. */
   #orFiltered(free: readonly number[], named: (columns: readonly number[]) => number[]): number[] {
     const found = named(free);
-    const filtered = this.base.where.map(({ column }) => column).filter((column) => column !== this.item && !this.keys.includes(column));
+    const filtered = this.base.where
+      .map(({ column }) => column)
+      .filter((column) => column !== this.item && !this.keys.includes(column));
     return found.length > 0 ? found : named([...new Set(filtered)]);
   }
 
@@ -350,10 +352,16 @@ class Inference extends FlaggedTable {
     if (this.item !== undefined) return this.item;
     const filled = candidates.filter((column) => this.table.names[column] !== '');
     const isEmpty = (column: number): boolean => this.cells.length > 0 && columnOf(this.cells, column).length === 0;
-    const named = this.#orFiltered(filled, (columns) => columns.filter((column) => namesItem(this.table.names[column] ?? '') && !isEmpty(column)));
+    const named = this.#orFiltered(filled, (columns) =>
+      columns.filter((column) => namesItem(this.table.names[column] ?? '') && !isEmpty(column)),
+    );
     if (filled.length === 1 || named.length === 1) return named[0] ?? filled[0];
     const { item } = shopNames(this.table.names);
-    if (named.length === 0 && this.#orFiltered(filled, (columns) => columns.filter((column) => column === item)).length > 0) return item;
+    if (
+      named.length === 0 &&
+      this.#orFiltered(filled, (columns) => columns.filter((column) => column === item)).length > 0
+    )
+      return item;
     return this.refuse(
       'is a table, and which column holds the items is not plain',
       'Name it with --item-column, and the basket with --basket-column',

@@ -40,7 +40,9 @@ const PARSERS: { [Type in keyof Values]: (cell: unknown, order?: DateOrder) => V
     if (typeof cell === 'number') return cell;
     const number = typeof cell === 'object' || typeof cell === 'boolean' ? NaN : Number(cell);
     // A long id would lose its last digits.
-    return Number.isNaN(number) || (Math.abs(number) > Number.MAX_SAFE_INTEGER && /^-?\d+$/.test(looseText(cell))) ? undefined : number;
+    return Number.isNaN(number) || (Math.abs(number) > Number.MAX_SAFE_INTEGER && /^-?\d+$/.test(looseText(cell)))
+      ? undefined
+      : number;
   },
   bigint: (cell) => (/^[-+]?\d+$/.test(looseText(cell)) ? BigInt(looseText(cell)) : undefined),
   boolean: (cell) => yesOrNo(looseText(cell)),
@@ -48,7 +50,8 @@ const PARSERS: { [Type in keyof Values]: (cell: unknown, order?: DateOrder) => V
     if (isNested(cell)) return undefined;
     const times = (order ? [order] : (['dmy', 'mdy'] as const)).map((each) => parseTime(cell, { order: each }));
     const [time, other = time] = times.filter((each) => !Number.isNaN(each));
-    if (time !== other) throw new BadCell(`in "${looseText(cell)}", the day and the month are ambiguous. Set dateOrder.`);
+    if (time !== other)
+      throw new BadCell(`in "${looseText(cell)}", the day and the month are ambiguous. Set dateOrder.`);
     return time === undefined ? undefined : new Date(time);
   },
 };
@@ -64,9 +67,18 @@ export function chosenNames(file: string, names: readonly string[], { columns }:
   const chosen = columns ? Object.keys(columns) : [...names];
   for (const name of chosen) {
     if (!names.includes(name) && !columns?.[name].endsWith('?'))
-      throw new BasketflowError(printable(`${file} has no column "${name}". Its columns are ${names.slice(0, 30).map((own) => `"${own}"`).join(', ')}.`));
+      throw new BasketflowError(
+        printable(
+          `${file} has no column "${name}". Its columns are ${names
+            .slice(0, 30)
+            .map((own) => `"${own}"`)
+            .join(', ')}.`,
+        ),
+      );
     if (names.indexOf(name) !== names.lastIndexOf(name))
-      throw new BasketflowError(printable(`${file} has several columns named "${name}". Leave them out of \`columns\`, or rename them.`));
+      throw new BasketflowError(
+        printable(`${file} has several columns named "${name}". Leave them out of \`columns\`, or rename them.`),
+      );
   }
   return chosen;
 }
@@ -97,7 +109,11 @@ function converterOf(name: string, declared: ColumnType, order: DateOrder | unde
     }
     const value = parse(cell, order);
     if (value !== undefined) return value;
-    throw new BadCell(printable(`"${name}" is "${looseText(cell).slice(0, 60)}", which does not fit a ${type}. Repair it, or give the column another type.`));
+    throw new BadCell(
+      printable(
+        `"${name}" is "${looseText(cell).slice(0, 60)}", which does not fit a ${type}. Repair it, or give the column another type.`,
+      ),
+    );
   };
 }
 

@@ -24,7 +24,10 @@ export interface ReadCsvOptions<C extends Columns | undefined = Columns | undefi
  * The rows of CSV or TSV files, as objects. Every cell is text, unless `columns` chooses some and gives their types.
  * The separator and the encoding are found from the head of each file. Standard input is passed on as it arrives.
  */
-export function readCsv<const C extends Columns>(paths: Paths, options: ReadCsvOptions<C> & { columns: C }): Dataset<RowOf<C>>;
+export function readCsv<const C extends Columns>(
+  paths: Paths,
+  options: ReadCsvOptions<C> & { columns: C },
+): Dataset<RowOf<C>>;
 export function readCsv(paths?: Paths, options?: ReadCsvOptions<undefined>): Dataset<Record<string, string>>;
 export function readCsv(paths: Paths = '-', options: ReadCsvOptions = {}): Dataset<Record<string, unknown>> {
   checkTableOptions(options);

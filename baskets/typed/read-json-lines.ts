@@ -15,7 +15,10 @@ import { madeOf, tableSource } from './table-source.js';
  * The value of each line of JSON Lines, or with `columns`, those fields of each, checked. A whole number that a float
  * cannot hold becomes a BigInt. Standard input is passed on as it arrives.
  */
-export function readJsonLines<const C extends Columns>(paths: Paths, options: TableOptions<C> & { columns: C }): Dataset<RowOf<C>>;
+export function readJsonLines<const C extends Columns>(
+  paths: Paths,
+  options: TableOptions<C> & { columns: C },
+): Dataset<RowOf<C>>;
 export function readJsonLines<T = unknown>(paths?: Paths): Dataset<T>;
 export function readJsonLines(paths: Paths = '-', options: TableOptions = {}): Dataset<unknown> {
   checkTableOptions(options);
@@ -36,7 +39,11 @@ const jsonRows = pipeline(import.meta.url, 'readJsonLines', (paths: Paths, optio
       const rowOf = (line: string): unknown => (make ? make(Object(valueOf(line)) as object) : valueOf(line));
       return async function* ({ range }, { encoding }) {
         for await (const chunk of utf8Chunks(range, encoding, context))
-          yield madeOf(linesOf(chunk), (row) => placeOf(chunk, 0, row), (line) => (line.trim() === '' ? undefined : rowOf(line)));
+          yield madeOf(
+            linesOf(chunk),
+            (row) => placeOf(chunk, 0, row),
+            (line) => (line.trim() === '' ? undefined : rowOf(line)),
+          );
       };
     },
   }),

@@ -7,14 +7,25 @@ import { pageLimit, ParquetFile } from '../formats/parquet/parquet-file.js';
 import { PLAIN_LAYOUT, usedColumns } from '../layout.js';
 import { PieceDecoder } from '../read/piece-decoder.js';
 import { readWhole } from '../sniff/whole-files.js';
-import { checkTableOptions, chosenNames, integerOf, rowMaker, type Columns, type RowOf, type TableOptions } from './columns.js';
+import {
+  checkTableOptions,
+  chosenNames,
+  integerOf,
+  rowMaker,
+  type Columns,
+  type RowOf,
+  type TableOptions,
+} from './columns.js';
 import { madeOf, tableSource } from './table-source.js';
 
 /**
  * The rows of Parquet files, as objects. With `columns`, only those are read, and their types are checked.
  * A whole number that a float cannot hold becomes a BigInt, and a folder named `column=value` gives its files that column.
  */
-export function readParquet<const C extends Columns>(paths: Paths, options: TableOptions<C> & { columns: C }): Dataset<RowOf<C>>;
+export function readParquet<const C extends Columns>(
+  paths: Paths,
+  options: TableOptions<C> & { columns: C },
+): Dataset<RowOf<C>>;
 export function readParquet<T = Record<string, unknown>>(paths: Paths): Dataset<T>;
 export function readParquet(paths: Paths, options: TableOptions = {}): Dataset<unknown> {
   checkTableOptions(options);
@@ -24,15 +35,29 @@ export function readParquet(paths: Paths, options: TableOptions = {}): Dataset<u
 const parquetRows = pipeline(import.meta.url, 'readParquet', (paths: Paths, options: TableOptions) =>
   tableSource<unknown>('readParquet', paths, {
     async sniff(file, job) {
-      const bytes = file.kind === 'plain' ? undefined : await readWhole(file, 'Parquet from a stream', 'Name the file itself', job);
+      const bytes =
+        file.kind === 'plain' ? undefined : await readWhole(file, 'Parquet from a stream', 'Name the file itself', job);
       const parquet = await ParquetFile.open(file, bytes);
       const { names, groups, integers } = parquet;
       const chosen = chosenNames(file.name, [...new Set([...names, ...folderColumns(file.name).keys()])], options);
-      const layout = { ...PLAIN_LAYOUT, names, ignored: [...names.keys()].filter((column) => !chosen.includes(names[column])) };
+      const layout = {
+        ...PLAIN_LAYOUT,
+        names,
+        ignored: [...names.keys()].filter((column) => !chosen.includes(names[column])),
+      };
       function* everyGroup(): ReturnType<ParquetFile['batches']> {
         for (const group of groups.keys()) yield* parquet.batches(group, usedColumns(layout), pageLimit(job.resources));
       }
-      return { file, format: 'parquet', separator: '', skip: 0, layout, groups, integers, held: bytes && hold(everyGroup, job.signal) };
+      return {
+        file,
+        format: 'parquet',
+        separator: '',
+        skip: 0,
+        layout,
+        groups,
+        integers,
+        held: bytes && hold(everyGroup, job.signal),
+      };
     },
     open(context) {
       const decoder = new PieceDecoder(false, false, undefined, context);

@@ -25,7 +25,10 @@ export function tableSource<T>(name: string, paths: Paths, format: TableFormat<T
       const files = sniffed.map(({ file, groups }, plan) => ({ file, groups, plan }));
       const plans = sniffed.map(({ file: _file, groups: _groups, ...plan }) => plan);
       const splits = await partsOf(files, plans, resources, signal);
-      return splits.map((split) => ({ ...split, part: split.part.map((piece) => ({ piece, plan: plans[piece.plan] })) }));
+      return splits.map((split) => ({
+        ...split,
+        part: split.part.map((piece) => ({ piece, plan: plans[piece.plan] })),
+      }));
     },
     rangesOf: (part) => part.map(({ piece }) => piece.range),
     async *read(part, context) {

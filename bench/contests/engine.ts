@@ -5,6 +5,7 @@ import { here, node, ours, printed, program, spark } from '../entrants.js';
 import { FULL, joinTables, manyKeys, OUT, text, webdocs } from '../workloads.js';
 
 const BUDGET = ['--memory', '384MB'];
+const STREAM_RECORDS = 10_000_000;
 const KEYS = 30_000_000;
 
 const job = (...args: (string | number)[]): Entrant => ours(['run', here('jobs/dataflow.js'), ...args], printed);
@@ -40,6 +41,19 @@ export const engine: Contest[] = [
   wordCount('pyspark', 1 / 3, () => spark('PySpark RDDs', ['word_count', text(500)], printed)),
   join('skale', () => node('skale', ['skaleJoin', ...joinTables()], printed)),
   join('pyspark', () => spark('PySpark RDDs', ['join', ...joinTables()], printed)),
+  {
+    id: 'windows',
+    work: 'Windows on two streams of 10 million records',
+    target: 10,
+    prepare() {
+      const windows = (records: number): Entrant => job('windows', records, '--runner', 'direct');
+      return {
+        ours: windows(STREAM_RECORDS),
+        rivals: [{ ...windows(STREAM_RECORDS / 10), label: 'streams a tenth as long', answer: undefined }],
+        expected: String(3 * STREAM_RECORDS),
+      };
+    },
+  },
   {
     id: 'memory-sort',
     work: '`sortBy`, 2 GB of lines, in 384 MB',

@@ -92,7 +92,10 @@ function basketsCounted(): string {
 }
 
 function againstDuckDb(file: string): Entry {
-  return { ours: { ...group(file, BY_ORDER), answer: basketsCounted }, rivals: [duckdb('DuckDB', ['group', file], printed)] };
+  return {
+    ours: { ...group(file, BY_ORDER), answer: basketsCounted },
+    rivals: [duckdb('DuckDB', ['group', file], printed)],
+  };
 }
 
 function againstPandas(): Entry {
@@ -121,7 +124,13 @@ export const tables: Contest[] = [
     target: 3,
     prepare: () => againstDuckDb(byDuckDb('to_parquet', 'grocer.parquet')),
   },
-  { id: 'orders-xlsx', work: 'Grouping 50,000 orders, xlsx, in 384 MB', target: 1, budget: 384, prepare: againstPandas },
+  {
+    id: 'orders-xlsx',
+    work: 'Grouping 50,000 orders, xlsx, in 384 MB',
+    target: 1,
+    budget: 384,
+    prepare: againstPandas,
+  },
   {
     id: 'orders-shuffled',
     work: 'Grouping it with its rows shuffled',

@@ -1,6 +1,20 @@
 // @ts-check
 /** Our side of the engine's benchmarks, as a user would write it. Usage: basketflow run dataflow.js NAME ARGUMENTS. */
-import { flatMap, join, map, mapPartitions, readLines, reduceByKey, sortBy } from 'basketflow';
+import {
+  countByKey,
+  flatMap,
+  fromIterable,
+  join,
+  map,
+  mapPartitions,
+  readLines,
+  reduceByKey,
+  sessionWindows,
+  slidingWindows,
+  sortBy,
+  union,
+  windowed,
+} from 'basketflow';
 
 /** @import { Dataset, Pair } from 'basketflow' */
 
@@ -48,6 +62,19 @@ const jobs = {
       .apply(map(keyed))
       .apply(join(readLines(right).apply(map(keyed))));
     return sums(joined, ([, [a, b]]) => a.length + b.length);
+  },
+  /** A stream with a click every 10 ms, in sliding windows and in sessions. */
+  windows(length) {
+    function* clicks() {
+      for (let index = 0; index < Number(length); index++) {
+        const user = Math.floor(index / 50) + ((index * 7) % 20);
+        yield /** @type {const} */ ([`user ${user}`, 10 * index - (index % 7) * 100]);
+      }
+    }
+    const options = { time: (/** @type {Pair<string, number>} */ [, time]) => time, allowedLateness: '1s' };
+    const sessions = fromIterable(clicks()).apply(windowed(sessionWindows('1m'), countByKey(), options));
+    const sliding = fromIterable(clicks()).apply(windowed(slidingWindows('1m', '30s'), countByKey(), options));
+    return sums(sliding.apply(union(sessions)), ([, [, count]]) => count);
   },
   sort: (file) => readLines(file).apply(sortBy((line) => line)),
 };

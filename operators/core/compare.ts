@@ -48,7 +48,9 @@ function partsOf(value: object): unknown[] {
 /** Refuses the common slip of comparing by `a > b`, which sorts wrongly and without a word. */
 export function asOrder(order: number): number {
   if (typeof order === 'number') return order;
-  throw new UsageError(`compare returned ${String(order)}. It must return a number: below 0 if a comes first, as a - b does.`);
+  throw new UsageError(
+    `compare returned ${String(order)}. It must return a number: below 0 if a comes first, as a - b does.`,
+  );
 }
 
 /** Settles ties by content, so that which of them are kept does not depend on how the data was divided. */

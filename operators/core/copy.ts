@@ -14,7 +14,8 @@ function copied<T>(value: T): T {
     for (const key in copy) if (typeof copy[key] === 'object') copy[key] = copied(copy[key]);
     return copy as T;
   }
-  if (prototype === Map.prototype) return new Map([...(value as unknown as Map<unknown, unknown>)].map(([key, each]) => [key, copied(each)])) as T;
+  if (prototype === Map.prototype)
+    return new Map([...(value as unknown as Map<unknown, unknown>)].map(([key, each]) => [key, copied(each)])) as T;
   if (prototype === Set.prototype) return new Set(value as unknown as Set<unknown>) as T;
   if (prototype === Date.prototype) return new Date(Number(value)) as T;
   const isTypedArray = ArrayBuffer.isView(value) && !(value instanceof DataView);

@@ -22,14 +22,20 @@ export function rowOf(format: TabularFormat, cells: readonly unknown[]): string 
 }
 
 /** `columns` are the fields to take of an object. `first` is a record like the others. */
-export function lineFormat(format: Format, columns: readonly string[] | undefined, first: unknown): (record: unknown) => string {
+export function lineFormat(
+  format: Format,
+  columns: readonly string[] | undefined,
+  first: unknown,
+): (record: unknown) => string {
   if (format === 'lines') return (record) => (typeof record === 'object' ? toJson(record) : spellPrimitive(record));
   if (!isTabular(format)) return isRow(first) ? jsonRows(first) : toJson;
   const join = ROW_WRITERS[format];
   const cellOf = (row: Record<string, unknown>, name: string): unknown =>
     typeof row[name] === 'function' && !Object.hasOwn(row, name) ? undefined : row[name];
   return (record) =>
-    join(isRow(record) ? (columns ?? []).map((name) => cellOf(record, name)) : Array.isArray(record) ? record : [record]);
+    join(
+      isRow(record) ? (columns ?? []).map((name) => cellOf(record, name)) : Array.isArray(record) ? record : [record],
+    );
 }
 
 /** For a value that is no object. */

@@ -67,7 +67,10 @@ export class Output extends Plan {
       for (const target of this.targets) sinks.push(target.open(options));
       job: for await (const { root, partition, batch } of engine().run(this, { ...options, onStats, onProgress })) {
         for (const block of batch as readonly TextBlock[]) {
-          const { header = new Uint8Array(), fields } = (firsts[root] ??= { header: block.header, fields: block.fields });
+          const { header = new Uint8Array(), fields } = (firsts[root] ??= {
+            header: block.header,
+            fields: block.fields,
+          });
           const differs = block.fields && JSON.stringify(block.fields) !== JSON.stringify(fields);
           const bytes = (differs && (await this.targets[root].conform?.(block, fields))) || block.bytes;
           rows[root] += block.rows;

@@ -13,7 +13,11 @@ export interface Text {
 }
 
 /** A block ends where an object brings a field that those before it lacked. */
-export async function* textsOf(batches: Batches<unknown>, format: Format, columns?: readonly string[]): AsyncGenerator<Text> {
+export async function* textsOf(
+  batches: Batches<unknown>,
+  format: Format,
+  columns?: readonly string[],
+): AsyncGenerator<Text> {
   const findsFields = isTabular(format) && !columns;
   const isStreamed = format === 'jsonl' || format === 'lines';
   let fields: string[] | undefined;
@@ -42,10 +46,17 @@ export async function* textsOf(batches: Batches<unknown>, format: Format, column
 }
 
 /** Puts the cells of rows that have the fields `own` in the order of `wanted`, the fields of the very first record. */
-export function rearranged(text: string, format: TabularFormat, own: readonly string[], wanted: readonly string[] = []): string {
+export function rearranged(
+  text: string,
+  format: TabularFormat,
+  own: readonly string[],
+  wanted: readonly string[] = [],
+): string {
   const extra = own.find((name) => !wanted.includes(name));
   if (extra !== undefined)
-    throw new BasketflowError(`a record has the field "${extra}", which the first lacks. List the fields in \`columns\`.`);
+    throw new BasketflowError(
+      `a record has the field "${extra}", which the first lacks. List the fields in \`columns\`.`,
+    );
   const places = wanted.map((name) => own.indexOf(name));
   const arrange = <Cell>(cells: readonly Cell[]): (Cell | string)[] => places.map((place) => cells[place] ?? '');
   if (format === 'xlsx') return text.replace(/[^\n]+/g, (row) => rowOf(format, arrange(JSON.parse(row) as unknown[])));

@@ -8,7 +8,8 @@ import type { Dataset, Pair } from 'basketflow';
 const TOP = 3;
 
 function* pairsOf(items: readonly string[]): Generator<Pair<string[], null>> {
-  for (const [index, first] of items.entries()) for (const second of items.slice(index + 1)) yield [[first, second], null];
+  for (const [index, first] of items.entries())
+    for (const second of items.slice(index + 1)) yield [[first, second], null];
 }
 
 function topPairs(events: Dataset<{ user: string; item: string }>): Dataset<Pair<string[], number>> {

@@ -47,7 +47,8 @@ export async function capturesOf(nodes: readonly GraphNode[]): Promise<Captures>
   const reader = await ScopeReader.open(true);
   if (!reader) return [];
   const read = remembering((fn: object) => reader.read(fn));
-  const isUsers = (fn: object): boolean => /^(file:|\/|[a-z]:\\)(?!.*[\\/]node_modules[\\/])/i.test(read(fn).url) && !isOwnCode(read(fn).url);
+  const isUsers = (fn: object): boolean =>
+    /^(file:|\/|[a-z]:\\)(?!.*[\\/]node_modules[\\/])/i.test(read(fn).url) && !isOwnCode(read(fn).url);
   const followed = new Set<object>();
 
   function follow(fn: object): Capture[] {
@@ -96,7 +97,8 @@ export async function differenceFinder(
       }
       const { hash: found, functions } = digestOf(variable.value, (type) => classes.includes(nameOf(type)));
       const differs = found !== hash || (!isBundled && code !== 0 && code !== hashKey(sourceOf(functions[0])));
-      if (differs && (isUsers || !onlyUsers)) return isUsers ? `"${path.join('.')}"` : `its argument "${path.join('.')}"`;
+      if (differs && (isUsers || !onlyUsers))
+        return isUsers ? `"${path.join('.')}"` : `its argument "${path.join('.')}"`;
       for (const [index, own] of inner.entries()) {
         const difference = differenceIn(functions[index], own, onlyUsers);
         if (difference) return difference;
@@ -120,7 +122,10 @@ function narrowed(scopes: readonly Scope[], names: readonly string[]): { path: s
   const [first, second, third] = names;
   if (first === 'process' && second === 'env' && third) return { path: names.slice(0, 3), value: process.env[third] };
   const scope = scopes.find(({ variables }) => Object.hasOwn(variables, first));
-  if (!scope) return first === 'globalThis' && second ? { path: names.slice(0, 2), value: fieldOf(globalThis, second) } : undefined;
+  if (!scope)
+    return first === 'globalThis' && second
+      ? { path: names.slice(0, 2), value: fieldOf(globalThis, second) }
+      : undefined;
   let [value, length] = [fieldOf(scope.variables, first), 1];
   for (; length < names.length && isPlainObject(value) && !(names[length] in Object.prototype); length++) {
     const field = fieldOf(value, names[length]);

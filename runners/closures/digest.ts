@@ -17,8 +17,10 @@ export function digestOf(root: unknown, opens: (constructor: object) => boolean)
     const value = stack.pop();
     add(typeof value);
     if (typeof value === 'function') functions.push(value);
-    else if (typeof value !== 'object' || value === null) add(typeof value === 'number' ? value : String(value as string));
-    else if (ArrayBuffer.isView(value)) add(checksumOf(new Uint8Array(value.buffer, value.byteOffset, value.byteLength)));
+    else if (typeof value !== 'object' || value === null)
+      add(typeof value === 'number' ? value : String(value as string));
+    else if (ArrayBuffer.isView(value))
+      add(checksumOf(new Uint8Array(value.buffer, value.byteOffset, value.byteLength)));
     else if (value instanceof Date) add(value.getTime());
     else if (value instanceof RegExp || value instanceof URL) add(String(value));
     else if (!seen.has(value)) {
@@ -40,11 +42,18 @@ function partsOf(value: object, opens: (constructor: object) => boolean): readon
   const constructor: unknown = value.constructor;
   if (typeof constructor !== 'function' || !opens(constructor)) return [];
   const prototype = Object.getPrototypeOf(value) as object;
-  return [...names.map((name) => fieldOf(value, name)), ...Object.getOwnPropertyNames(prototype).map((name) => fieldOf(prototype, name))];
+  return [
+    ...names.map((name) => fieldOf(value, name)),
+    ...Object.getOwnPropertyNames(prototype).map((name) => fieldOf(prototype, name)),
+  ];
 }
 
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && [null, Object.prototype].includes(Object.getPrototypeOf(value) as null);
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    [null, Object.prototype].includes(Object.getPrototypeOf(value) as null)
+  );
 }
 
 /** A getter is not run, unless it stands for the export of a module. A variable that is not set yet has no value. */

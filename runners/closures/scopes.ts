@@ -51,7 +51,10 @@ export class ScopeReader {
         (wanted) => internalProperties.find(({ name }) => name === wanted)?.value,
       );
       if (!location || !list) return { url: '', scopes: [] };
-      this.#post('Runtime.callFunctionOn', { objectId: list.objectId, functionDeclaration: `function () { ${expression} = this; }` });
+      this.#post('Runtime.callFunctionOn', {
+        objectId: list.objectId,
+        functionDeclaration: `function () { ${expression} = this; }`,
+      });
       const scopes = Array.from(holder.value as { description: string; object: Scope['variables'] }[])
         .filter(({ description }) => description !== 'Global')
         .map(({ description, object }) => ({ isModule: description === 'Module', variables: object }));

@@ -95,15 +95,18 @@ export class SlotJob extends Job {
     const started = performance.now();
     const results: TaskResult[] = [];
     let next = 0;
-    await this.runner.place({ bytes: bytesIn(pieces), holds, waiting: () => pieces.length - next, notice: this.notice.bind(this) }, async (slot) => {
-      try {
-        while (next < pieces.length && !signal.aborted) {
-          this.progress.tasksDone = results.push(await this.#runTask(run, next++, slot));
+    await this.runner.place(
+      { bytes: bytesIn(pieces), holds, waiting: () => pieces.length - next, notice: this.notice.bind(this) },
+      async (slot) => {
+        try {
+          while (next < pieces.length && !signal.aborted) {
+            this.progress.tasksDone = results.push(await this.#runTask(run, next++, slot));
+          }
+        } catch (error) {
+          this.fail(error);
         }
-      } catch (error) {
-        this.fail(error);
-      }
-    });
+      },
+    );
     signal.throwIfAborted();
     this.record(run.stage, run.stats, results, started);
   }
@@ -162,10 +165,13 @@ export class SlotJob extends Job {
 
   async #onAnySlot(action: (slot: Slot) => Promise<void>): Promise<void> {
     let waiting = 1;
-    await this.runner.place({ bytes: 0, holds: true, waiting: () => waiting, notice: this.notice.bind(this) }, async (slot) => {
-      waiting = 0;
-      await action(slot).catch((error) => this.fail(error));
-    });
+    await this.runner.place(
+      { bytes: 0, holds: true, waiting: () => waiting, notice: this.notice.bind(this) },
+      async (slot) => {
+        waiting = 0;
+        await action(slot).catch((error) => this.fail(error));
+      },
+    );
     this.signal.throwIfAborted();
   }
 

@@ -17,7 +17,9 @@ export function usableCores(root = '/'): number {
     // A quota may be set on any group above, and a container may see its own group as the top.
     for (let folder = group, last; folder !== last; [last, folder] = [folder, path.posix.dirname(folder)]) {
       const file = (name: string): string => read('sys/fs/cgroup', controllers, folder, name);
-      const [quota, period] = controllers ? [file('cpu.cfs_quota_us'), file('cpu.cfs_period_us')] : file('cpu.max').split(' ');
+      const [quota, period] = controllers
+        ? [file('cpu.cfs_quota_us'), file('cpu.cfs_period_us')]
+        : file('cpu.max').split(' ');
       if (Number(quota) > 0 && Number(period) > 0) cores = Math.min(cores, Math.ceil(Number(quota) / Number(period)));
     }
   }

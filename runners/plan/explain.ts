@@ -11,7 +11,13 @@ export function explain({ roots }: Work): string {
     const steps: string[] = [];
     let node = last;
     for (; node.kind === 'transform' || node.kind === 'adapt'; node = node.inputs[0]) {
-      steps.push(node.broadcasts[0]?.from === 'liveness' ? node.name : node.kind === 'adapt' ? `${node.name} [planned from ${broadcastsOf(node)}]` : withBroadcasts(node));
+      steps.push(
+        node.broadcasts[0]?.from === 'liveness'
+          ? node.name
+          : node.kind === 'adapt'
+            ? `${node.name} [planned from ${broadcastsOf(node)}]`
+            : withBroadcasts(node),
+      );
     }
     if (node.kind === 'union') steps.push(`union(${node.inputs.map(describe).join('; ')})`);
     else steps.push(node.kind === 'source' ? node.name : `stage ${stages.get(node)}`);

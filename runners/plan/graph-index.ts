@@ -25,7 +25,8 @@ export class GraphIndex {
   /** Follows each result back to the stored datasets and the forks that it reads, and those in turn. */
   #findForks(): void {
     const readers = new Map<GraphNode, Set<number>>();
-    const read = (node: GraphNode, root: number): unknown => readers.set(node, (readers.get(node) ?? new Set()).add(root));
+    const read = (node: GraphNode, root: number): unknown =>
+      readers.set(node, (readers.get(node) ?? new Set()).add(root));
     this.roots.forEach(read);
     for (const node of this.nodes.toReversed()) {
       const roots = [...(readers.get(node) ?? [])];

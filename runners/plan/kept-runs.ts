@@ -30,7 +30,11 @@ export function keep(keeping: Keeping, partitions: Partitions, tempDir = os.tmpd
   } catch {
     return folder.remove();
   }
-  hold(keeping, { folder, partitions: partitions.map((runs) => runs.map((run) => ({ ...run, file: moved(run.file) }))), users: 1 });
+  hold(keeping, {
+    folder,
+    partitions: partitions.map((runs) => runs.map((run) => ({ ...run, file: moved(run.file) }))),
+    users: 1,
+  });
 }
 
 /** A function of its own, so that the folder's clean-up holds no reference to the dataset. */

@@ -127,7 +127,8 @@ export class Planner {
     const stage = this.#stage(pieces, () => 'share');
     const runs = await this.scheduler.store(stage);
     if (!stage.gaveUp) this.#partitions.set(fork, this.#storedPieces(fork, runs));
-    else this.scheduler.notice(`the records of step "${fork.name}" cannot be stored, so each output computes them again.`);
+    else
+      this.scheduler.notice(`the records of step "${fork.name}" cannot be stored, so each output computes them again.`);
   }
 
   #storedPieces(node: GraphNode, runs: readonly (readonly Run[])[]): Piece[] {

@@ -2,7 +2,7 @@
  * The map side of a shuffle.
  *
  * Records are routed into one buffer per partition. When the buffers together pass their memory, each is written out as
- * a run, sorted first if the shuffle has an order. A sorted shuffle takes all the memory that it is given, since longer
+ * a run, sorted first if the shuffle has an order. A sorted shuffle takes most of the memory that it is given, since longer
  * runs make a cheaper merge. An unsorted one takes only enough to fill its blocks.
  *
  * The writer holds the records, unserialised, until it flushes. The job owns the runs and deletes them when it ends.
@@ -16,6 +16,8 @@ import { sortRecords } from './sort-records.js';
 export const BLOCK_BYTES = 128 * 1024;
 /** A record's slot in its buffer, and its key and index while sorting. */
 const RECORD_OVERHEAD = 40;
+/** Text that was joined from pieces takes more than it weighs, until sorting or writing flattens it. */
+const SORT_SHARE = 0.7;
 /** Records wider than this may bunch, as a sort by size makes them, so that blocks of equal lengths would differ widely. */
 const WIDE_BYTES = 4096;
 
@@ -37,7 +39,7 @@ export class RunWriter {
   ) {
     this.#buffers = Array.from({ length: partitions }, () => []);
     this.#bufferBytes = new Float64Array(partitions);
-    this.#limit = shuffle.order ? memory : Math.min(memory, Math.max(4, partitions) * BLOCK_BYTES);
+    this.#limit = shuffle.order ? SORT_SHARE * memory : Math.min(memory, Math.max(4, partitions) * BLOCK_BYTES);
   }
 
   add(batch: Batch): void {

@@ -28,7 +28,9 @@ export async function bundle(modules: readonly string[], outfile: string): Promi
       build.onResolve({ filter: DRIVER_ONLY }, ({ importer }) =>
         path.dirname(importer) === OWN_FOLDER ? { external: true } : undefined,
       );
-      build.onResolve({ filter: /^basketflow(\/model)?$/ }, ({ path: name }) => ({ path: fileURLToPath(ownEntry(name)) }));
+      build.onResolve({ filter: /^basketflow(\/model)?$/ }, ({ path: name }) => ({
+        path: fileURLToPath(ownEntry(name)),
+      }));
       build.onLoad({ filter: /\.[cm]?[jt]s$/ }, async ({ path: file }) => {
         const source = fs.readFileSync(file, 'utf8');
         if (!/import\.meta|__filename|__dirname/.test(source)) return undefined;

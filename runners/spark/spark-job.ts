@@ -187,7 +187,13 @@ class SparkJob extends Job {
     const [stats, started, task] = [this.begin(stage), performance.now(), stage.task(0)];
     const queue = new ResultQueue(1, this.executor.resources.taskMemory, (_, lost) => Promise.reject(lost));
     const ended = driverSlot(this.executor).run({
-      task: { ...task, broadcasts: await this.withBroadcasts(() => task.broadcasts, (inputs) => inputs) },
+      task: {
+        ...task,
+        broadcasts: await this.withBroadcasts(
+          () => task.broadcasts,
+          (inputs) => inputs,
+        ),
+      },
       expansions: [],
       prefix: this.scratch.prefix(),
       signal: this.signal,
@@ -195,7 +201,10 @@ class SparkJob extends Job {
       onRead: (bytesRead) => void (this.progress.bytesRead = bytesRead),
       notice: (text, isWarning) => this.notice(text, isWarning),
     });
-    ended.then(() => queue.close(0), (error) => queue.fail(error));
+    ended.then(
+      () => queue.close(0),
+      (error) => queue.fail(error),
+    );
     yield* queue.read();
     this.record(stage, stats, [await ended], started);
   }

@@ -37,7 +37,8 @@ function lendOwnCopy(url: string): void {
   Module.register?.(`data:text/javascript,${encodeURIComponent(hook)}`);
   const loader = Module as unknown as { _resolveFilename: (name: string, ...rest: unknown[]) => string };
   const resolve = loader._resolveFilename.bind(loader);
-  loader._resolveFilename = (name, ...rest) => (Object.hasOwn(entries, name) ? fileURLToPath(entries[name]) : resolve(name, ...rest));
+  loader._resolveFilename = (name, ...rest) =>
+    Object.hasOwn(entries, name) ? fileURLToPath(entries[name]) : resolve(name, ...rest);
 }
 
 function canResolve(url: string): boolean {

@@ -80,7 +80,11 @@ export class InlineRun {
   async #split(node: SourceNode): Promise<Partition[]> {
     const { resources, signal } = this.#context(0, 1);
     const splits = await node.splits(resources, signal, () => undefined);
-    return splits.map(({ part }, index) => () => node.read(part, this.#context(index, splits.length)));
+    return splits.map(
+      ({ part }, index) =>
+        () =>
+          node.read(part, this.#context(index, splits.length)),
+    );
   }
 
   async #expand(node: AdaptNode): Promise<Partition[]> {

@@ -43,7 +43,13 @@ let loading = 0;
 /** What a worker needs to do as the driver does. */
 export async function setupFor(recipe: Recipe, { graph, resources }: Executor): Promise<WorkerSetup> {
   const captures = isUsers(recipe) ? await (await import('../closures/captures.js')).capturesOf(graph.firstNodes) : [];
-  return { recipe, resources, fingerprint: graph.fingerprint(0).slice(0, graph.firstNodes.length), args: process.argv.slice(2), captures };
+  return {
+    recipe,
+    resources,
+    fingerprint: graph.fingerprint(0).slice(0, graph.firstNodes.length),
+    args: process.argv.slice(2),
+    captures,
+  };
 }
 
 /** A step would see another value than in the driver. */

@@ -148,7 +148,12 @@ class RunningTask {
       const node = this.#node<TransformNode>(step);
       open.push({ node, step: await blaming(node, () => node.open(this.#context(step))) });
     }
-    this.#chain = new Chain(this.#node(head), () => this.#read(), open, () => this.#pace.pause());
+    this.#chain = new Chain(
+      this.#node(head),
+      () => this.#read(),
+      open,
+      () => this.#pace.pause(),
+    );
     const last = this.#node(placed.at(-1) ?? head);
     await (output === 'deliver' ? this.#deliver(this.#chain, last) : this.#store(this.#chain, last));
   }
@@ -189,7 +194,8 @@ class RunningTask {
       try {
         action();
       } catch (error) {
-        if (output !== 'share' || !(error instanceof CannotTravel || error instanceof ListTooLarge)) throw blame(error, last);
+        if (output !== 'share' || !(error instanceof CannotTravel || error instanceof ListTooLarge))
+          throw blame(error, last);
         this.#gaveUp = true;
       }
       return !this.#gaveUp;

@@ -36,7 +36,9 @@ export function watchForStalls(task: Watched, until: AbortSignal): void {
     if (!node || quiet !== QUIET_LOOKS) return;
     const place = placeIn(node.site);
     const seconds = (QUIET_LOOKS * LOOK_MILLISECONDS) / 1000;
-    task.warn(`step "${node.name}"${place ? ` at ${place}` : ''} has waited over ${seconds} s for a promise. If it never settles, the job will not end.`);
+    task.warn(
+      `step "${node.name}"${place ? ` at ${place}` : ''} has waited over ${seconds} s for a promise. If it never settles, the job will not end.`,
+    );
   }, LOOK_MILLISECONDS).unref();
   if (checks.add(check).size === 1) process.on('beforeExit', checkAll);
   until.addEventListener('abort', () => {

@@ -46,14 +46,22 @@ function grouped(rows, options) {
 const writers = {
   'a.csv': (rows) => csv([NAMES, ...rows]),
   'a.jsonl': (rows) =>
-    rows.map((row) => `${JSON.stringify(Object.fromEntries(NAMES.map((name, at) => [name, row[at] || null])))}\n`).join(''),
-  'a.parquet': (rows) => parquet(NAMES.map((name, at) => ({ name, type: 'STRING', data: rows.map((row) => row[at] || null) }))),
+    rows
+      .map((row) => `${JSON.stringify(Object.fromEntries(NAMES.map((name, at) => [name, row[at] || null])))}\n`)
+      .join(''),
+  'a.parquet': (rows) =>
+    parquet(NAMES.map((name, at) => ({ name, type: 'STRING', data: rows.map((row) => row[at] || null) }))),
   'a.xlsx': (rows) => writeXlsx([NAMES, ...rows.map((row) => row.map((cell) => cell || null))]).toBuffer(),
 };
 
 const oneOf = (...values) => fc.constantFrom(...values);
 const rowsOfTable = fc.array(
-  fc.tuple(oneOf('', 'A', 'B', 'C', 'D'), oneOf('', 'paid', 'sent', 'void'), oneOf('', '-1', '0', '2.5', '10'), oneOf('', ...GOODS)),
+  fc.tuple(
+    oneOf('', 'A', 'B', 'C', 'D'),
+    oneOf('', 'paid', 'sent', 'void'),
+    oneOf('', '-1', '0', '2.5', '10'),
+    oneOf('', ...GOODS),
+  ),
   { minLength: 1, maxLength: 40, size: 'max' },
 );
 const itemOptions = fc.record({
@@ -92,7 +100,10 @@ describe('cleaning', () => {
       row % 3 === 0 ? [`K${row}`, row % 2 ? 'paid' : 'void', '1', 'Tea'] : ['', '', '1', GOODS[row % 7]],
     );
     const options = { fillDown: true, where: ['status!=void'] };
-    const found = await read(fileWith(writers['a.csv'](rows), 'a.csv'), options).collect({ runner: 'direct', partitions: 3 });
+    const found = await read(fileWith(writers['a.csv'](rows), 'a.csv'), options).collect({
+      runner: 'direct',
+      partitions: 3,
+    });
     expect(JSON.stringify(found) === JSON.stringify(grouped(rows, options))).to.equal(true);
   });
 
@@ -106,15 +117,26 @@ describe('cleaning', () => {
 
   it('cleans the items of baskets and of users alike, from files and from memory', () =>
     fc.assert(
-      fc.asyncProperty(someBaskets, source, someBaskets, source, itemOptions, async (baskets, write, users, writeUsers, options) => {
-        const kept = baskets.map((items) => cleaned(items, options)).filter(({ length }) => length > 0);
-        const mining = { minCount: 1, minConfidence: 0, maxLength: 2, header: false };
-        const all = { ...mining, ...given(options) };
-        expect(await itemsets(write(baskets), { ...all, sort: true }).collect()).to.eql(brute.itemsets(kept, mining));
-        const answers = await recommend(write(baskets), writeUsers(users), all).collect();
-        const expected = brute.recommend(kept, users.map((items) => cleaned(items, options)), mining);
-        expect(answers.map(({ items }) => items)).to.eql(expected.map(({ items }) => items));
-      }),
+      fc.asyncProperty(
+        someBaskets,
+        source,
+        someBaskets,
+        source,
+        itemOptions,
+        async (baskets, write, users, writeUsers, options) => {
+          const kept = baskets.map((items) => cleaned(items, options)).filter(({ length }) => length > 0);
+          const mining = { minCount: 1, minConfidence: 0, maxLength: 2, header: false };
+          const all = { ...mining, ...given(options) };
+          expect(await itemsets(write(baskets), { ...all, sort: true }).collect()).to.eql(brute.itemsets(kept, mining));
+          const answers = await recommend(write(baskets), writeUsers(users), all).collect();
+          const expected = brute.recommend(
+            kept,
+            users.map((items) => cleaned(items, options)),
+            mining,
+          );
+          expect(answers.map(({ items }) => items)).to.eql(expected.map(({ items }) => items));
+        },
+      ),
       { numRuns: 60 },
     ));
 });

@@ -101,7 +101,12 @@ describe('the CSV scanner', () => {
       fc.asyncProperty(tableOf(',').filter(Boolean), fc.nat(), async (text, near) => {
         const bytes = Buffer.from(text);
         const [file] = await listFiles(fileWith(bytes));
-        const cut = await recordStart(file, near % bytes.length, { separator: ',', quoting: 'quote' }, { resources: { taskMemory: 0 } });
+        const cut = await recordStart(
+          file,
+          near % bytes.length,
+          { separator: ',', quoting: 'quote' },
+          { resources: { taskMemory: 0 } },
+        );
         const halves = [bytes.subarray(0, cut ?? 0), bytes.subarray(cut ?? 0)].map((half) =>
           ours(String(half), ',', 99),
         );

@@ -90,7 +90,9 @@ describe('formats', () => {
   it('refuses a document that inflates past its limit, and streams a workbook that does', async () => {
     const many = Array(300_000).fill(['some item', 'another']);
     const run = { taskMemory: 2 ** 22 };
-    const { message } = await failureOf(read(fileWith(gzipSync(JSON.stringify(many, null, 1)), 'a.json.gz')).collect(run));
+    const { message } = await failureOf(
+      read(fileWith(gzipSync(JSON.stringify(many, null, 1)), 'a.json.gz')).collect(run),
+    );
     expect(message).to.match(/\d+MB.*JSON Lines/);
     const some = many.slice(0, 20_000);
     await expectBaskets(fileWith(await formats['long.xlsx'].write(some), 'a.xlsx'), {}, some, run);

@@ -26,37 +26,48 @@ const someRows = fc.array(
   { minLength: 1, maxLength: 40 },
 );
 const textOf = (value) => (value instanceof Date ? value.toJSON() : String(value ?? ''));
-const asCsv = (rows, separator) => csv([NAMES, ...rows.map((row) => NAMES.map((name) => textOf(row[name])))], separator);
+const asCsv = (rows, separator) =>
+  csv([NAMES, ...rows.map((row) => NAMES.map((name) => textOf(row[name])))], separator);
 const asJson = (row) => JSON.stringify({ ...row, id: 'ID' }).replace('"ID"', row.id);
 const ways = {
   'a.csv': [readCsv, asCsv],
   'a.tsv.gz': [readCsv, (rows) => gzipSync(asCsv(rows, '\t'))],
   'utf16.csv': [readCsv, (rows) => iconv.encode(`sep=;\n${asCsv(rows, ';')}`, 'utf16')],
   'a.jsonl': [readJsonLines, (rows) => rows.map(asJson).join('\n\n')],
-  'a.parquet': [readParquet, (rows) => parquet(NAMES.map((name) => ({ name, type: TYPES[name], data: rows.map((row) => row[name]) })))],
+  'a.parquet': [
+    readParquet,
+    (rows) => parquet(NAMES.map((name) => ({ name, type: TYPES[name], data: rows.map((row) => row[name]) }))),
+  ],
 };
 
 describe('the readers of rows', () => {
   for (const [name, [read, write]] of Object.entries(ways)) {
     const agrees = async (rows, run) => {
- expect(await read(fileWith(write(rows), name), { columns: COLUMNS }).collect(run)).to.eql(rows);
-};
+      expect(await read(fileWith(write(rows), name), { columns: COLUMNS }).collect(run)).to.eql(rows);
+    };
 
     it(`give the typed rows of ${name}, at any split and on workers`, async () => {
-      await fc.assert(fc.asyncProperty(someRows, fc.record({ runner: fc.constant('direct'), partitions: upTo(9) }), agrees), { numRuns: 20 });
+      await fc.assert(
+        fc.asyncProperty(someRows, fc.record({ runner: fc.constant('direct'), partitions: upTo(9) }), agrees),
+        { numRuns: 20 },
+      );
       await fc.assert(fc.asyncProperty(someRows, fc.constant(ON_WORKERS), agrees), { numRuns: 1 });
     });
   }
 
   it('give what the file holds when no columns are named', async () => {
-    expect(await readCsv(fileWith('\n__proto__,"a\nb"\r\n1, x\r\n\r\n', 'a.csv')).collect()).to.eql([JSON.parse('{"__proto__":"1","a\\nb":" x"}')]);
+    expect(await readCsv(fileWith('\n__proto__,"a\nb"\r\n1, x\r\n\r\n', 'a.csv')).collect()).to.eql([
+      JSON.parse('{"__proto__":"1","a\\nb":" x"}'),
+    ]);
     expect(await readCsv(fileWith('1;2\n', 'a.csv'), { names: ['a', 'b'] }).collect()).to.eql([{ a: '1', b: '2' }]);
     expect(await readCsv(fileWith('', 'a.csv')).collect()).to.eql([]);
-    expect(await readJsonLines(fileWith('null\n[1700000000000000,9007199254740993,"9007199254740993"]')).collect()).to.eql([
-      null,
-      [1700000000000000, 9007199254740993n, '9007199254740993'],
-    ]);
-    const columns = [{ name: 'n', type: 'INT64', data: [1n, null, 2n ** 60n] }, { name: 's', type: 'STRING', data: ['', null, '5'] }];
+    expect(
+      await readJsonLines(fileWith('null\n[1700000000000000,9007199254740993,"9007199254740993"]')).collect(),
+    ).to.eql([null, [1700000000000000, 9007199254740993n, '9007199254740993']]);
+    const columns = [
+      { name: 'n', type: 'INT64', data: [1n, null, 2n ** 60n] },
+      { name: 's', type: 'STRING', data: ['', null, '5'] },
+    ];
     expect(await readParquet(path.join(folderWith({ 't/day=7/p.parquet': parquet(columns) }), 't')).collect()).to.eql([
       { n: 1, s: '', day: '7' },
       { n: null, s: null, day: '7' },

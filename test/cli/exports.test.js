@@ -40,7 +40,14 @@ describe('order exports', () => {
       advice: { '--fill-down': 'jam+tea' },
     },
     "Odoo's key on first rows only": {
-      files: lines('Order Reference,Customer,Order Lines/Product', 'S1,c1,tea', ',,jam', 'S2,c2,tea', ',,mug', 'S3,c3,mug'),
+      files: lines(
+        'Order Reference,Customer,Order Lines/Product',
+        'S1,c1,tea',
+        ',,jam',
+        'S2,c2,tea',
+        ',,mug',
+        'S3,c3,mug',
+      ),
       refuses: /"Order Reference" only on the first row/,
       advice: { '--fill-down': 'jam+tea | mug+tea | mug', '--no-fill-down': 'tea | tea | mug' },
     },
@@ -56,7 +63,13 @@ describe('order exports', () => {
       advice: { '--where "Qty sold>0"': 'jam+tea | tea' },
     },
     'receipt numbers that start again each day and in each store': {
-      files: lines('Store,Date,Receipt,Product', 'A,2025-03-01,1,tea', 'A,2025-03-01,1,jam', 'B,2025-03-01,1,mug', 'A,2025-03-02,1,pot'),
+      files: lines(
+        'Store,Date,Receipt,Product',
+        'A,2025-03-01,1,tea',
+        'A,2025-03-01,1,jam',
+        'B,2025-03-01,1,mug',
+        'A,2025-03-02,1,pot',
+      ),
       gives: 'jam+mug+pot+tea',
       warns: /several values of "Date"/,
       advice: { '--basket-column Receipt --basket-column Date --basket-column Store': 'jam+tea | mug | pot' },
@@ -72,7 +85,11 @@ describe('order exports', () => {
       warns: /100% of the baskets hold one item.*--basket-column/,
     },
     "WooCommerce's lists with quantities": {
-      files: lines('Order #,Status,Product(s)', '11,completed,"1× tea, green, 2× jam"', '12,completed,"2× mug, 1× jam"'),
+      files: lines(
+        'Order #,Status,Product(s)',
+        '11,completed,"1× tea, green, 2× jam"',
+        '12,completed,"2× mug, 1× jam"',
+      ),
       gives: 'jam+tea, green | jam+mug',
       says: /less quantities/,
     },
@@ -87,12 +104,20 @@ describe('order exports', () => {
       advice: { '--quantities': 'jam+tea | tea' },
     },
     'line items as objects': {
-      files: { 'o.jsonl': lines('{"id":1,"lines":[{"sku":"tea","n":1},{"sku":"jam","n":2}]}', '{"id":2,"lines":[{"sku":"tea","n":1}]}') },
+      files: {
+        'o.jsonl': lines(
+          '{"id":1,"lines":[{"sku":"tea","n":1},{"sku":"jam","n":2}]}',
+          '{"id":2,"lines":[{"sku":"tea","n":1}]}',
+        ),
+      },
       refuses: /objects in place of items/,
       advice: { '--item-column lines.sku': 'jam+tea | tea' },
     },
     'a test on the fields of line items': {
-      files: { 'o.json': '{"orders":[{"id":1,"lines":[{"p":{"sku":"tea"},"n":-1},{"p":{"sku":"jam"},"n":2}]},{"id":2,"lines":[{"p":{"sku":"tea"},"n":0}]}]}' },
+      files: {
+        'o.json':
+          '{"orders":[{"id":1,"lines":[{"p":{"sku":"tea"},"n":-1},{"p":{"sku":"jam"},"n":2}]},{"id":2,"lines":[{"p":{"sku":"tea"},"n":0}]}]}',
+      },
       args: '--item-column lines.p.sku --where "lines.n>0"',
       gives: 'jam',
     },
@@ -131,7 +156,13 @@ describe('--where', () => {
       advice: { "--where 'Qty!=a few'": 'mug+tea' },
     },
     'compares times': {
-      files: lines('Order,Date,Product', '1,31.01.2025,tea', '2,01.02.2025,jam', '3,28.02.2025 23:59,mug', '4,01.03.2025,pot'),
+      files: lines(
+        'Order,Date,Product',
+        '1,31.01.2025,tea',
+        '2,01.02.2025,jam',
+        '3,28.02.2025 23:59,mug',
+        '4,01.03.2025,pot',
+      ),
       args: '--where "Date>=2025-02-01" --where "Date<2025-03-01"',
       gives: 'jam | mug',
       says: /1 by --where "Date>=2025-02-01", 1 by --where "Date<2025-03-01"/,
@@ -147,7 +178,11 @@ describe('--where', () => {
       args: '--where "Date>=2025-02-01"',
       gives: 'jam',
     },
-    'tests the item column': { files: RETURNS, args: '--where Product!=pot,jam --where "Qty sold>0"', gives: 'tea | tea' },
+    'tests the item column': {
+      files: RETURNS,
+      args: '--where Product!=pot,jam --where "Qty sold>0"',
+      gives: 'tea | tea',
+    },
     'is blamed when it keeps nothing': {
       files: lines('Order,Product,Region', '1,tea,West', '2,tea,East'),
       args: '--where Region=west',
@@ -160,7 +195,13 @@ describe('--where', () => {
 
 describe('spreadsheet damage', () => {
   const windows = '--basket-column user --item-column item --time-column time --window 30m';
-  const pivot = lines('Row Labels,jam,mug,tea,Grand Total', '101,1,,3,4', '102,,,1,1', '103,1,1,,2', 'Grand Total,2,1,4,7');
+  const pivot = lines(
+    'Row Labels,jam,mug,tea,Grand Total',
+    '101,1,,3,4',
+    '102,,,1,1',
+    '103,1,1,,2',
+    'Grand Total,2,1,4,7',
+  );
   readings({
     'serial dates': {
       files: lines('user,time,item', '7,45700.375,tea', '7,45700.385,jam', '7,45700.39583333333,mug'),
@@ -181,13 +222,24 @@ describe('spreadsheet damage', () => {
       warns: /"12.0" and "12"/,
       advice: { '--whole-numbers': '12+tea | 12+tea' },
     },
-    'a rounded key': { files: lines('Order,Product', '5.41234E+12,tea', '5.41234E+12,jam'), refuses: /line 2.*5.41234E\+12/ },
+    'a rounded key': {
+      files: lines('Order,Product', '5.41234E+12,tea', '5.41234E+12,jam'),
+      refuses: /line 2.*5.41234E\+12/,
+    },
     'a rounded key, far down': {
       files: lines('Order;Product', ...times(2000, (n) => `${n >> 1};tea ${n % 2}`), '5E+12;jam'),
       refuses: /line 2002.*5E\+12/,
     },
-    'a rounded item': { files: lines('Order;EAN', '1;4,00638E+12', '1;123'), args: '--item-column EAN', refuses: /item "4,00638E\+12"/ },
-    'errors in place of keys': { files: lines('order,item', '1,tea', '1,jam', '#REF!,mug', '#REF!,pot'), gives: 'jam+tea', says: /2 rows with no basket key/ },
+    'a rounded item': {
+      files: lines('Order;EAN', '1;4,00638E+12', '1;123'),
+      args: '--item-column EAN',
+      refuses: /item "4,00638E\+12"/,
+    },
+    'errors in place of keys': {
+      files: lines('order,item', '1,tea', '1,jam', '#REF!,mug', '#REF!,pot'),
+      gives: 'jam+tea',
+      says: /2 rows with no basket key/,
+    },
     'NA as padding': {
       files: lines('"V1","V2","V3"', '"tea","jam",NA', '"tea",NA,NA', '"mug","jam","tea"'),
       gives: 'jam+tea | tea | jam+mug+tea',
@@ -199,7 +251,11 @@ describe('spreadsheet damage', () => {
       advice: { '--drop-item NA': 'tea | K+tea' },
     },
     'a pivot table': { files: pivot, gives: 'jam+tea | tea | jam+mug', says: /1 row of totals/ },
-    'a pivot table, with flags': { files: pivot, args: '--layout onehot --drop-column 1', gives: 'jam+tea | tea | jam+mug' },
+    'a pivot table, with flags': {
+      files: pivot,
+      args: '--layout onehot --drop-column 1',
+      gives: 'jam+tea | tea | jam+mug',
+    },
     'no-break spaces and decomposed accents': {
       files: lines('order,product', '1,oat milk', '1,oat\u00a0milk', '2,caf\u00e9', '2,cafe\u0301'),
       gives: 'oat milk | caf\u00e9',
@@ -214,7 +270,10 @@ describe("miners' formats", () => {
   readings({
     "SPMF's utilities": { files: { 'u.txt': lines('1 2:30:10 20', '2 3:70:20 50') }, gives: '1+2 | 2+3' },
     "SPMF's sequences": { files: { 's.txt': lines('1 2 -1 3 -1 -2', '1 -1 3 -1 -2') }, refuses: /SPMF.*sequence/ },
-    "Orange's baskets": { files: { 'o.basket': lines('tea=2, whole milk', 'jam, tea=1.5, mug=0') }, gives: 'tea+whole milk | jam+tea' },
+    "Orange's baskets": {
+      files: { 'o.basket': lines('tea=2, whole milk', 'jam, tea=1.5, mug=0') },
+      gives: 'tea+whole milk | jam+tea',
+    },
     "Orange's table": {
       files: { 'o.tab': lines('who\ttea\tjam\tsize', 'string\td\td\tS L', 'meta\t\t\t', 'x\t1\t?\tS', 'y\t1\t1\tL') },
       gives: 'size=S+tea | jam+size=L+tea',
@@ -228,7 +287,10 @@ describe("miners' formats", () => {
     'a count before numbers': {
       files: { 'o.dat': lines('2 7 8', '1 9', '3 7 8 9', '1 8', '2 8 9') },
       refuses: /its count of items/,
-      advice: { '--drop-column 1': '7+8 | 9 | 7+8+9 | 8 | 8+9', '--layout basket': '2+7+8 | 1+9 | 3+7+8+9 | 1+8 | 2+8+9' },
+      advice: {
+        '--drop-column 1': '7+8 | 9 | 7+8+9 | 8 | 8+9',
+        '--layout basket': '2+7+8 | 1+9 | 3+7+8+9 | 1+8 | 2+8+9',
+      },
     },
     'an id and a count before flags': {
       files: lines('TID,count,tea,jam,mug', '1,2,1,1,0', '2,1,0,0,1', '3,3,1,1,1'),
@@ -245,7 +307,10 @@ describe("miners' formats", () => {
       advice: { '--drop-column day': 'jam+tea | mug' },
     },
     '20,000 columns of flags': {
-      files: lines(times(20_000, (n) => `p${n}x`), ...[3, 19_999].map((own) => times(20_000, (n) => Number(n === own || n === 7)))),
+      files: lines(
+        times(20_000, (n) => `p${n}x`),
+        ...[3, 19_999].map((own) => times(20_000, (n) => Number(n === own || n === 7))),
+      ),
       gives: 'p3x+p7x | p19999x+p7x',
     },
   });

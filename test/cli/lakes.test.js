@@ -9,8 +9,15 @@ import { readings } from '../support/readings.js';
 import { parquet } from '../support/writers.js';
 
 const part = (...rows) =>
-  parquet(['order', 'item'].map((name, column) => ({ name, type: 'STRING', data: rows.map((row) => row.split(':')[column]) })));
-const zip = (files) => Buffer.from(zipSync(Object.fromEntries(Object.entries(files).map(([name, text]) => [name, Buffer.from(text)]))));
+  parquet(
+    ['order', 'item'].map((name, column) => ({
+      name,
+      type: 'STRING',
+      data: rows.map((row) => row.split(':')[column]),
+    })),
+  );
+const zip = (files) =>
+  Buffer.from(zipSync(Object.fromEntries(Object.entries(files).map(([name, text]) => [name, Buffer.from(text)]))));
 const commit = (...actions) => actions.map((action) => `${JSON.stringify(action)}\n`).join('');
 const version = (number) => `t/_delta_log/${String(number).padStart(20, '0')}.json`;
 
@@ -47,7 +54,10 @@ describe('data lakes', () => {
       args: '--basket-column order --item-column item',
       gives: 'tea, green | tea, black | jam+tea, green',
     },
-    'a later part with no header': { files: { 't/0.csv': ORDERS, 't/1.csv': '2,pot\n3,tea\n' }, gives: 'jam+tea | mug+pot | tea' },
+    'a later part with no header': {
+      files: { 't/0.csv': ORDERS, 't/1.csv': '2,pot\n3,tea\n' },
+      gives: 'jam+tea | mug+pot | tea',
+    },
     "Spark's backslash before a quote": {
       files: 'Order,Product\n1,"9\\" pan"\n1,lid\n2,"a \\"big\\", pot"\n',
       gives: '9" pan+lid | a "big", pot',
@@ -56,7 +66,10 @@ describe('data lakes', () => {
     'a Delta table': { files: DELTA, gives: 'jam+tea' },
     'a Delta table, through a pattern': { files: DELTA, args: 't/*.parquet', gives: 'jam+tea' },
     'a Delta table with deleted rows': {
-      files: { ...DELTA, [version(2)]: commit({ add: { path: 'live%201.parquet', deletionVector: { cardinality: 1 } } }) },
+      files: {
+        ...DELTA,
+        [version(2)]: commit({ add: { path: 'live%201.parquet', deletionVector: { cardinality: 1 } } }),
+      },
       refuses: /: t is a Delta Lake table, with deletion vectors/,
     },
     'a Delta table whose log has a gap': { files: { ...DELTA, [version(3)]: '' }, refuses: /Delta Lake.*gap/ },
@@ -69,7 +82,10 @@ describe('data lakes', () => {
   it('keeps decimal and binary ids apart, and passes over a column of intervals', async () => {
     for (const name of ['decimal38', 'binary_int', 'duck_interval']) {
       const rows = await rowsOf(['baskets', path.join(root, `test/fixtures/exports/${name}.parquet`)]);
-      expect(rows.map(({ items }) => items.length), name).to.eql(Array(1000).fill(3));
+      expect(
+        rows.map(({ items }) => items.length),
+        name,
+      ).to.eql(Array(1000).fill(3));
       expect(rows[0].items).to.eql(['eggs', 'milk', 'tea']);
       if (name === 'decimal38') expect(rows[1].id).to.equal('202412310000000001');
     }
@@ -78,16 +94,28 @@ describe('data lakes', () => {
 
 describe('archives', () => {
   const two = { 'a.zip': zip({ 'orders.csv': ORDERS, 'products.csv': 'sku,price\ntea,1.50\njam,2.00\n' }) };
-  const marks = { bzip2: 'BZh91AY&SY', xz: '\xfd7zXZ\0', Zstandard: '(\xb5/\xfd', LZ4: '\x04"M\x18', '7z': "7z\xbc\xaf'\x1c" };
+  const marks = {
+    bzip2: 'BZh91AY&SY',
+    xz: '\xfd7zXZ\0',
+    Zstandard: '(\xb5/\xfd',
+    LZ4: '\x04"M\x18',
+    '7z': "7z\xbc\xaf'\x1c",
+  };
   readings({
     'a zipped file': {
       files: { 'a.zip': zip({ 'x/o.csv': ORDERS, '__MACOSX/x/._o.csv': '\0', 'README.txt': 'Read me' }) },
       gives: 'jam+tea | mug',
     },
-    'zipped parts': { files: { 'a.zip': zip({ '1.csv': ORDERS, '2.csv': 'order,item\n2,pot\n' }) }, gives: 'jam+tea | mug+pot' },
+    'zipped parts': {
+      files: { 'a.zip': zip({ '1.csv': ORDERS, '2.csv': 'order,item\n2,pot\n' }) },
+      gives: 'jam+tea | mug+pot',
+    },
     'two tables in one zip': { files: two, refuses: /a.zip\/orders.csv, a.zip\/products.csv/ },
     'one of them by name': { files: two, args: 'a.zip/orders.csv', gives: 'jam+tea | mug' },
-    'a zip that is cut short': { files: { 'a.zip': zip({ 'o.csv': ORDERS }).subarray(0, 60) }, refuses: /a.zip.*damaged/ },
+    'a zip that is cut short': {
+      files: { 'a.zip': zip({ 'o.csv': ORDERS }).subarray(0, 60) },
+      refuses: /a.zip.*damaged/,
+    },
     'a gzip of a workbook': {
       files: { 'a.xlsx.gz': gzipSync(fs.readFileSync(path.join(root, 'test/fixtures/exports/chartsheet.xlsx'))) },
       gives: 'jam+tea',

@@ -18,8 +18,20 @@ describe('reading workbooks', () => {
   };
   const sheets = async () => ({
     'a.xlsx': await writeXlsx([
-      { sheet: 'May', data: [['order', 'item'], [1, 'tea']] },
-      { sheet: 'June', data: [['order', 'item'], [1, 'jam']] },
+      {
+        sheet: 'May',
+        data: [
+          ['order', 'item'],
+          [1, 'tea'],
+        ],
+      },
+      {
+        sheet: 'June',
+        data: [
+          ['order', 'item'],
+          [1, 'jam'],
+        ],
+      },
     ]).toBuffer(),
   });
   readings({
@@ -27,11 +39,22 @@ describe('reading workbooks', () => {
     'a stray cell in the last corner': { files: fixture('stray_cell.xlsx'), ...halfHours },
     'a chart sheet': { files: fixture('chartsheet.xlsx'), gives: 'jam+tea' },
     'merged cells': {
-      files: workbook([['order', 'item'], [{ value: 1, rowSpan: 3 }, 'tea'], [null, 'jam'], [null, 'mug'], [2, 'pot'], [2, 'tea']]),
+      files: workbook([
+        ['order', 'item'],
+        [{ value: 1, rowSpan: 3 }, 'tea'],
+        [null, 'jam'],
+        [null, 'mug'],
+        [2, 'pot'],
+        [2, 'tea'],
+      ]),
       gives: 'jam+mug+tea | pot+tea',
     },
     'long numbers': {
-      files: workbook([['order', 'item'], [5412340000001, 4006381333931], [5412340000002, 12]]),
+      files: workbook([
+        ['order', 'item'],
+        [5412340000001, 4006381333931],
+        [5412340000002, 12],
+      ]),
       gives: '4006381333931 | 12',
     },
     'several sheets': { files: sheets, refuses: /--sheet: "May", "June"/ },
@@ -67,6 +90,11 @@ describe('writing json, tsv and xlsx', () => {
     const cwd = folderWith({ 'in.jsonl': '["=1+1"]\n["007"]\n["<é & 😀>"]\n["007"]\n' });
     await succeeds([...args, '-o', 'x.xlsx'], { cwd });
     const [{ data }] = await readXlsx(path.join(cwd, 'x.xlsx'));
-    expect(data).to.eql([['items', 'count', 'support'], ['007', 2, 0.5], ['<é & 😀>', 1, 0.25], ['=1+1', 1, 0.25]]);
+    expect(data).to.eql([
+      ['items', 'count', 'support'],
+      ['007', 2, 0.5],
+      ['<é & 😀>', 1, 0.25],
+      ['=1+1', 1, 0.25],
+    ]);
   });
 });

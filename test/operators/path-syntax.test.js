@@ -12,12 +12,20 @@ describe('paths as Windows users type them', () => {
   });
 
   it('takes no backslash for a pattern', () => {
-    for (const text of ['C:\\Program Files (x86)\\a.csv', '.\\a.csv', '\\\\server\\share\\a.csv', '\\\\?\\C:\\data\\a.csv'])
+    for (const text of [
+      'C:\\Program Files (x86)\\a.csv',
+      '.\\a.csv',
+      '\\\\server\\share\\a.csv',
+      '\\\\?\\C:\\data\\a.csv',
+    ])
       expect(patternIn(text, nothingExists, win32), text).to.equal(undefined);
   });
 
   it('finds the pattern behind the folders', () => {
-    expect(patternIn('C:\\data (old)\\2025-*\\*.csv', nothingExists, win32)).to.eql({ folder: 'C:\\data (old)', glob: '2025-*/*.csv' });
+    expect(patternIn('C:\\data (old)\\2025-*\\*.csv', nothingExists, win32)).to.eql({
+      folder: 'C:\\data (old)',
+      glob: '2025-*/*.csv',
+    });
     expect(patternIn('C:\\*.csv', nothingExists, win32)).to.eql({ folder: 'C:\\', glob: '*.csv' });
     expect(patternIn('*.csv', nothingExists, win32)).to.eql({ folder: '.', glob: '*.csv' });
     const exists = (folder) => folder === 'D:\\[2025]';

@@ -23,12 +23,19 @@ describe('async functions', () => {
     map: (slow, options) => flow.map(slow, options),
     filter: (slow, options) => flow.filter(async (n) => (await slow(n)) >= 0, options),
     flatMap: (slow, options) => flow.flatMap(async (n) => [await slow(n)], options),
-    'flatMap of a generator': (slow, options) => flow.flatMap(async function* (n) { yield await slow(n); }, options),
+    'flatMap of a generator': (slow, options) =>
+      flow.flatMap(async function* (n) {
+        yield await slow(n);
+      }, options),
   };
   for (const [name, make] of Object.entries(makers)) {
     it(`${name} runs five at a time, in order`, async () => {
       const { seen, slow } = watched();
-      expect(await numbers(40).apply(make(slow, { concurrency: 5 })).collect()).to.eql([...Array(40).keys()]);
+      expect(
+        await numbers(40)
+          .apply(make(slow, { concurrency: 5 }))
+          .collect(),
+      ).to.eql([...Array(40).keys()]);
       expect(seen.most).to.equal(5);
     });
 
@@ -37,7 +44,11 @@ describe('async functions', () => {
         const { seen, slow } = watched();
         expect(await numbers(1e5).apply(make(slow, { concurrency })).take(3)).to.eql([0, 1, 2]);
         expect(seen.calls).to.be.at.most(8 * concurrency);
-        await failureOf(numbers(1e5).apply(make(slow, { concurrency })).collect({ signal: AbortSignal.timeout(50) }));
+        await failureOf(
+          numbers(1e5)
+            .apply(make(slow, { concurrency }))
+            .collect({ signal: AbortSignal.timeout(50) }),
+        );
         const { calls } = seen;
         expect(await sleep(40).then(() => seen.calls)).to.equal(calls);
       }
@@ -47,8 +58,12 @@ describe('async functions', () => {
   it('overlap on a live source, whose results are not kept waiting', async () => {
     const source = new PassThrough({ objectMode: true });
     const gates = [];
-    const gated = (n) => new Promise((resolve) => gates.push(() => resolve(n)) === 2 && gates.forEach((open) => open()));
-    const results = flow.fromIterable(source).apply(flow.map(gated, { concurrency: 2 })).iterate();
+    const gated = (n) =>
+      new Promise((resolve) => gates.push(() => resolve(n)) === 2 && gates.forEach((open) => open()));
+    const results = flow
+      .fromIterable(source)
+      .apply(flow.map(gated, { concurrency: 2 }))
+      .iterate();
     const first = results.next();
     source.write(1);
     await sleep(20).then(() => source.write(2));
@@ -58,7 +73,15 @@ describe('async functions', () => {
 
   it('fail with the first error in order', async () => {
     const failing = (n) => (n < 3 ? n : sleep(10 - n).then(() => Promise.reject(new Error(`at ${n}`))));
-    expect((await failureOf(numbers(9).apply(flow.map(failing, { concurrency: 6 })).collect())).message).to.match(/at 3$/);
+    expect(
+      (
+        await failureOf(
+          numbers(9)
+            .apply(flow.map(failing, { concurrency: 6 }))
+            .collect(),
+        )
+      ).message,
+    ).to.match(/at 3$/);
   });
 });
 
@@ -75,7 +98,11 @@ describe('batches', () => {
 });
 
 describe('slips that would give a wrong answer', () => {
-  const pairs = () => flow.fromArray([['a', 1], ['a', 2]]);
+  const pairs = () =>
+    flow.fromArray([
+      ['a', 1],
+      ['a', 2],
+    ]);
   const slips = {
     'must return a number': () => numbers(5).apply(flow.sortBy((n) => n, { compare: (a, b) => a > b })),
     'must not be async': () => pairs().apply(flow.reduceByKey(async (a, b) => a + b)),
@@ -95,7 +122,13 @@ describe('slips that would give a wrong answer', () => {
   it('do not include a reducer that changes its first argument', async () => {
     const shared = { n: 1, all: [1] };
     const add = (a, b) => ((a.n += b.n), a.all.push(...b.all), a);
-    const sums = flow.fromArray([['a', shared], ['a', shared], ['a', shared]]).apply(flow.reduceByKey(add));
+    const sums = flow
+      .fromArray([
+        ['a', shared],
+        ['a', shared],
+        ['a', shared],
+      ])
+      .apply(flow.reduceByKey(add));
     expect([await sums.collect(), await sums.collect()]).to.eql(Array(2).fill([['a', { n: 3, all: [1, 1, 1] }]]));
   });
 });

@@ -39,7 +39,10 @@ describe('persist', () => {
 
   it('lets a stream be read twice', async () => {
     const kept = flow.fromIterable([1, 2].values()).apply(flow.persist());
-    expect([await kept.collect(), await kept.collect()]).to.eql([[1, 2], [1, 2]]);
+    expect([await kept.collect(), await kept.collect()]).to.eql([
+      [1, 2],
+      [1, 2],
+    ]);
   });
 });
 
@@ -77,7 +80,9 @@ describe('rows whose fields come in different orders', () => {
         const text = String(name.endsWith('gz') ? gunzipSync(fs.readFileSync(file)) : fs.readFileSync(file));
         expect(papa.parse(text.trim()).data).to.eql(cells);
       }
-      const extra = flow.fromArray([...rows, { d: 1 }], { partitions }).apply(flow.writeCsv(path.join(folderWith(), 'a')));
+      const extra = flow
+        .fromArray([...rows, { d: 1 }], { partitions })
+        .apply(flow.writeCsv(path.join(folderWith(), 'a')));
       expect((await failureOf(extra.run())).message).to.include('the field "d", which the first lacks');
     }
   });

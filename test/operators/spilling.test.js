@@ -82,7 +82,10 @@ describe('spilling', () => {
     });
   }
 
-  const hotGroup = flow.range(0, 60_000).apply(flow.keyBy(() => 'hot')).apply(flow.groupByKey());
+  const hotGroup = flow
+    .range(0, 60_000)
+    .apply(flow.keyBy(() => 'hot'))
+    .apply(flow.groupByKey());
 
   it('collects, shuffles and writes a group whole', async () => {
     expect(await spilling(hotGroup)).to.eql([['hot', numbers]]);
@@ -90,7 +93,9 @@ describe('spilling', () => {
     const file = fileWith('');
     const rows = hotGroup.apply(flow.map(([key, all]) => ({ key, all, more: [all, undefined] })));
     await rows.apply(flow.writeJsonLines(file)).run({ taskMemory: 20_000 });
-    expect(fs.readFileSync(file, 'utf8')).to.equal(`${JSON.stringify({ key: 'hot', all: numbers, more: [numbers, null] })}\n`);
+    expect(fs.readFileSync(file, 'utf8')).to.equal(
+      `${JSON.stringify({ key: 'hot', all: numbers, more: [numbers, null] })}\n`,
+    );
   });
 
   it('lets a group be used as an array', async () => {
@@ -101,11 +106,16 @@ describe('spilling', () => {
       (all) => all.findLast((n) => n < 5),
       (all) => all.sort((a, b) => b - a),
     ];
-    for (const use of uses) expect(await spilling(hotGroup.apply(flow.mapValues(use)))).to.eql([['hot', use([...numbers])]]);
+    for (const use of uses)
+      expect(await spilling(hotGroup.apply(flow.mapValues(use)))).to.eql([['hot', use([...numbers])]]);
   });
 
   it('parts keys that are spelled alike', async () => {
-    for (const keys of [[null, 'null'], [1.5, '1.5'], [[], '[]']]) {
+    for (const keys of [
+      [null, 'null'],
+      [1.5, '1.5'],
+      [[], '[]'],
+    ]) {
       const rights = flow.range(0, 5000).apply(flow.keyBy((n) => keys[n % 2]));
       const joined = await spilling(flow.fromArray([[keys[0], 0]]).apply(flow.join(rights)));
       expect(joined.map(([, [, n]]) => n)).to.eql(numbers.slice(0, 2500).map((n) => 2 * n));
@@ -114,7 +124,9 @@ describe('spilling', () => {
 
   it('builds a large broadcast once for all the tasks of a stage', async () => {
     let built = 0;
-    const [first, second] = [0, 1].map(() => flow.broadcast(flow.range(0, 500_000)).map((all) => (built++, new Set(all))));
+    const [first, second] = [0, 1].map(() =>
+      flow.broadcast(flow.range(0, 500_000)).map((all) => (built++, new Set(all))),
+    );
     const has = (broadcast) => flow.filter((n, all) => all.has(n), { broadcast });
     const job = flow.range(0, 4, { partitions: 4 }).apply(has(first)).apply(has(second));
     expect([await job.count({ taskMemory: 1000 }), built]).to.eql([4, 2]);

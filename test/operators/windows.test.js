@@ -8,18 +8,21 @@ import * as brute from '../support/brute-force.js';
 import { failureOf, until } from '../support/command.js';
 
 const KEYS = [1, '1', 'a'];
-const byKey = (events) => KEYS.map((key) => [key, events.filter(([own]) => own === key)]).filter(([, own]) => own.length);
+const byKey = (events) =>
+  KEYS.map((key) => [key, events.filter(([own]) => own === key)]).filter(([, own]) => own.length);
 const plain = {
   count: (events) => byKey(events).map(([key, own]) => [key, own.length]),
   lists: (events) => byKey(events).map(([key, own]) => [key, own.map(([, { number }]) => number)]),
-  'sorted join': (events) => events.flatMap(([key, { number }]) => (key === '1' ? [] : `${key === 1 ? 'one' : 'A'}${number}`)).sort(),
+  'sorted join': (events) =>
+    events.flatMap(([key, { number }]) => (key === '1' ? [] : `${key === 1 ? 'one' : 'A'}${number}`)).sort(),
 };
 
 function sessionsOf(events, gap) {
   return byKey(events).flatMap(([key, own]) => {
     const found = [];
     for (const event of own.toSorted((a, b) => a[1].time - b[1].time)) {
-      if (!(event[1].time < found.at(-1)?.window.end)) found.push({ window: { start: event[1].time, end: 0, key }, events: [] });
+      if (!(event[1].time < found.at(-1)?.window.end))
+        found.push({ window: { start: event[1].time, end: 0, key }, events: [] });
       found.at(-1).window.end = event[1].time + gap;
       found.at(-1).events.push(event);
     }
@@ -38,7 +41,9 @@ function expected(events, { size, period, gap, lateness }, name, isStream) {
     const kept = [];
     for (const [index, event] of events.entries()) {
       const [key, { time }] = event;
-      const own = sessionsOf(kept, gap).map(({ window }) => window).filter((window) => window.key === key);
+      const own = sessionsOf(kept, gap)
+        .map(({ window }) => window)
+        .filter((window) => window.key === key);
       const joinsClosed = own.some(({ start, end }) => end <= watermarks[index] && time < end && start < time + gap);
       const isInOpen = own.some(({ start, end }) => start <= time && time < end);
       if (joinsClosed || (time + gap <= watermarks[index] && !isInOpen)) late.add(event);
@@ -54,7 +59,9 @@ function expected(events, { size, period, gap, lateness }, name, isStream) {
     }
   }
   const rank = ({ window: { start, end, key } }) => 1e6 * end + 10 * start + KEYS.indexOf(key);
-  const rows = panes.sort((a, b) => rank(a) - rank(b)).flatMap(({ window, events: own }) => plain[name](own).map((row) => [window, row]));
+  const rows = panes
+    .sort((a, b) => rank(a) - rank(b))
+    .flatMap(({ window, events: own }) => plain[name](own).map((row) => [window, row]));
   return { rows, late: late.size };
 }
 
@@ -84,15 +91,24 @@ describe('windows', () => {
     fc.assert(fc.asyncProperty(someEvents, shapes, names, fc.boolean(), runOptions, agrees), { numRuns: 150 }));
 
   it('give the same on workers', () =>
-    fc.assert(fc.asyncProperty(someEvents, shapes, names, fc.boolean(), fc.constant(ON_WORKERS), agrees), { numRuns: 4 }));
+    fc.assert(fc.asyncProperty(someEvents, shapes, names, fc.boolean(), fc.constant(ON_WORKERS), agrees), {
+      numRuns: 4,
+    }));
 
   it('come out while the stream is open, and say what was late', async () => {
     const source = new PassThrough({ objectMode: true });
     const [notices, rows] = [[], []];
-    const count = flow.aggregate(() => 0, (sum) => sum + 1, (a, b) => a + b);
-    const job = flow.fromIterable(source).apply(flow.windowed(flow.fixedWindows('1m'), count, { time: (date) => date, allowedLateness: '5s' }));
+    const count = flow.aggregate(
+      () => 0,
+      (sum) => sum + 1,
+      (a, b) => a + b,
+    );
+    const job = flow
+      .fromIterable(source)
+      .apply(flow.windowed(flow.fixedWindows('1m'), count, { time: (date) => date, allowedLateness: '5s' }));
     const done = (async () => {
-      for await (const [{ start }, size] of job.iterate({ onNotice: (text) => notices.push(text) })) rows.push([start / 1000, size]);
+      for await (const [{ start }, size] of job.iterate({ onNotice: (text) => notices.push(text) }))
+        rows.push([start / 1000, size]);
     })();
     for (const seconds of [10, 64, 59, 65]) source.write(new Date(1000 * seconds));
     await until(() => rows.length > 0, 'a window comes out', 5000);
@@ -100,7 +116,10 @@ describe('windows', () => {
     await until(() => notices.some((text) => /1 late record so far, up to 45 s/.test(text)), 'the notice comes', 5000);
     source.end();
     await done;
-    expect(rows).to.eql([[0, 2], [60, 2]]);
+    expect(rows).to.eql([
+      [0, 2],
+      [60, 2],
+    ]);
   });
 
   it('hold more records than memory does', async () => {
@@ -108,7 +127,11 @@ describe('windows', () => {
     const inTime = events.toSorted((a, b) => a[1].time - b[1].time).map(([, { number }]) => number);
     for (const source of [flow.fromIterable, flow.fromArray]) {
       let spilled;
-      const run = { runner: 'direct', taskMemory: 400_000, onStats: ({ stages }) => (spilled = stages.some((stage) => stage.spilledBytes > 0)) };
+      const run = {
+        runner: 'direct',
+        taskMemory: 400_000,
+        onStats: ({ stages }) => (spilled = stages.some((stage) => stage.spilledBytes > 0)),
+      };
       const found = await windowJob(source(events), { gap: 5000, lateness: 30_000 }, 'lists').collect(run);
       expect(found).to.eql([[{ start: 0, end: 34_999, key: 'a' }, ['a', inTime]]]);
       expect(spilled).to.equal(true);
@@ -120,14 +143,20 @@ describe('windows', () => {
     const options = { minCount: 5, minConfidence: 0.6, sort: true };
     const stream = flow.fromIterable(baskets.map((items, time) => ({ items, time })));
     const mine = (window) => flow.rules(window, options);
-    const found = await stream.apply(flow.windowed(flow.fixedWindows(30), mine, { time: ({ time }) => time })).collect();
+    const found = await stream
+      .apply(flow.windowed(flow.fixedWindows(30), mine, { time: ({ time }) => time }))
+      .collect();
     expect(found).to.eql(
-      [0, 30, 60].flatMap((start) => brute.rules(baskets.slice(start, start + 30), options).map((rule) => [{ start, end: start + 30 }, rule])),
+      [0, 30, 60].flatMap((start) =>
+        brute.rules(baskets.slice(start, start + 30), options).map((rule) => [{ start, end: start + 30 }, rule]),
+      ),
     );
   });
 
   it('refuse a time that is none', async () => {
-    const job = flow.fromArray([{ at: 'noon' }]).apply(flow.windowed(flow.fixedWindows(5), flow.limit(1), { time: ({ at }) => at }));
+    const job = flow
+      .fromArray([{ at: 'noon' }])
+      .apply(flow.windowed(flow.fixedWindows(5), flow.limit(1), { time: ({ at }) => at }));
     expect((await failureOf(job.collect())).message).to.match(/the time of \{ at: 'noon' \} is the text "noon"/);
     expect(() => flow.fixedWindows('soon')).to.throw(flow.UsageError, /length of time/);
   });

@@ -47,7 +47,14 @@ describe('the npm scripts', () => {
 
   it('example:trending prints a window while its input is open', async () => {
     const { child, seen, done } = start('npm', ['run', '-s', 'example:trending'], { cwd: root, input: null });
-    const clicks = ['00:01,ann,tea', '00:02,ann,jam', '00:30,bob,jam', '01:05,ann,mug', '00:59,bob,tea', '01:10,ann,tea'];
+    const clicks = [
+      '00:01,ann,tea',
+      '00:02,ann,jam',
+      '00:30,bob,jam',
+      '01:05,ann,mug',
+      '00:59,bob,tea',
+      '01:10,ann,tea',
+    ];
     child.stdin.write(`time,user,item\n${clicks.map((click) => `2025-03-01 09:${click}\n`).join('')}`);
     await until(() => seen.stdout !== '', 'the first window comes out');
     child.stdin.end('2025-03-01T09:00:40Z,cy,tea\n');

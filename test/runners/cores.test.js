@@ -8,7 +8,12 @@ describe('the default number of workers', () => {
   before(() => (os.availableParallelism = () => 64));
   after(() => (os.availableParallelism = availableParallelism));
   const coresWith = (groups, files) =>
-    usableCores(folderWith({ 'proc/self/cgroup': groups, ...Object.fromEntries(Object.entries(files).map(([name, text]) => [`sys/fs/cgroup/${name}`, text])) }));
+    usableCores(
+      folderWith({
+        'proc/self/cgroup': groups,
+        ...Object.fromEntries(Object.entries(files).map(([name, text]) => [`sys/fs/cgroup/${name}`, text])),
+      }),
+    );
 
   it("follows a container's quota, or that of a group above", () => {
     expect(coresWith('0::/\n', { 'cpu.max': '250000 100000\n' })).to.equal(3);

@@ -113,7 +113,9 @@ export function rules(baskets, options) {
     fisher(count, known(antecedent), known(consequent), baskets.length) * candidates.length <= options.significant;
   return candidates
     .filter(({ confidence, lift }) => confidence >= minConfidence && lift >= minLift)
-    .filter((rule) => holdsAny(rule.antecedent, options.anyAntecedent) && holdsAny(rule.consequent, options.anyConsequent))
+    .filter(
+      (rule) => holdsAny(rule.antecedent, options.anyAntecedent) && holdsAny(rule.consequent, options.anyConsequent),
+    )
     .filter((rule) => !(options.pruneRedundant && isRedundant(rule)) && (!options.significant || isSignificant(rule)))
     .sort(
       (a, b) => b[by] - a[by] || compareLists(a.antecedent, b.antecedent) || compareLists(a.consequent, b.consequent),

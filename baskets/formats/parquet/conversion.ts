@@ -32,7 +32,11 @@ export function conversionOf(element: SchemaElement, parsers: Decoder['parsers']
   // The parser of UUIDs is the library's one hook for the bytes of a value.
   const spell = (bytes: Buffer): string => (meaning ? decimalOf(bytes, scale) : textOrHex(bytes));
   const uuidFromBytes = (bytes?: Uint8Array): string | undefined => bytes && spell(asBuffer(bytes));
-  return { element: { ...bare, logical_type: { type: 'UUID' } }, parsers: { ...parsers, uuidFromBytes }, isUntyped: !meaning };
+  return {
+    element: { ...bare, logical_type: { type: 'UUID' } },
+    parsers: { ...parsers, uuidFromBytes },
+    isUntyped: !meaning,
+  };
 }
 
 function decimalOf(bytes: Buffer, scale: number): string {

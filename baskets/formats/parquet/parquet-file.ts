@@ -69,7 +69,9 @@ export class ParquetFile {
   ) {
     this.#schema = library.parquetSchema(metadata);
     this.names = this.#schema.children.map(({ element }) => element.name);
-    this.integers = this.#schema.children.flatMap(({ element }, column) => (/^INT(32|64)$/.test(element.type ?? '') ? column : []));
+    this.integers = this.#schema.children.flatMap(({ element }, column) =>
+      /^INT(32|64)$/.test(element.type ?? '') ? column : [],
+    );
     this.groups = metadata.row_groups.map(({ num_rows: rows, total_byte_size: bytes, columns }) => ({
       rows: Number(rows),
       storedBytes: columns.reduce((sum, { meta_data: about }) => sum + Number(about?.total_compressed_size ?? 0), 0),
@@ -171,7 +173,8 @@ function batchOf(
 ): ColumnBatch {
   const row = (index: number): unknown[] => {
     const values = new Array<unknown>(width);
-    for (const [column, own] of cells) values[column] = own.indexes?.[index] === own.values.length - 1 && own.hasNull ? null : cellAt(own, index);
+    for (const [column, own] of cells)
+      values[column] = own.indexes?.[index] === own.values.length - 1 && own.hasNull ? null : cellAt(own, index);
     return values;
   };
   return {

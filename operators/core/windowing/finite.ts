@@ -14,7 +14,12 @@ import { rankOf, resultsOf, startsAround, type Pane, type Windowing } from './pa
 /** The key of a session and the record's time, or else the start of its window twice. */
 type Placed<T> = readonly [key: unknown, time: number, record: T];
 
-export function finiteWindows<T, U>({ windows, timeOf, graph, broadcasts }: Windowing<T>): Operator<T, Pair<Window, U>> {
+export function finiteWindows<T, U>({
+  windows,
+  timeOf,
+  graph,
+  broadcasts,
+}: Windowing<T>): Operator<T, Pair<Window, U>> {
   const name = 'windowed';
   const place = flatMap<T, Placed<T>>(
     (record) =>

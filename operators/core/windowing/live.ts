@@ -18,7 +18,9 @@ export function liveWindows<T, U>(windowing: Windowing<T>): Operator<T, Pair<Win
     holds: true,
     isLive: true,
     broadcasts: windowing.broadcasts,
-    open: (context) => ({ all: (batches) => resultsOf(panesIn(batches, windowing, context), windowing.graph, context) }),
+    open: (context) => ({
+      all: (batches) => resultsOf(panesIn(batches, windowing, context), windowing.graph, context),
+    }),
   });
 }
 

@@ -106,7 +106,9 @@ export class OpenWindows<T> {
     const near = (this.#table.get(id) ?? []).filter(({ start, end }) => time < end && start < time + gap);
     if (near.some(({ state }) => state === 'closed')) return undefined;
     if (time + gap <= watermark && !near.some(({ start }) => start <= time)) return undefined;
-    const [pane = this.#open(id, key, time, time + gap), other] = near.sort((a, b) => b.events.length - a.events.length);
+    const [pane = this.#open(id, key, time, time + gap), other] = near.sort(
+      (a, b) => b.events.length - a.events.length,
+    );
     if (other) {
       for (const event of other.events) pane.events.push(event);
       pane.spools.push(...other.spools);

@@ -30,7 +30,9 @@ export function timeReader<T>(time: (record: T) => number | Date): (record: T) =
     const milliseconds = given instanceof Date ? given.getTime() : given;
     if (typeof milliseconds === 'number' && Math.abs(milliseconds) <= LAST_TIME) return milliseconds;
     const shown = typeof given === 'string' ? `the text "${String(given)}"` : messageOf(given);
-    throw new TypeError(`the time of ${messageOf([record]).slice(2, -2).slice(0, 80)} is ${shown}. It must be a Date, or milliseconds`);
+    throw new TypeError(
+      `the time of ${messageOf([record]).slice(2, -2).slice(0, 80)} is ${shown}. It must be a Date, or milliseconds`,
+    );
   };
 }
 

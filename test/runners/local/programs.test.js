@@ -25,7 +25,11 @@ describe('what a worker sees', () => {
     'settings.ceiling': counting('const settings = { ceiling: 0 };', 'n < settings.ceiling', 'settings.ceiling = 50;'),
     allowed: counting('const allowed = new Set();', 'allowed.has(n)', 'for (let n = 0; n < 50; n++) allowed.add(n);'),
     top: counting("import { isLow, setTop } from './low.mjs';", 'isLow(n)', 'setTop(50);'),
-    gate: counting('class Gate { top = 0; lets(n) { return n < this.top; } } const gate = new Gate();', 'gate.lets(n)', 'gate.top = 50;'),
+    gate: counting(
+      'class Gate { top = 0; lets(n) { return n < this.top; } } const gate = new Gate();',
+      'gate.lets(n)',
+      'gate.top = 50;',
+    ),
     test: counting('let test = () => true;', 'test(n)', 'test = (n) => n < 50;'),
     'globalThis.most': counting('', 'n < globalThis.most', 'globalThis.most = 50;'),
     now: counting('const now = process.hrtime.bigint();', 'now > 0n && n < 50', ''),
@@ -35,20 +39,27 @@ describe('what a worker sees', () => {
     it(`is not the driver's ${name}, so the job stays in one process and says so`, async () => {
       const { stdout, stderr } = await startProgram(text, [], { 'low.mjs': low }).done;
       expect(stdout, stderr).to.equal('0\n50\n');
-      expect(stderr).to.include(`one process, since step "filter" reads "${name}", which has another value in a worker`);
+      expect(stderr).to.include(
+        `one process, since step "filter" reads "${name}", which has another value in a worker`,
+      );
     });
   }
 
   it("is not the driver's random argument of an operator", async () => {
     const { stderr } = await startProgram(`const seed = process.pid;
-      await pipeline(import.meta.url, 'job', () => range(0, 100).apply(sample(0.5, { seed })))().count({ workers: 2 });`).done;
+      await pipeline(import.meta.url, 'job', () => range(0, 100).apply(sample(0.5, { seed })))().count({ workers: 2 });`)
+      .done;
     expect(stderr).to.include('step "sample" reads its argument "seed"');
   });
 
   const same = {
     "the script's arguments": counting('const ceiling = Number(process.argv[2]);', 'n < ceiling', ''),
     'a field beside one that differs': counting('const state = { top: 50, pid: process.pid };', 'n < state.top', ''),
-    "Node's own modules and objects": counting("import fs from 'node:fs'; const timer = setTimeout(() => {}).unref();", 'fs && timer && n < 50', ''),
+    "Node's own modules and objects": counting(
+      "import fs from 'node:fs'; const timer = setTimeout(() => {}).unref();",
+      'fs && timer && n < 50',
+      '',
+    ),
   };
   for (const [what, text] of Object.entries(same)) {
     it(`includes ${what}`, async () => {
@@ -62,8 +73,10 @@ describe('what a worker sees', () => {
   });
 
   it('does not make a main module start its work again', async () => {
-    const { stdout } = await startProgram(`const job = pipeline(import.meta.url, 'job', () => range(0, 4).apply(map((n) => n)));
-      if (import.meta.url.endsWith(process.argv[1])) { console.log('start'); console.log(await job().count({ workers: 2 })); }`).done;
+    const { stdout } =
+      await startProgram(`const job = pipeline(import.meta.url, 'job', () => range(0, 4).apply(map((n) => n)));
+      if (import.meta.url.endsWith(process.argv[1])) { console.log('start'); console.log(await job().count({ workers: 2 })); }`)
+        .done;
     expect(stdout).to.equal('start\n4\n');
   });
 });
@@ -79,7 +92,8 @@ describe('a job that cannot go on', () => {
   }
 
   it('stops at SIGTERM in the middle of a batch of slow calls', async () => {
-    const { child, seen, done } = startProgram(`const slow = (n) => { console.log(n); for (const end = Date.now() + 100; Date.now() < end; ); return [n, n]; };
+    const { child, seen, done } =
+      startProgram(`const slow = (n) => { console.log(n); for (const end = Date.now() + 100; Date.now() < end; ); return [n, n]; };
       await range(0, 1e4).apply(map(slow)).apply(join(fromArray([[1, 1]]))).count();`);
     await until(() => seen.stdout !== '', 'the first call is made');
     child.kill('SIGTERM');
@@ -89,7 +103,8 @@ describe('a job that cannot go on', () => {
   });
 
   it('brings the errors of an AggregateError home, and shows a plain object', async () => {
-    const { stdout } = await startProgram(`const thrown = [() => new AggregateError([new RangeError('a'), { code: 7 }]), () => ({ status: 404 })];
+    const { stdout } =
+      await startProgram(`const thrown = [() => new AggregateError([new RangeError('a'), { code: 7 }]), () => ({ status: 404 })];
       const job = pipeline(import.meta.url, 'job', (kind) => range(0, 2).apply(map(() => { throw thrown[kind](); })));
       for (const kind of [0, 1]) {
         const { message, cause } = await job(kind).count({ workers: 2 }).catch((error) => error);
@@ -110,12 +125,18 @@ describe('basketflow run', () => {
   }
 
   it('says when memory leaves room for one process only', async () => {
-    const { stderr } = await succeeds(['run', 'j.mjs', '--workers', '2', '--memory', '200MB'], { cwd: folderWith({ 'j.mjs': job }) });
+    const { stderr } = await succeeds(['run', 'j.mjs', '--workers', '2', '--memory', '200MB'], {
+      cwd: folderWith({ 'j.mjs': job }),
+    });
     expect(stderr).to.include('the job runs in one process, since --memory has no room for 2 workers');
   });
 
   it('names the step whose promise never settles', async () => {
     const cwd = folderWith({ 'j.mjs': job.replace('2 * n', 'new Promise(() => n)') });
-    expectClearError(await startCommand(['run', 'j.mjs'], { cwd }).done, 1, /step "map" failed at j.mjs:2.*never settles/);
+    expectClearError(
+      await startCommand(['run', 'j.mjs'], { cwd }).done,
+      1,
+      /step "map" failed at j.mjs:2.*never settles/,
+    );
   });
 });

@@ -18,19 +18,30 @@ describe('random pipelines over awkward values', () => {
   };
 
   it('give what array code gives, with and without spills', () =>
-    fc.assert(fc.asyncProperty(keys, names, agrees([{ runner: 'direct' }, { runner: 'direct', taskMemory: 1500, partitions: 2 }])), {
-      numRuns: 80,
-    }));
+    fc.assert(
+      fc.asyncProperty(
+        keys,
+        names,
+        agrees([{ runner: 'direct' }, { runner: 'direct', taskMemory: 1500, partitions: 2 }]),
+      ),
+      {
+        numRuns: 80,
+      },
+    ));
 
   it('give the same on workers', () =>
-    fc.assert(fc.asyncProperty(keys, names, agrees([{ workers: 2 }, { workers: 2, taskMemory: 1500 }])), { numRuns: 6 }));
+    fc.assert(fc.asyncProperty(keys, names, agrees([{ workers: 2 }, { workers: 2, taskMemory: 1500 }])), {
+      numRuns: 6,
+    }));
 
   it('have one total order, in which only equal keys tie', () => {
     const values = CLASSES().flatMap((row, kind) => row.map((value) => ({ kind, value })));
     const sorted = values.toSorted((a, b) => compareValues(a.value, b.value));
     for (const [first, a] of sorted.entries())
       for (const [second, b] of sorted.entries())
-        expect(Math.sign(compareValues(a.value, b.value)) + 0, inspect([a, b])).to.equal(a.kind === b.kind ? 0 : Math.sign(first - second));
+        expect(Math.sign(compareValues(a.value, b.value)) + 0, inspect([a, b])).to.equal(
+          a.kind === b.kind ? 0 : Math.sign(first - second),
+        );
   });
 
   it('order objects, typed arrays and BigInts by value', () => {
