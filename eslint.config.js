@@ -47,7 +47,10 @@ export default typescript.config(
       parserOptions: { project: ['tsconfig.json', 'scripts/tsconfig.json', 'serving/report/page/tsconfig.json'] },
     },
     rules: {
-      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+      '@typescript-eslint/no-unused-vars': [
+        'error',
+        { argsIgnorePattern: '^_', varsIgnorePattern: '^_', ignoreRestSiblings: true },
+      ],
       // A step must be an async generator, even one that never waits.
       '@typescript-eslint/require-await': 'off',
     },

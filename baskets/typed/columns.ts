@@ -89,7 +89,7 @@ export function rowMaker<Source>(
   { columns, dateOrder }: TableOptions,
   cellOf: (source: Source, index: number) => unknown,
 ): (source: Source) => Record<string, unknown> {
-  const template = Object.fromEntries(names.map((name) => [name, null as unknown]));
+  const template = Object.fromEntries<unknown>(names.map((name) => [name, null]));
   const converters = names.map((name) => (columns ? converterOf(name, columns[name], dateOrder) : detach));
   return (source) => {
     const row = { ...template };

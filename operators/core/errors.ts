@@ -17,7 +17,7 @@ export function messageOf(error: unknown): string {
     return `${error.message || 'several errors'} (${inner.join('; ')}${more})`;
   }
   if (error instanceof Error) return error.message;
-  return typeof error === 'object' ? inspect(error, { breakLength: Infinity }) : String(error as string);
+  return typeof error === 'string' ? error : inspect(error, { breakLength: Infinity });
 }
 
 export function codeOf(error: unknown): string | undefined {

@@ -124,7 +124,10 @@ export interface BroadcastSpec {
   readonly node: GraphNode;
   readonly from: 'records' | 'size' | 'liveness';
   /** Set for a value that is derived from another. */
-  readonly derived?: { readonly parent: BroadcastSpec; derive(value: unknown, resources: Resources): unknown };
+  readonly derived?: {
+    readonly parent: BroadcastSpec;
+    derive(this: void, value: unknown, resources: Resources): unknown;
+  };
   /** What to tell the user when the records do not fit in memory. */
   readonly tooLarge?: string;
 }

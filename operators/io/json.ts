@@ -33,7 +33,7 @@ export function holdsSpilled(value: unknown, depth = 0): boolean {
 
 /** `toJson` in pieces, so that such a list is never in memory whole. */
 export function* jsonPieces(value: unknown): Generator<string> {
-  if (!holdsSpilled(value)) return yield toJson(value);
+  if (!holdsSpilled(value)) return void (yield toJson(value));
   const spilled = spilledBehind(value as object);
   const isList = Array.isArray(value);
   let separator = isList ? '[' : '{';

@@ -1,4 +1,5 @@
 /** A hash of a value that is the same in two processes when the values are, and the functions that lie inside it. */
+import { messageOf } from '../../operators/core/errors.js';
 import { hashKey } from '../../operators/core/key.js';
 import { checksumOf } from '../../operators/io/checksum.js';
 
@@ -17,8 +18,7 @@ export function digestOf(root: unknown, opens: (constructor: object) => boolean)
     const value = stack.pop();
     add(typeof value);
     if (typeof value === 'function') functions.push(value);
-    else if (typeof value !== 'object' || value === null)
-      add(typeof value === 'number' ? value : String(value as string));
+    else if (typeof value !== 'object' || value === null) add(typeof value === 'number' ? value : messageOf(value));
     else if (ArrayBuffer.isView(value))
       add(checksumOf(new Uint8Array(value.buffer, value.byteOffset, value.byteLength)));
     else if (value instanceof Date) add(value.getTime());

@@ -183,7 +183,7 @@ class SparkJob extends Job {
   }
 
   /** A stream that may never end cannot be copied to the cluster first, so its windows are worked out here. */
-  async *#deliverLive(stage: Stage): AsyncGenerator<Omit<Delivery, 'root'>> {
+  async *#deliverLive(stage: Stage): AsyncGenerator<Omit<Delivery, 'root'>, void> {
     const [stats, started, task] = [this.begin(stage), performance.now(), stage.task(0)];
     const queue = new ResultQueue(1, this.executor.resources.taskMemory, (_, lost) => Promise.reject(lost));
     const ended = driverSlot(this.executor).run({

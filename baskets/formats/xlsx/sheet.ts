@@ -124,7 +124,7 @@ async function* rowsOf(
 ): AsyncGenerator<SheetRows> {
   const { cells, strings: table } = open.sheet;
   const strings = new SharedStrings(open, table, Math.max(8 * 2 ** 20, resources.taskMemory / 2), signal);
-  for await (const _ of parsePart(open, cells, parser, signal, advance)) {
+  for await (const _piece of parsePart(open, cells, parser, signal, advance)) {
     const { found } = parser;
     parser.found = { rows: [], numbers: [] };
     let last = -1;
