@@ -27,11 +27,13 @@ export {
 } from './pipelines/pairs.js';
 export {
   recommend,
+  type Method,
   type Recommendation,
   type RecommendOptions,
   type ServeOptions,
   type TrainOptions,
 } from './pipelines/recommend.js';
+export type { BlendRecommendation } from './pipelines/steps/blend-users.js';
 export { report, type ReportOptions } from './serving/report/report.js';
 export { evaluate, type EvaluateOptions, type Evaluation } from './pipelines/evaluate.js';
 export * from './model.js';

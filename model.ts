@@ -4,9 +4,11 @@ export { BasketflowError, UsageError } from './operators/core/errors.js';
 export type { Basket, Item } from './baskets/basket.js';
 export {
   loadModel,
+  type BlendSuggestion,
   type Model,
   type ModelSettings,
   type SuggestOptions,
   type Suggestion,
 } from './serving/model/model.js';
+export type { Reason } from './mining/blend/blender.js';
 export type { Rule } from './pipelines/rule-row.js';

@@ -13,6 +13,9 @@ export const DAY = 86_400_000;
 /** A spreadsheet's serial number for the first day of 1970. */
 export const SERIAL_1970 = 25_569;
 
+/** A window that holds all the rows of a key, for when only their times are wanted. */
+export const ALL_TIME = '500000w';
+
 /** Milliseconds. */
 export function parseWidth(text: string): number {
   return millisecondsOf('--window', String(text));

@@ -3,6 +3,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { Command } from 'commander';
 import { race } from './contest.js';
+import { advice } from './contests/advice.js';
 import { engine } from './contests/engine.js';
 import { onFimi } from './contests/fimi.js';
 import { mainJob } from './contests/main-job.js';
@@ -32,7 +33,14 @@ const options = command.opts<{
 }>();
 
 const folder = options.fimi && path.resolve(process.env.INIT_CWD ?? '.', options.fimi);
-const all = [...mainJob(options.mllibMine, options.mllibRecommend), ...onFimi(folder), ...engine, ...tables, ...shop];
+const all = [
+  ...mainJob(options.mllibMine, options.mllibRecommend),
+  ...onFimi(folder),
+  ...engine,
+  ...tables,
+  ...advice,
+  ...shop,
+];
 const chosen = all.filter(({ id }) => new RegExp(options.only).test(id));
 const print = (text: string): boolean => process.stdout.write(`${text}\n`);
 if (chosen.length === 0) command.error(`no id matches ${options.only}. --list prints them.`);

@@ -2,6 +2,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { DECIMAL_MARKS, ESCAPES, FORMATS, LAYOUTS, TIME_UNITS } from '../baskets/options.js';
 import { ALGORITHMS, DEFAULT_SUPPORT } from '../pipelines/options.js';
+import { METHODS } from '../pipelines/recommend.js';
 import { OUTPUT_FORMATS } from './present.js';
 
 export function number(text: string): number {
@@ -54,6 +55,10 @@ export function pruneFlag(): Option {
 
 export function algorithmFlag(): Option {
   return flag('--algorithm <name>', 'how to mine (default: auto)').choices(ALGORITHMS);
+}
+
+export function methodFlag(description = 'blend needs no threshold, and usually does better (default: rule)'): Option {
+  return flag('--method <name>', description).choices(METHODS);
 }
 
 export function trainingFlags(support = DEFAULT_SUPPORT): Option[] {

@@ -8,7 +8,7 @@ import { indexShards, matchUsers } from './steps/match-users.js';
 
 export const BATCH_SUPPORT = 0.092;
 
-export interface BatchOptions extends TrainOptions {
+export interface BatchOptions extends Omit<TrainOptions, 'method'> {
   /** Default: 0.092, unless `minCount` is given. */
   minSupport?: number;
   /** Replace the results of an earlier run. */
@@ -23,7 +23,7 @@ export const batch = pipeline(
   import.meta.url,
   'batch',
   (input: string, output: string, options: BatchOptions = {}): Output => {
-    checkTrainOptions(options);
+    checkTrainOptions({ ...options, method: 'rule' });
     const { minSupport = options.minCount ? undefined : BATCH_SUPPORT, overwrite } = options;
     const corpus = frequentItems(minerInput(basketsFrom(within(input, 'D.dat'), options)), { ...options, minSupport });
     const { vocabulary } = corpus;

@@ -2,11 +2,13 @@
  * Held-out evaluation. Rules are mined once, at the lowest thresholds of the grid. A higher support filters them before
  * they are indexed. A higher confidence only shortens a user's list, since that is ranked by confidence.
  */
-import { itemsOf, type Basket } from '../baskets/basket.js';
+import type { Basket } from '../baskets/basket.js';
+import type { LabelledText } from '../baskets/labelled-text.js';
+import { ALL_TIME } from '../baskets/times.js';
 import { basketsFrom, basketText, minerInput, type BasketSource } from '../baskets/source.js';
 import { endOf, filterRecords, type Packed } from '../mining/packed.js';
 import { confidenceOf } from '../mining/rules/rule-record.js';
-import { inItemOrder, leastCount, type Vocabulary } from '../mining/vocabulary.js';
+import { leastCount, vocabularyOf, type Vocabulary } from '../mining/vocabulary.js';
 import {
   adapt,
   BasketflowError,
@@ -16,26 +18,29 @@ import {
   map,
   persist,
   pipeline,
-  randomAt,
   reduceByKey,
+  requireChoice,
   requireInteger,
   union,
   UsageError,
-  zipWithIndex,
   type Broadcast,
   type Dataset,
   type Pair,
 } from '../operators/index.js';
+import { blend } from './blend.js';
 import { deriveRules } from './derive-rules.js';
 import { DEFAULT_SUPPORT } from './options.js';
 import { countItems, frequentItems } from './parallel-fp-growth.js';
-import { checkTrainOptions, trainingOf, type TrainOptions } from './recommend.js';
-import { byCount } from './steps/encode.js';
+import { checkTrainOptions, METHODS, trainingOf, type TrainOptions } from './recommend.js';
+import { blendUsers } from './steps/blend-users.js';
+import { byCount, toIds, type Corpus } from './steps/encode.js';
+import { holdOut, type Test } from './steps/hold-out.js';
 import { indexShards, matchUsers } from './steps/match-users.js';
 import { oneRecord } from './steps/one-record.js';
 import { scoreLists, sumScores, type Score } from './steps/score.js';
 import { total } from './steps/total.js';
 
+/** With a `method`, rows have confidence intervals, and `blend` adds a first row beside those of the rules. */
 export interface EvaluateOptions extends Omit<TrainOptions, 'minSupport' | 'minCount' | 'minConfidence'> {
   /** Every support is tried with every confidence. Default: 0.01, and 0. */
   minSupport?: number | readonly number[];
@@ -44,19 +49,24 @@ export interface EvaluateOptions extends Omit<TrainOptions, 'minSupport' | 'minC
   top?: number;
   /** The share of the baskets that is held out. Default: 0.2. */
   testShare?: number;
+  /** Which baskets are held out: some at random, or the latest. Default: `time` with a `timeColumn` and no `window`. */
+  split?: 'random' | 'time';
   /** Default: 1. */
   seed?: number;
 }
 
-export interface Evaluation {
+export interface Evaluation<Method = 'rules' | 'popular'> {
   /** `popular` is the baseline, which recommends the most frequent items. It has no thresholds. */
-  method: 'rules' | 'popular';
+  method: Method;
   minSupport: number | null;
   minConfidence: number | null;
   rules: number;
   /** The held-out baskets of two items or more. The next three fields are means over them. */
   tested: number;
   hitRate: number;
+  /** Wilson's 95% interval for the hit rate, when a `method` is given. */
+  hitRateLow?: number;
+  hitRateHigh?: number;
   mrr: number;
   answered: number;
   /** The share of the training items that was recommended at least once. */
@@ -67,16 +77,26 @@ export interface Evaluation {
 
 export const EVALUATION_DEFAULTS = { top: 5, testShare: 0.2, seed: 1 };
 
-/** Hides an item of each held-out basket, and measures how well rules from the other baskets find it. */
-export function evaluate(source: BasketSource, options: EvaluateOptions = {}): Dataset<Evaluation> {
-  return evaluations(basketsFrom(source, options), options);
+export type AnyEvaluation = Evaluation<'blend' | 'rules' | 'popular'>;
+
+/** Hides an item of each held-out basket, and measures how well a model of the other baskets finds it. */
+export function evaluate(source: BasketSource, options: EvaluateOptions & { method: 'blend' }): Dataset<AnyEvaluation>;
+export function evaluate(source: BasketSource, options?: EvaluateOptions): Dataset<Evaluation>;
+export function evaluate(source: BasketSource, options: EvaluateOptions = {}): Dataset<AnyEvaluation> {
+  const isTimeAlone = options.timeColumn !== undefined && options.window === undefined;
+  const all = isTimeAlone ? { ...options, split: options.split ?? 'time', window: ALL_TIME } : options;
+  return evaluations(basketsFrom(source, all), all);
 }
 
-/** A held-out basket. Its id is the hidden item. */
-interface Test {
-  readonly id: string;
-  readonly items: string[];
+/** Wilson's score interval, at 95%. */
+export function intervalOf({ hitRate, tested }: Pick<Evaluation, 'hitRate' | 'tested'>): [low: number, high: number] {
+  const spread = 1.959964 ** 2 / tested;
+  const half = Math.sqrt(spread * (hitRate * (1 - hitRate) + spread / 4));
+  const [low, high] = [-half, half].map((side) => (hitRate + spread / 2 + side) / (1 + spread));
+  return [hitRate === 0 ? 0 : low, hitRate === 1 ? 1 : high];
 }
+
+type Setting = Pick<AnyEvaluation, 'method' | 'minSupport' | 'minConfidence'>;
 
 const evaluations = pipeline(import.meta.url, 'evaluate', (baskets: Dataset<Basket>, options: EvaluateOptions) => {
   const {
@@ -89,12 +109,15 @@ const evaluations = pipeline(import.meta.url, 'evaluate', (baskets: Dataset<Bask
   );
   if (supports.length * confidences.length === 0) throw new UsageError('give at least one support and one confidence.');
   for (const minSupport of supports)
-    for (const minConfidence of confidences) checkTrainOptions({ ...options, minSupport, minConfidence });
+    for (const minConfidence of confidences)
+      checkTrainOptions({ ...options, method: 'rule', minSupport, minConfidence });
   if (!(testShare > 0 && testShare < 1))
     throw new UsageError(`--test-share must be above 0 and below 1, not ${testShare}.`);
   requireInteger('--seed', seed, 0);
+  requireChoice('--method', options.method, METHODS);
+  requireChoice('--split', options.split, ['random', 'time']);
 
-  const { training, tests } = split(baskets, testShare, seed);
+  const { training, tests } = holdOut(baskets, { by: options.split ?? 'random', testShare, seed });
   const text = minerInput(training);
   const corpus = frequentItems(text, { minSupport: supports[0] });
   const { vocabulary } = corpus;
@@ -124,12 +147,17 @@ const evaluations = pipeline(import.meta.url, 'evaluate', (baskets: Dataset<Bask
     };
   });
 
-  const items = countItems(text, { minCount: 1 }).counts.apply(persist({ until: 'job' }));
+  const counted = countItems(text, { minCount: 1 });
+  const items = counted.counts.apply(persist({ until: 'job' }));
   const settings = supports.flatMap((minSupport) =>
-    confidences.map((minConfidence) => ({ minSupport, minConfidence })),
+    confidences.map((minConfidence): Setting => ({ method: 'rules', minSupport, minConfidence })),
   );
+  const addSetting = (method: Setting['method']): number =>
+    settings.push({ method, minSupport: null, minConfidence: null }) - 1;
+  const others =
+    options.method === 'blend' ? [scoreBlend(corpusOf(counted, items), users, top, addSetting('blend'))] : [];
   const baseline = tests.apply(
-    scoreLists(mostPopular(items, tests, top), settings.length, ({ id: hidden, items: held }, popular) => {
+    scoreLists(mostPopular(items, tests, top), addSetting('popular'), ({ id: hidden, items: held }, popular) => {
       const own = new Set(held);
       return {
         hidden,
@@ -142,33 +170,32 @@ const evaluations = pipeline(import.meta.url, 'evaluate', (baskets: Dataset<Bask
       };
     }),
   );
-  const scores = broadcast(baseline.apply(union(...grid.map((row) => row.scores))).apply(reduceByKey(sumScores)));
+  const scores = broadcast(
+    baseline.apply(union(...others, ...grid.map((row) => row.scores))).apply(reduceByKey(sumScores)),
+  );
   const [firstSizes, ...laterSizes] = grid.map((row) => row.sizes);
   const sizes = broadcast(firstSizes.apply(union(...laterSizes)).apply(reduceByKey((a, b) => a + b)));
   const catalogue = total(items.apply(map(() => 1)));
-  return oneRecord('evaluate', [scores, sizes, catalogue], (...values) => rowsOf(settings, ...values)).apply(
-    flatMap((rows) => rows),
-  );
+  return oneRecord('evaluate', [scores, sizes, catalogue], (...values) =>
+    rowsOf(settings, options.method !== undefined, ...values),
+  ).apply(flatMap((rows) => rows));
 });
 
-/** A basket's side depends only on the seed and on its place in the input. */
-function split(
-  baskets: Dataset<Basket>,
-  testShare: number,
-  seed: number,
-): { training: Dataset<Basket>; tests: Dataset<Test> } {
-  const numbered = baskets.apply(map(itemsOf, { name: 'split' })).apply(zipWithIndex());
-  const isHeldOut = (place: number): boolean => randomAt(2 * place, seed) < testShare;
-  function hideOne([basket, place]: Pair<string[], number>): Test[] {
-    const items = isHeldOut(place) ? inItemOrder([...new Set(basket)], (item) => item) : [];
-    if (items.length < 2) return [];
-    const [id] = items.splice(Math.floor(randomAt(2 * place + 1, seed) * items.length), 1);
-    return [{ id, items }];
-  }
-  return {
-    training: numbered.apply(flatMap(([basket, place]) => (isHeldOut(place) ? [] : [basket]), { name: 'split' })),
-    tests: numbered.apply(flatMap(hideOne, { name: 'hide an item' })).apply(persist({ until: 'job' })),
-  };
+/** A corpus of all the items, which leaves the job's counters to that of the rules. */
+function corpusOf({ encoded, survey }: ReturnType<typeof countItems>, items: Dataset<Pair<string, number>>): Corpus {
+  const words = oneRecord('all items', [broadcast(items), survey], (all, { baskets }) => vocabularyOf(all, baskets, 1));
+  const vocabulary = broadcast(words).map(([only]) => only);
+  return { vocabulary, baskets: encoded.apply(toIds(vocabulary)) };
+}
+
+function scoreBlend(
+  corpus: Corpus,
+  users: Dataset<LabelledText>,
+  top: number,
+  setting: number,
+): Dataset<Pair<number, Score>> {
+  const lists = users.apply(blendUsers(corpus.vocabulary, blend(corpus), { top }));
+  return lists.apply(scoreLists(corpus.vocabulary, setting, ({ user, items }) => ({ hidden: user, lists: [items] })));
 }
 
 /** Enough of the most frequent items that `top` are left for any test basket. */
@@ -188,24 +215,27 @@ function countSure(rules: Packed, confidences: readonly number[], first: number)
 }
 
 function rowsOf(
-  settings: readonly Pick<Evaluation, 'minSupport' | 'minConfidence'>[],
+  settings: readonly Setting[],
+  withIntervals: boolean,
   scores: readonly Pair<number, Score>[],
   sizes: readonly Pair<number, number>[],
   catalogue: number,
-): Evaluation[] {
+): AnyEvaluation[] {
   if (scores.length === 0 || catalogue === 0) {
     const lack = catalogue === 0 ? 'no basket is left to train on' : 'no held-out basket has two items';
     throw new BasketflowError(`${lack}, so there is nothing to measure. Use more baskets, or another --test-share.`);
   }
   const [scoreOf, sizeOf] = [new Map(scores), new Map(sizes)];
-  const rows = [...settings, { minSupport: null, minConfidence: null }].map((setting, index): Evaluation => {
+  const rows = settings.map((setting, index): AnyEvaluation => {
     const { tested, answered, hitsAt, items } = scoreOf.get(index) as Score;
+    const hitRate = hitsAt.reduce((sum, hits) => sum + hits, 0) / tested;
+    const [hitRateLow, hitRateHigh] = intervalOf({ hitRate, tested });
     return {
-      method: index < settings.length ? 'rules' : 'popular',
       ...setting,
       rules: sizeOf.get(index) ?? 0,
       tested,
-      hitRate: hitsAt.reduce((sum, hits) => sum + hits, 0) / tested,
+      hitRate,
+      ...(withIntervals && { hitRateLow, hitRateHigh }),
       mrr: hitsAt.reduce((sum, hits, place) => sum + hits / (place + 1), 0) / tested,
       answered: answered / tested,
       coverage: items.size / catalogue,
@@ -213,5 +243,5 @@ function rowsOf(
     };
   });
   rows.slice(0, -1).sort((a, b) => b.hitRate - a.hitRate || b.mrr - a.mrr || a.rules - b.rules)[0].best = true;
-  return rows;
+  return rows.sort((a, b) => Number(b.method === 'blend') - Number(a.method === 'blend'));
 }

@@ -2,16 +2,34 @@ import type { Basket } from '../baskets/basket.js';
 import { givenItems } from '../baskets/clean/item-names.js';
 import type { InputOptions } from '../baskets/options.js';
 import { basketsFrom, basketText, minerInput, usersFrom, type BasketSource } from '../baskets/source.js';
+import type { Packed } from '../mining/packed.js';
+import type { Query } from '../mining/rules/recommender.js';
 import type { RuleIndex } from '../mining/rules/rule-index.js';
 import type { Vocabulary } from '../mining/vocabulary.js';
-import { map, pipeline, requireInteger, UsageError, type Broadcast, type Dataset } from '../operators/index.js';
+import {
+  map,
+  pipeline,
+  requireChoice,
+  requireInteger,
+  UsageError,
+  type Broadcast,
+  type Dataset,
+} from '../operators/index.js';
+import { blend } from './blend.js';
 import { deriveRules } from './derive-rules.js';
-import { checkOptions, type MiningOptions, type RuleThresholds } from './options.js';
+import { checkOptions, refuseTogether, type MiningOptions, type RuleThresholds } from './options.js';
 import { frequentItems } from './parallel-fp-growth.js';
 import { ruleOf, type Rule } from './rule-row.js';
+import { blendUsers, type BlendRecommendation } from './steps/blend-users.js';
+import type { Corpus } from './steps/encode.js';
 import { indexShards, matchUsers, type Match } from './steps/match-users.js';
 
+export const METHODS = ['rule', 'blend'] as const;
+export type Method = (typeof METHODS)[number];
+
 export interface TrainOptions extends MiningOptions, RuleThresholds {
+  /** `rule` (the default) ranks items by their surest rule. `blend` usually does better, and needs no threshold. */
+  method?: Method;
   /** The most items in both sides of a rule together. */
   maxLength?: number;
 }
@@ -21,7 +39,9 @@ export interface ServeOptions {
   top?: number;
   /** Items never to recommend. */
   exclude?: string | readonly string[];
-  /** Fill up to `top` with the most popular items. */
+  /** The only items that may be recommended, such as those in stock. */
+  only?: string | readonly string[];
+  /** Fill up to `top` with the most popular items. A blend always does. */
   fill?: boolean;
 }
 
@@ -40,12 +60,22 @@ export interface Recommendation {
   popular?: string[];
 }
 
-/** Mines rules from `source`, and gives each user the items of its surest firing rules. Rows are in the users' order. */
+/** Learns from `source`, and gives each user its best items. Rows are in the users' order. */
+export function recommend(
+  source: BasketSource,
+  users: BasketSource,
+  options: RecommendOptions & { method: 'blend' },
+): Dataset<BlendRecommendation>;
+export function recommend(
+  source: BasketSource,
+  users: BasketSource,
+  options?: RecommendOptions,
+): Dataset<Recommendation>;
 export function recommend(
   source: BasketSource,
   users: BasketSource,
   options: RecommendOptions = {},
-): Dataset<Recommendation> {
+): Dataset<Recommendation | BlendRecommendation> {
   if ([source, users].every((input) => [input].flat().includes('-'))) {
     throw new UsageError('the baskets and --users cannot both come from standard input. Name a file for one of them.');
   }
@@ -59,14 +89,46 @@ export function recommend(
 const recommendations = pipeline(
   import.meta.url,
   'recommend',
-  (baskets: Dataset<Basket>, users: Dataset<Basket>, options: RecommendOptions) => {
-    checkTrainOptions(options);
-    const corpus = frequentItems(minerInput(baskets), options);
+  (
+    baskets: Dataset<Basket>,
+    users: Dataset<Basket>,
+    options: RecommendOptions,
+  ): Dataset<Recommendation | BlendRecommendation> => {
+    const corpus = trainingCorpus(baskets, options);
     const { vocabulary } = corpus;
+    if (options.method === 'blend') return serveBlend(users, vocabulary, blend(corpus), options, false);
     const index = deriveRules(corpus, trainingOf(options)).rules.apply(indexShards(vocabulary));
     return serve(users, vocabulary, index, options, false);
   },
 );
+
+/** A blend keeps every item, unless a threshold is given. */
+export function trainingCorpus(baskets: Dataset<Basket>, options: TrainOptions): Corpus {
+  checkTrainOptions(options);
+  const { method, minCount = method === 'blend' ? 1 : undefined } = options;
+  return frequentItems(minerInput(baskets), { ...options, minCount });
+}
+
+function queryOf(options: ServeOptions & InputOptions): Query {
+  const { top = 1, exclude, only, fill } = options;
+  requireInteger('--top', top, 1);
+  return {
+    top,
+    exclude: givenItems(exclude, options),
+    only: only === undefined ? undefined : givenItems(only, options),
+    fill,
+  };
+}
+
+export function serveBlend(
+  users: Dataset<Basket>,
+  vocabulary: Broadcast<Vocabulary>,
+  coefficients: Dataset<Packed>,
+  options: ServeOptions & InputOptions,
+  live: boolean,
+): Dataset<BlendRecommendation> {
+  return basketText(users, live).apply(blendUsers(vocabulary, coefficients, { ...queryOf(options), live }));
+}
 
 export function serve(
   users: Dataset<Basket>,
@@ -75,8 +137,7 @@ export function serve(
   options: ServeOptions & InputOptions,
   live: boolean,
 ): Dataset<Recommendation> {
-  const { top = 1, exclude = [], fill } = options;
-  requireInteger('--top', top, 1);
+  const { fill } = options;
   function toRow({ user, hits, popular }: Match, words: Vocabulary): Recommendation {
     const rules = hits.map((hit) => ruleOf(hit, words));
     const filled = popular.map((id) => words.names[id]);
@@ -84,12 +145,20 @@ export function serve(
     return fill ? { ...row, popular: filled } : row;
   }
   return basketText(users, live)
-    .apply(matchUsers(vocabulary, index, { top, exclude: givenItems(exclude, options), fill, live }))
+    .apply(matchUsers(vocabulary, index, { ...queryOf(options), live }))
     .apply(map(toRow, { broadcast: vocabulary, name: 'name items' }));
 }
 
 export function checkTrainOptions(options: TrainOptions): void {
   checkOptions(options);
+  requireChoice('--method', options.method, METHODS);
+  const { minConfidence, minLift, maxLength } = options;
+  if (options.method === 'blend' && (minConfidence ?? minLift ?? maxLength) !== undefined)
+    refuseTogether(
+      '--method blend',
+      '--min-confidence, --min-lift or --max-length',
+      'those choose rules, and a blend has none',
+    );
   if (options.maxLength === 1)
     throw new UsageError('--max-length counts both sides of a rule, so it must be at least 2.');
 }

@@ -1,12 +1,12 @@
 // @ts-check
-/** `npm start`: mines the shop sample, and prints rules and recommendations. */
+/** `npm start`: mines the shop sample, and prints recommendations and rules. */
 import { spawnSync } from 'node:child_process';
 import { root } from './ready.js';
 
 const thresholds = ['--min-support', '1%', '--min-confidence', '0.4', '--to', 'table'];
 const commands = [
+  ['recommend', 'data/baskets.csv', '--users', 'data/carts.csv', '--method', 'blend', '--top', '2', '--to', 'table'],
   ['rules', 'data/baskets.csv', ...thresholds, '--prune-redundant', '--top', '12'],
-  ['recommend', 'data/baskets.csv', '--users', 'data/carts.csv', ...thresholds, '--top', '2'],
 ];
 for (const args of commands) {
   console.log(`\n$ basketflow ${args.join(' ')}`);

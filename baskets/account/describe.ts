@@ -2,6 +2,7 @@
 import { isDirect, NO_SEPARATOR, type FilePlan, type SniffedFiles } from '../file-plan.js';
 import { UTF8 } from '../formats/encodings.js';
 import { nameOf } from '../layout.js';
+import { ALL_TIME, parseWidth } from '../times.js';
 import { warning } from './account.js';
 
 const SEPARATORS = new Map(Object.entries({ ',': 'comma', ';': 'semicolon', '\t': 'tab', ' ': 'space' }));
@@ -65,7 +66,8 @@ function describe(plan: FilePlan): string | undefined {
       marks: layout.labelled?.length ? 'a column per attribute' : 'a one-hot matrix',
     }[kind],
     keys.length > 0 && `${kind === 'events' ? 'baskets by' : 'ids in'} ${keys.map(column).join(' and ')}`,
-    time && `windows by ${column(time.column)}${time.serial ? ' as serial dates' : ''}`,
+    time &&
+      `${time.width === parseWidth(ALL_TIME) ? 'times in' : 'windows by'} ${column(time.column)}${time.serial ? ' as serial dates' : ''}`,
     item !== undefined && `items in ${column(item)}`,
     list && `split at ${JSON.stringify(list)}`,
     quantities && `less quantities as in "${quantities}"`,

@@ -42,7 +42,8 @@ export class FillDown {
     if (this.#others.length === 0) return;
     const key = this.#key.map(looseText).join('\0');
     this.#cells = (key !== '' && (this.#recent.get(key) ?? this.#older.get(key))) || [];
-    if (this.#recent.size >= REMEMBERED_BASKETS) [this.#older, this.#recent] = [this.#recent, new Map()];
+    if (this.#recent.size >= REMEMBERED_BASKETS)
+      [this.#older, this.#recent] = [this.#recent, new Map<string, unknown[]>()];
     this.#recent.set(detach(key), this.#cells);
   }
 }

@@ -13,7 +13,7 @@ const ORDERS = 3_200_000;
 const [FILES, ORDERS_IN_FILES] = [5000, 1_000_000];
 /** About 550,000 rows. */
 const ORDERS_IN_SHEET = 50_000;
-const BY_ORDER = ['--basket-column', 'order_id', '--item-column', 'product'];
+export const BY_ORDER = ['--basket-column', 'order_id', '--item-column', 'product'];
 const BY_WINDOW = [
   '--basket-column',
   'customer_id',
@@ -26,7 +26,7 @@ const BY_WINDOW = [
 ];
 const IN_384_MB = ['--memory', '384MB'];
 
-const table = (orders = ORDERS): string =>
+export const table = (orders = ORDERS): string =>
   made(`grocer-${orders}.csv`, function* () {
     yield GROCER_HEADER;
     yield* grocerOrders(orders, 1);
@@ -83,7 +83,7 @@ const group = (input: string, flags: readonly string[], label?: string): Entrant
 
 const unchecked = ({ answer: _, ...entrant }: Entrant): Entrant => entrant;
 
-const pairs = (flags: readonly string[], label?: string): Entrant =>
+export const pairs = (flags: readonly string[], label?: string): Entrant =>
   ours(['pairs', table(), ...BY_ORDER, '--min-count', 100, ...flags, '--to', 'jsonl', '-o', OUT], sameJsonRows, label);
 
 function basketsCounted(): string {

@@ -1,6 +1,12 @@
 import type { Command } from 'commander';
 import { fromArray } from '../../operators/io/from-array.js';
-import { evaluate, EVALUATION_DEFAULTS, type EvaluateOptions, type Evaluation } from '../../pipelines/evaluate.js';
+import {
+  evaluate,
+  EVALUATION_DEFAULTS,
+  intervalOf,
+  type AnyEvaluation,
+  type EvaluateOptions,
+} from '../../pipelines/evaluate.js';
 import { DEFAULT_SUPPORT } from '../../pipelines/options.js';
 import { Call, inputsOf, type CallFlags } from '../call.js';
 import {
@@ -10,6 +16,7 @@ import {
   basketCommand,
   flag,
   maxLengthFlag,
+  methodFlag,
   number,
   outputFlags,
   share,
@@ -20,14 +27,18 @@ export function addCommand(program: Command): void {
   const command = basketCommand(
     program,
     'evaluate',
-    'measure recommendations on held-out baskets, to choose thresholds',
-    ['basketflow evaluate orders.csv --min-support 0.5%,1%,2% --min-confidence 0,0.2,0.5 --top 3'],
+    'measure recommendations on held-out baskets, beside the best sellers',
+    [
+      'basketflow evaluate orders.csv --method blend --time-column Date --top 10',
+      'basketflow evaluate orders.csv --min-support 0.5%,1%,2% --min-confidence 0,0.2,0.5 --top 3',
+    ],
   );
   const shares = (text: string, earlier: number[] = []): number[] => [
     ...earlier,
     ...text.split(',').map((part) => share(part.trim())),
   ];
   addGroup(command, 'Grid', [
+    methodFlag('blend puts that method beside the rules, and either adds confidence intervals'),
     flag('--min-support <shares>', `supports to try, with commas between them (default: ${DEFAULT_SUPPORT})`, shares),
     flag('--min-confidence <shares>', 'confidences to try (default: 0)', shares),
     flag('--min-lift <x>', 'least lift', number),
@@ -37,6 +48,10 @@ export function addCommand(program: Command): void {
   addGroup(command, 'Test', [
     flag('--top <n>', `items recommended for each basket (default: ${EVALUATION_DEFAULTS.top})`, number),
     flag('--test-share <share>', `the share of baskets held out (default: ${EVALUATION_DEFAULTS.testShare})`, share),
+    flag(
+      '--split <how>',
+      'hold out baskets at random, or the latest (default: time with --time-column and no --window)',
+    ).choices(['random', 'time']),
     flag('--seed <n>', `chooses the split and the hidden items (default: ${EVALUATION_DEFAULTS.seed})`, number),
   ]);
   addCommonFlags(
@@ -56,11 +71,29 @@ export function addCommand(program: Command): void {
   });
 }
 
-function verdict(rows: readonly Evaluation[]): string {
-  const [best, baseline] = [rows.find((row) => row.best), rows.at(-1)] as Evaluation[];
-  const rate = ({ hitRate }: Evaluation): string => `${(100 * hitRate).toFixed(1)}%`;
-  return (
-    `Best: --min-support ${best.minSupport} --min-confidence ${best.minConfidence}, with a hit rate of ${rate(best)}. ` +
-    `The most popular items get ${rate(baseline)}${best.hitRate > baseline.hitRate ? '' : ', so the rules add nothing here'}.`
-  );
+function verdict(rows: readonly AnyEvaluation[]): string {
+  const [best, baseline] = [rows.find((row) => row.best), rows.at(-1)] as AnyEvaluation[];
+  const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+  const versus = (other: AnyEvaluation): string => {
+    const gap =
+      best.hitRate <= other.hitRate
+        ? 'no less'
+        : intervalOf(best)[0] > intervalOf(other)[1]
+          ? 'clearly less'
+          : 'less, though chance could explain the gap';
+    return `${percent(other.hitRate)}, which is ${gap}.`;
+  };
+  const flagsOf = ({ method, minSupport, minConfidence }: AnyEvaluation): string =>
+    method === 'blend' ? '--method blend' : `--min-support ${minSupport} --min-confidence ${minConfidence}`;
+  const [rival] = rows
+    .filter(({ method }) => method !== best.method && method !== 'popular')
+    .sort((a, b) => b.hitRate - a.hitRate);
+  return [
+    `Best: ${flagsOf(best)}, with a hit rate of ${percent(best.hitRate)} (95% interval: ${intervalOf(best).map(percent).join(' to ')}).`,
+    rival && `${flagsOf(rival)} gets ${versus(rival)}`,
+    `The most popular items get ${versus(baseline)}`,
+    !rival && 'Add --method blend, which usually does better than rules.',
+  ]
+    .filter(Boolean)
+    .join('\n');
 }

@@ -1,5 +1,8 @@
 import type { Command } from 'commander';
+import { UsageError } from '../../operators/core/errors.js';
+import { counted } from '../../operators/io/line-format.js';
 import { DEFAULT_SUPPORT } from '../../pipelines/options.js';
+import { train } from '../../serving/model/train.js';
 import { publish, rowsToPublish, type PublishOptions } from '../../serving/publish/publish.js';
 import { Call, inputsOf, type CallFlags } from '../call.js';
 import {
@@ -9,14 +12,17 @@ import {
   basketCommand,
   flag,
   maxLengthFlag,
+  methodFlag,
   number,
   pruneFlag,
   ruleFlags,
   supportFlags,
 } from '../flags.js';
+import { servingFlags, servingOptions, type UsersFlags } from '../serving-flags.js';
 
 export function addCommand(program: Command): void {
   const command = basketCommand(program, 'publish', 'replace a look-up table in Redis or MySQL', [
+    'basketflow publish orders.csv --url redis://localhost:6379 --method blend --users carts.csv',
     'basketflow publish orders.csv --url redis://localhost:6379 --min-count 20 --top 5',
     'BASKETFLOW_PASSWORD=… basketflow publish orders.csv --url mysql://shop@localhost/shop --what rules',
   ]);
@@ -28,10 +34,13 @@ export function addCommand(program: Command): void {
       'related',
       'rules',
     ]),
-    flag('--table <name>', 'default: basketflow_related or basketflow_rules'),
-    flag('--top <n>', 'most entries for a key (default: 10 related items, all consequents)', number),
+    flag('--table <name>', 'default: basketflow_related, basketflow_rules, basketflow_blend or basketflow_users'),
+    flag('--top <n>', 'most entries for a key (default: 10 related items, 10 for a user, all consequents)', number),
   ]);
-  addGroup(command, 'Rules', [
+  addGroup(command, 'Users', servingFlags());
+  addGroup(command, 'Method', [
+    methodFlag('blend publishes its weights'),
+    flag('--model <file>', 'publish a model that train wrote, and read no baskets'),
     ...supportFlags(DEFAULT_SUPPORT),
     ...ruleFlags('0, or 0.5 for rules'),
     maxLengthFlag(),
@@ -39,17 +48,22 @@ export function addCommand(program: Command): void {
     algorithmFlag(),
   ]);
   addCommonFlags(command, []);
-  command.action(async (files: string[], flags: PublishOptions & CallFlags) => {
-    const inputs = inputsOf(files);
+  command.action(async (files: string[], flags: PublishOptions & UsersFlags & CallFlags) => {
+    if (flags.model !== undefined && files.length > 0)
+      throw new UsageError('with --model, no baskets are read. Name only --users.');
+    const inputs = flags.model === undefined ? inputsOf(files) : [];
     const call = new Call(flags, inputs);
-    if (flags.explain) return void call.explained(rowsToPublish(inputs, flags));
-    const { table, keys, entries } = await publish(inputs, flags, call.run);
+    const learnsModel = flags.method === 'blend' || flags.users !== undefined;
+    if (flags.explain)
+      return void call.explained(learnsModel ? train(inputs, 'model', flags) : rowsToPublish(inputs, flags));
+    const { table, keys, entries, users } = await publish(inputs, { ...flags, ...servingOptions(flags) }, call.run);
+    const lists = users ? `, with the lists of ${counted(users.keys, 'user')} as ${users.table}` : '';
     call.summarise(
       [
         [keys, { noun: 'key' }],
         [entries, { noun: 'row' }],
       ],
-      `, published as ${table}`,
+      `, published as ${table}${lists}`,
     );
   });
 }

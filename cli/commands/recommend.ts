@@ -1,59 +1,54 @@
 import type { Command } from 'commander';
-import type { InputOptions } from '../../baskets/options.js';
 import { UsageError } from '../../operators/core/errors.js';
 import { recommend, type RecommendOptions } from '../../pipelines/recommend.js';
-import { recommendFromModel } from '../../serving/model/train.js';
-import { Call, inputsOf, type CallFlags } from '../call.js';
+import { methodOfModel, recommendFromModel } from '../../serving/model/train.js';
+import { Call, inputsOf, type CallFlags, type Rows } from '../call.js';
 import {
   addCommonFlags,
   addGroup,
   basketCommand,
   flag,
+  methodFlag,
   number,
   outputFlags,
-  repeated,
   trainingFlags,
-  usersFlags,
 } from '../flags.js';
+import { servingFlags, servingOptions, suggestBlend, type UsersFlags } from '../serving-flags.js';
 
 export function addCommand(program: Command): void {
-  const command = basketCommand(program, 'recommend', 'recommend items to users, each with the rule behind it', [
+  const command = basketCommand(program, 'recommend', 'recommend items to users, each with its reason', [
+    'basketflow recommend baskets.csv --users carts.csv --method blend --top 3',
     'basketflow recommend baskets.csv --users carts.csv --min-support 0.5% --top 3',
-    'echo "bread,butter" | basketflow recommend --model shop.model --top 3 --fill',
+    'echo "bread,butter" | basketflow recommend --model shop.model --top 3',
   ]);
-  addGroup(command, 'Users', [
-    flag('--users <file>', 'a basket for each user. Any input flag can be set for it alone, as in --users-separator'),
-    flag('--top <n>', 'items for each user (default: 1)', number),
-    flag('--exclude <item>', 'an item never to recommend (repeatable)', repeated),
-    flag('--fill', 'fill up to --top with popular items'),
-    ...usersFlags(),
-  ]);
+  addGroup(command, 'Users', [flag('--top <n>', 'items for each user (default: 1)', number), ...servingFlags()]);
   const training = trainingFlags();
-  const model = flag('--model <file>', 'take the rules from a model that train wrote; the input is then the users');
-  addGroup(command, 'Rules', [model.conflicts(training.map((option) => option.attributeName())), ...training]);
+  const model = flag('--model <file>', 'answer from a model that train wrote; the input is then the users');
+  addGroup(command, 'Method', [
+    methodFlag(),
+    model.conflicts(training.map((option) => option.attributeName())),
+    ...training,
+  ]);
   addCommonFlags(command, outputFlags());
-  command.action((files: string[], flags: RecommendOptions & CallFlags & { users?: string; model?: string }) => {
-    const rows = { noun: 'user', columns: ['user', 'items', 'rules', ...(flags.fill ? ['popular'] : [])] };
+  command.action((files: string[], flags: RecommendOptions & UsersFlags & CallFlags & { model?: string }) => {
+    const rowsBy = (method: string | undefined): Rows => ({
+      noun: 'user',
+      columns: ['user', 'items', ...(method === 'blend' ? ['reasons'] : ['rules', ...(flags.fill ? ['popular'] : [])])],
+    });
     const { users, model } = flags;
-    const usersInput = usersInputOf(flags);
+    const { only, usersInput } = servingOptions(flags);
     if (model !== undefined) {
       if (users !== undefined && files.length > 0)
         throw new UsageError('with --model, nothing is mined. Name only the users.');
       const inputs = inputsOf(users === undefined ? files : [users]);
-      return new Call(flags, [...inputs, model]).emit(
-        recommendFromModel(model, inputs, { ...flags, ...usersInput }),
-        rows,
-      );
+      const answers = recommendFromModel(model, inputs, { ...flags, ...usersInput, only });
+      return new Call(flags, [...inputs, model]).emit(answers, rowsBy(flags.method ?? methodOfModel(model)));
     }
     if (users === undefined)
       throw new UsageError('recommend needs --users FILE, with a basket for each user, or --model FILE.');
     const inputs = inputsOf(files);
-    return new Call(flags, [...inputs, users]).emit(recommend(inputs, users, { ...flags, usersInput }), rows);
+    const call = new Call(flags, [...inputs, users]);
+    suggestBlend(call, flags);
+    return call.emit(recommend(inputs, users, { ...flags, usersInput, only }), rowsBy(flags.method));
   });
-}
-
-/** `--users-item-column` is the users' `itemColumn`. */
-function usersInputOf(flags: object): InputOptions {
-  const own = Object.entries(flags).filter(([name]) => /^users[A-Z]/.test(name));
-  return Object.fromEntries(own.map(([name, value]) => [name[5].toLowerCase() + name.slice(6), value]));
 }

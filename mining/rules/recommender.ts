@@ -7,6 +7,8 @@ import type { RuleIndex } from './rule-index.js';
 export interface Query<Item = string> {
   readonly top: number;
   readonly exclude?: readonly Item[];
+  /** The only items that may be given. */
+  readonly only?: readonly Item[];
   readonly fill?: boolean;
 }
 
@@ -36,8 +38,11 @@ export class Recommender {
     return [...ids];
   }
 
-  byId({ top, exclude, fill }: Query): Query<number> {
-    return { top, exclude: exclude?.length ? this.idsOf(exclude) : undefined, fill };
+  byId({ top, exclude = [], only, fill }: Query): Query<number> {
+    const allowed = only && new Set(this.idsOf(only));
+    const others = allowed ? [...this.words.names.keys()].filter((id) => !allowed.has(id)) : [];
+    const barred = [...this.idsOf(exclude), ...others];
+    return { top, exclude: barred.length > 0 ? barred : undefined, fill };
   }
 
   /** Fills in an answer for each basket. It goes through the shards once. */

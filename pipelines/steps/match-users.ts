@@ -1,39 +1,27 @@
 /** Recommending: index the rules in shards, share the users out by cost, and match each against every shard. */
 import type { LabelledText } from '../../baskets/labelled-text.js';
-import { settle } from '../../baskets/read/undecided.js';
-import { concatenate, countRecords, endOf, type Packed } from '../../mining/packed.js';
+import { concatenate, countRecords, type Packed } from '../../mining/packed.js';
 import { Recommender, type Answer, type Query } from '../../mining/rules/recommender.js';
 import { indexRules, type RuleIndex } from '../../mining/rules/rule-index.js';
 import { confidenceOf } from '../../mining/rules/rule-record.js';
-import { Translator, type EncodedBaskets } from '../../mining/text/encoder.js';
-import { filterFor } from '../../mining/text/sketch.js';
-import { idsByName, idsByRank, ranksOf, type Vocabulary } from '../../mining/vocabulary.js';
+import { idsByRank, ranksOf, type Vocabulary } from '../../mining/vocabulary.js';
 import {
   broadcast,
   inBatches,
   mapPartitions,
   operator,
-  rebalance,
   recordsIn,
-  zipWithIndex,
   type Broadcast,
   type Dataset,
   type Operator,
   type Pair,
 } from '../../operators/index.js';
-import { BasketEncoder } from './encode.js';
+import { namesOf, numberedUsers, type Users } from './number-users.js';
 import { inShards } from './shards.js';
 
 export interface Match extends Answer {
   /** The user's id, or else its line number. */
   readonly user: string;
-}
-
-interface Users {
-  readonly baskets: Packed;
-  readonly ids: readonly string[] | undefined;
-  /** Lines before these users that hold no user, such as a header. */
-  readonly skipped: number;
 }
 
 /** The surest rules come first, so a user whose list is full passes the later shards at a glance. */
@@ -97,66 +85,9 @@ export function matchUsers(
     },
     { name: 'match users', broadcasts: [vocabulary, shards] },
   );
-  return operator((text) => {
-    const users = text.apply(encodeUsers(vocabulary, query.top));
-    const numbered = live
-      ? users.apply(numberAsTheyCome())
-      : users.apply(rebalance(({ baskets }) => baskets.length)).apply(zipWithIndex(linesIn));
-    return numbered.apply(match);
-  });
+  return operator((text) => text.apply(numberedUsers(vocabulary, query.top, live)).apply(match));
 }
 
-function linesIn({ baskets, skipped }: Users): number {
-  return skipped + countRecords(baskets);
-}
-
-function numberAsTheyCome(): Operator<Users, Pair<Users, number>> {
-  return mapPartitions(
-    async function* (batches) {
-      let lines = 0;
-      for await (const batch of batches)
-        yield batch.map((users) => [users, (lines += linesIn(users)) - linesIn(users)] as const);
-    },
-    { name: 'read users', holds: false },
-  );
-}
-
-function blankMatches([{ baskets, ids, skipped }, linesBefore]: Pair<Users, number>): Match[] {
-  return Array.from({ length: countRecords(baskets) }, (_, index) => ({
-    user: ids?.[index] || String(linesBefore + skipped + index + 1),
-    hits: [],
-    popular: [],
-  }));
-}
-
-/** Blocks are kept short, both to balance well and so that the hits of one block always fit in memory. */
-function encodeUsers(vocabulary: Broadcast<Vocabulary>, top: number): Operator<LabelledText, Users> {
-  const lookUp = vocabulary.map((words) => {
-    const idOf = idsByName(words);
-    return { idOf, filter: filterFor([...idOf.keys()]), hasSpaces: words.names.some((name) => /\s/.test(name)) };
-  });
-  return mapPartitions(
-    async function* (batches, context) {
-      const { idOf, filter, hasSpaces } = await context.get(lookUp);
-      const encoder = new BasketEncoder(filter, context.memory, true);
-      const translator = new Translator(idOf);
-      const most = Math.ceil(4096 / Math.min(top, idOf.size + 1));
-      for await (const batch of batches) {
-        for (const text of batch) {
-          const baskets = translator.translate(
-            encoder.encode(text.undecided ? settle(text, idOf, hasSpaces) : text).at(-1) as EncodedBaskets,
-          );
-          const blocks: Users[] = [];
-          for (let at = 0, first = 0; at < baskets.length || first === 0; first += most) {
-            const start = at;
-            for (let taken = 0; taken < most && at < baskets.length; taken++) at = endOf(baskets, at);
-            const skipped = first === 0 ? (text.skipped ?? 0) : 0;
-            blocks.push({ baskets: baskets.subarray(start, at), ids: text.ids?.slice(first, first + most), skipped });
-          }
-          yield blocks;
-        }
-      }
-    },
-    { name: 'read users', broadcasts: [lookUp] },
-  );
+function blankMatches(numbered: Pair<Users, number>): Match[] {
+  return namesOf(numbered).map((user) => ({ user, hits: [], popular: [] }));
 }

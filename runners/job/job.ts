@@ -3,13 +3,13 @@ import { setMaxListeners } from 'node:events';
 import type { Delivery, JobStats, Progress, RunOptions, StageStats } from '../../operators/core/engine.js';
 import { BasketflowError } from '../../operators/core/errors.js';
 import { PRIVATE_COUNTER } from '../../operators/core/graph.js';
+import { Scratch } from '../../operators/io/scratch.js';
 import { keep } from '../plan/kept-runs.js';
 import { Planner, type Scheduler, type Stage } from '../plan/planner.js';
 import { bytesOf, type Run } from '../shuffle/block-file.js';
 import type { TaskResult } from '../task/disk-task.js';
 import type { Executor } from '../task/run-task.js';
 import type { BroadcastInputs } from '../task/task.js';
-import { Scratch } from './scratch.js';
 
 const PROGRESS_MILLISECONDS = 100;
 /** The share of a stage's bytes that tasks count. */

@@ -8,7 +8,7 @@ import { onExit } from 'signal-exit';
 import type { RunOptions } from '../../operators/core/engine.js';
 import { attempt, megabytes, UsageError } from '../../operators/core/errors.js';
 import { mount, type RemoteStorage } from '../../operators/io/storage.js';
-import { Scratch } from '../job/scratch.js';
+import { Scratch } from '../../operators/io/scratch.js';
 import { parseBytes } from '../plan/budget.js';
 import { bundle } from './bundle.js';
 import { Channel } from './channel.js';

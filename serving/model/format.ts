@@ -1,11 +1,13 @@
 /** The bytes of a model file. `docs/model-format.md` describes them, and every version ever written must stay readable. */
+import fs from 'node:fs';
+import type { Packed } from '../../mining/packed.js';
 import type { RuleIndex } from '../../mining/rules/rule-index.js';
 import type { Vocabulary } from '../../mining/vocabulary.js';
-import { BasketflowError } from '../../operators/core/errors.js';
+import { attempt, BasketflowError } from '../../operators/core/errors.js';
 import { checksumOf } from '../../operators/io/checksum.js';
 
 const MAGIC = 'BFMODEL\n';
-const VERSION = 1;
+const VERSION = 2;
 const START_BYTES = 12;
 const FRAME_BYTES = 8;
 
@@ -20,10 +22,12 @@ export interface ModelSettings {
 }
 
 export interface Head {
+  readonly method: 'rule' | 'blend';
   readonly settings: ModelSettings;
   readonly baskets: number;
   readonly items: readonly string[];
   readonly counts: readonly number[];
+  /** How many rules, or how many coefficients. */
   readonly rules: number;
   readonly shards: number;
 }
@@ -42,6 +46,10 @@ export function encodeHead(head: Head): Buffer {
 export function encodeShard({ nodes, entries, counts }: RuleIndex): Buffer {
   const arrays = [Int32Array.of(nodes.length, entries.length, counts.length), nodes, entries, counts];
   return section(arrays.map((ints) => new Uint8Array(ints.buffer, ints.byteOffset, ints.byteLength)));
+}
+
+export function encodeCoefficients({ buffer, byteOffset, byteLength }: Packed): Buffer {
+  return section([new Uint8Array(buffer, byteOffset, byteLength)]);
 }
 
 function section(parts: readonly Uint8Array[]): Buffer {
@@ -74,16 +82,32 @@ export class ModelReader {
       );
     }
     if (version === 0) throw this.#damaged();
-    this.head = JSON.parse(this.#section().toString()) as Head;
+    const head = JSON.parse(this.#section().toString()) as Head;
+    this.head = version === 1 ? { ...head, method: 'rule' } : head;
+    if (this.head.method !== 'rule' && this.head.method !== 'blend') throw this.#damaged();
+  }
+
+  /** Refuses a model of another method than the caller expects. */
+  require(method: string | undefined): void {
+    if (method !== undefined && method !== this.head.method)
+      throw new BasketflowError(
+        `${this.name} was trained with --method ${this.head.method}, not ${method}. Train it again.`,
+      );
   }
 
   *shards(): Generator<RuleIndex> {
-    for (let shard = 0; shard < this.head.shards; shard++) {
-      const bytes = this.#section();
-      const ints = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4);
+    for (const ints of this.blocks()) {
       let at = 3;
       const [nodes, entries, counts] = [0, 1, 2].map((array) => ints.subarray(at, (at += ints[array])));
       yield { nodes, entries, counts };
+    }
+  }
+
+  /** The sections after the head. Those of a blend are its coefficients as they are. */
+  *blocks(): Generator<Int32Array> {
+    for (let shard = 0; shard < this.head.shards; shard++) {
+      const bytes = this.#section();
+      yield new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4);
     }
     if (this.#position !== this.size) throw this.#damaged();
   }
@@ -105,4 +129,10 @@ export class ModelReader {
   #damaged(): Error {
     return new BasketflowError(`the model ${this.name} is damaged or cut short. Copy it again, or train it again.`);
   }
+}
+
+/** A reader of a whole file in memory. */
+export function readModel(path: string | URL): ModelReader {
+  const bytes = attempt(`read ${String(path)}`, () => fs.readFileSync(path));
+  return new ModelReader(String(path), bytes.length, (position, length) => bytes.subarray(position, position + length));
 }

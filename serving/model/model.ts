@@ -1,11 +1,12 @@
 /** A saved model in an application's memory. Nothing here may import the engine. */
-import fs from 'node:fs';
 import { itemsOf, type Basket, type Item } from '../../baskets/basket.js';
+import { Blender, type Reason } from '../../mining/blend/blender.js';
 import { FIELDS, LENGTH } from '../../mining/packed.js';
 import { Recommender, type Answer } from '../../mining/rules/recommender.js';
-import { attempt, requireInteger } from '../../operators/core/errors.js';
+import { idsByName } from '../../mining/vocabulary.js';
+import { requireInteger } from '../../operators/core/errors.js';
 import { ruleOf, type Rule } from '../../pipelines/rule-row.js';
-import { ModelReader, vocabularyIn, type ModelSettings } from './format.js';
+import { readModel, vocabularyIn, type ModelReader, type ModelSettings } from './format.js';
 
 export type { ModelSettings };
 
@@ -14,56 +15,91 @@ export interface SuggestOptions {
   top?: number;
   /** Items never to give, such as those out of stock. */
   exclude?: string | Iterable<Item>;
-  /** Fill up to `top` with the most popular items. */
+  /** The only items to give, such as those in stock. A blend uses a Set of names as it is, however large. */
+  only?: Iterable<Item>;
+  /** Fill up to `top` with the most popular items. A blend always does. */
   fill?: boolean;
 }
 
 export type Suggestion = { item: string; popular: false; rule: Rule } | { item: string; popular: true; rule: null };
 
-export interface Model {
+/** It is `popular` when nothing in the basket speaks for it. */
+export type BlendSuggestion = Reason & { popular: boolean; rule: null };
+
+export interface Model<Suggested = Suggestion> {
+  readonly method: 'rule' | 'blend';
   readonly settings: Readonly<ModelSettings>;
-  /** How many baskets it was trained on, and how many rules it holds. */
+  /** How many baskets it was trained on, and how many rules or coefficients it holds. */
   readonly baskets: number;
   readonly rules: number;
   /** The frequent items, in item order, with the number of baskets that held each. */
   readonly items: readonly { readonly item: string; readonly count: number }[];
   /** The best items for a basket, best first. Items that the model does not know are ignored. */
-  recommend(basket: Basket, options?: SuggestOptions): Suggestion[];
+  recommend(basket: Basket, options?: SuggestOptions): Suggested[];
 }
 
-/** Reads and checks a file that `train` wrote. */
-export function loadModel(path: string | URL): Model {
-  const bytes = attempt(`read ${String(path)}`, () => fs.readFileSync(path));
-  const reader = new ModelReader(String(path), bytes.length, (position, length) =>
-    bytes.subarray(position, position + length),
-  );
-  const shards = [...reader.shards()];
-  const { settings, baskets, rules, items, counts } = reader.head;
-  const words = vocabularyIn(reader.head);
-  const recommender = new Recommender(words);
+/** Reads and checks a file that `train` wrote, by either method. Naming the `method` checks it, and types the suggestions. */
+export function loadModel(path: string | URL, options: { method: 'blend' }): Model<BlendSuggestion>;
+export function loadModel(path: string | URL, options?: { method?: 'rule' }): Model;
+export function loadModel(path: string | URL, options?: { method?: string }): Model<Suggestion | BlendSuggestion> {
+  const reader = readModel(path);
+  reader.require(options?.method);
+  const { method, settings, baskets, rules, items, counts } = reader.head;
+  const suggest = method === 'blend' ? byBlend(reader) : byRule(reader);
   return {
+    method,
     settings,
     baskets,
     rules,
     items: items.map((item, id) => ({ item, count: counts[id] })),
-    recommend(basket, { top = 1, exclude, fill } = {}) {
+    recommend(basket, { top = 1, ...rest } = {}) {
       requireInteger('top', top, 1);
-      const ids = recommender.idsOf(itemsOf(basket));
-      const packed = new Int32Array(FIELDS + ids.length);
-      packed.set(ids, FIELDS);
-      packed[LENGTH] = ids.length;
-      const barred =
-        exclude === undefined ? undefined : itemsOf(typeof exclude === 'string' ? [exclude] : [...exclude]);
-      const answer: Answer = { hits: [], popular: [] };
-      recommender.answer(shards, packed, recommender.byId({ top, exclude: barred, fill }), [answer]);
-      return [
-        ...answer.hits.map((hit): Suggestion => ({
-          item: items[hit.consequent],
-          popular: false,
-          rule: ruleOf(hit, words),
-        })),
-        ...answer.popular.map((id): Suggestion => ({ item: items[id], popular: true, rule: null })),
-      ];
+      return suggest(itemsOf(basket), top, rest);
     },
+  };
+}
+
+type Suggester<Suggested> = (basket: readonly string[], top: number, options: SuggestOptions) => Suggested[];
+
+function namesIn(items: string | Iterable<Item>): string[] {
+  return itemsOf(typeof items === 'string' ? [items] : [...items]);
+}
+
+function byRule(reader: ModelReader): Suggester<Suggestion> {
+  const [words, shards] = [vocabularyIn(reader.head), [...reader.shards()]];
+  const recommender = new Recommender(words);
+  return (basket, top, { exclude = [], only, fill }) => {
+    const ids = recommender.idsOf(basket);
+    const packed = new Int32Array(FIELDS + ids.length);
+    packed.set(ids, FIELDS);
+    packed[LENGTH] = ids.length;
+    const answer: Answer = { hits: [], popular: [] };
+    const query = recommender.byId({ top, exclude: namesIn(exclude), only: only && namesIn(only), fill });
+    recommender.answer(shards, packed, query, [answer]);
+    return [
+      ...answer.hits.map((hit): Suggestion => ({
+        item: words.names[hit.consequent],
+        popular: false,
+        rule: ruleOf(hit, words),
+      })),
+      ...answer.popular.map((id): Suggestion => ({ item: words.names[id], popular: true, rule: null })),
+    ];
+  };
+}
+
+function byBlend(reader: ModelReader): Suggester<BlendSuggestion> {
+  const words = vocabularyIn(reader.head);
+  const [blender, ids] = [new Blender(words, reader.blocks()), idsByName(words)];
+  const setOf = (items: string | Iterable<Item>): ReadonlySet<unknown> =>
+    items instanceof Set && typeof items.values().next().value === 'string' ? items : new Set(namesIn(items));
+  return (basket, top, { exclude, only }) => {
+    const cart = new Set(basket.map((name) => ids.get(name)).filter((id) => id !== undefined));
+    const [barred, allowed] = [exclude, only].map((items) => (items === undefined ? undefined : setOf(items)));
+    const allows = (id: number): boolean => !barred?.has(words.names[id]) && allowed?.has(words.names[id]) !== false;
+    return blender
+      .best([...cart], top, barred || allowed ? allows : undefined)
+      .map(({ item, score, base, because }) => {
+        return { item, score, base, because, popular: !(because[0]?.weight > 0), rule: null };
+      });
   };
 }

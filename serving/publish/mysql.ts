@@ -1,84 +1,113 @@
 /** A table in MySQL or MariaDB is filled under another name, and one `RENAME TABLE` swaps it in. */
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { RowDataPacket } from 'mysql2';
-import { BasketflowError, UsageError } from '../../operators/core/errors.js';
+import { BasketflowError, codeOf, UsageError } from '../../operators/core/errors.js';
 import type { Address } from './address.js';
-import { CONNECT_MILLISECONDS, loadClient, notOurs, type Columns, type Draft } from './store.js';
+import { connect } from './mysql-connection.js';
+import { notOurs, PING_MILLISECONDS, repeatedUser, type Draft, type Table } from './store.js';
 
 /** Marks the tables that may be replaced. */
 const COMMENT = 'published by basketflow';
 /** A binary collation keeps items apart that differ only in case or accents. */
 const TEXT = 'MEDIUMTEXT CHARACTER SET utf8mb4 COLLATE utf8mb4_bin NOT NULL';
+/** Some servers require a primary key. From MySQL 8.0.23 and MariaDB 10.3.3 on, `SELECT *` does not show it. */
+const PRIMARY_KEY = 'row_id BIGINT NOT NULL AUTO_INCREMENT /*!80023 INVISIBLE */ /*M!100303 INVISIBLE */ PRIMARY KEY';
 const ROWS_PER_INSERT = 500;
+/** A rename waits for a long reader, and new readers wait for the rename. So it waits a second, and lets them by for two. */
+const [SWAP_TRIES, SWAP_PAUSE_MILLISECONDS] = [40, 2000];
 
-export async function mysqlDraft(
-  { url, user, password }: Address,
-  name: string,
-  [key, target]: Columns,
-): Promise<Draft> {
-  if (!/^\w{1,48}$/.test(name)) throw new UsageError('--table must be at most 48 letters, digits and underscores.');
-  if (url.pathname.length < 2) throw new UsageError('--url must name a database, as in mysql://USER@HOST/DATABASE.');
-  const { createConnection } = await loadClient('mysql2', () => import('mysql2/promise'));
-  const client = await createConnection({
-    uri: url.href,
-    user,
-    password,
-    charset: 'utf8mb4',
-    connectTimeout: CONNECT_MILLISECONDS,
-  });
+const namesOf = ({ name }: Table): string[] => [name, `${name}__draft`, `${name}__earlier`];
+const quotedNames = (table: Table): string[] => namesOf(table).map((name) => `\`${name}\``);
+
+export async function mysqlDraft(address: Address, tables: readonly Table[], signal?: AbortSignal): Promise<Draft> {
+  if (tables.some(({ name }) => !/^\w{1,54}$/.test(name)))
+    throw new UsageError('--table must be at most 48 letters, digits and underscores.');
+  const client = await connect(address);
   client.on('error', () => undefined);
-  const names = [name, `${name}__draft`, `${name}__earlier`];
-  const [live, draft, earlier] = names.map((table) => `\`${table}\``);
-  const select = async (sql: string, values: string[]): Promise<RowDataPacket[]> =>
+  const select = async (sql: string, values: string[] = []): Promise<RowDataPacket[]> =>
     (await client.execute<RowDataPacket[]>(sql, values))[0];
-  const dropLeftovers = (): Promise<unknown> => client.query(`DROP TABLE IF EXISTS ${draft}, ${earlier}`);
-  let exists: boolean;
-  try {
+  const dropLeftovers = (table: Table): Promise<unknown> =>
+    client.query(`DROP TABLE IF EXISTS ${quotedNames(table).slice(1).join()}`);
+  const existing = new Set<Table>();
+
+  async function prepare(table: Table, fold: (name: string) => string): Promise<void> {
+    const { name, key, target, figures } = table;
     // The lock lasts as long as the connection, so a draft that is found under it is a dead publisher's.
     const [{ locked }] = await select("SELECT GET_LOCK(SHA1(CONCAT('basketflow.', DATABASE(), '.', ?)), 0) AS locked", [
-      name,
+      fold(name),
     ]);
     if (!locked) throw new BasketflowError(`another publish is writing "${name}". Try again when it has ended.`);
-    const found = await select(
-      'SELECT table_name AS name, table_comment AS comment FROM information_schema.tables ' +
-        'WHERE table_schema = DATABASE() AND table_name IN (?, ?, ?)',
-      names,
+    const names = namesOf(table).map(fold);
+    const all = await select(
+      'SELECT table_name AS name, table_comment AS comment FROM information_schema.tables WHERE table_schema = DATABASE()',
     );
+    const found = all.filter((row) => names.includes(fold(String(row.name))));
     const foreign = found.find(({ comment }) => comment !== COMMENT);
     if (foreign) throw notOurs(String(foreign.name));
-    exists = found.some((table) => table.name === name);
-    await dropLeftovers();
+    if (found.some((row) => fold(String(row.name)) === names[0])) existing.add(table);
+    await dropLeftovers(table);
+    const columns = Object.entries(figures).map(([figure, type]) => `${figure} ${type} NOT NULL`);
     await client.query(
-      `CREATE TABLE ${draft} (${key} ${TEXT}, position INT NOT NULL, ${target} ${TEXT}, confidence DOUBLE NOT NULL, ` +
-        `lift DOUBLE NOT NULL, count INT NOT NULL, KEY (${key}(191), position)) COMMENT '${COMMENT}'`,
+      `CREATE TABLE ${quotedNames(table)[1]} (\`${key}\` ${TEXT}, position INT NOT NULL, ${target} ${TEXT}, ${columns.join()}, ` +
+        `${PRIMARY_KEY}, KEY (\`${key}\`(191), position)) COMMENT '${COMMENT}'`,
     );
+  }
+
+  try {
+    await client.query('SET SESSION lock_wait_timeout = 1, SESSION wait_timeout = GREATEST(@@wait_timeout, 3600)');
+    const [{ folds }] = await select('SELECT @@lower_case_table_names AS folds');
+    for (const table of tables) await prepare(table, (name) => (Number(folds) ? name.toLowerCase() : name));
   } catch (error) {
     client.destroy();
     throw error;
   }
+  const pinger = setInterval(() => void client.ping().catch(() => undefined), PING_MILLISECONDS).unref();
   return {
-    async add(listings) {
-      const rows = listings.flatMap((listing) =>
-        listing.entries.map(({ target: value, confidence, lift, count }, index) => {
-          return [
-            listing.key,
-            index + 1,
-            typeof value === 'string' ? value : JSON.stringify(value),
-            confidence,
-            lift,
-            count,
-          ];
-        }),
+    async add(table, listings) {
+      const columns = [`\`${table.key}\``, 'position', table.target, ...Object.keys(table.figures)];
+      const rows = listings.flatMap(({ key, entries }) =>
+        entries.map(([target, ...figures], index) => [
+          key,
+          index + 1,
+          typeof target === 'string' ? target : JSON.stringify(target),
+          ...figures,
+        ]),
       );
+      const blanks = `(${columns.map(() => '?').join()})`;
       for (let first = 0; first < rows.length; first += ROWS_PER_INSERT) {
         const some = rows.slice(first, first + ROWS_PER_INSERT);
-        await client.execute(`INSERT INTO ${draft} VALUES ${some.map(() => '(?, ?, ?, ?, ?, ?)').join()}`, some.flat());
+        await client.execute(
+          `INSERT INTO ${quotedNames(table)[1]} (${columns.join()}) VALUES ${some.map(() => blanks).join()}`,
+          some.flat(),
+        );
       }
     },
     async swap() {
-      await client.query(`RENAME TABLE ${exists ? `${live} TO ${earlier}, ` : ''}${draft} TO ${live}`);
+      for (const table of tables.filter(({ key }) => key === 'user')) {
+        const [{ extra }] = await select(
+          `SELECT COUNT(*) - COUNT(DISTINCT SHA1(\`user\`)) AS extra FROM ${quotedNames(table)[1]} WHERE position = 1`,
+        );
+        if (Number(extra) > 0) throw repeatedUser();
+      }
+      const renames = tables.map((table) => {
+        const [live, draft, earlier] = quotedNames(table);
+        return `${existing.has(table) ? `${live} TO ${earlier}, ` : ''}${draft} TO ${live}`;
+      });
+      for (let tries = 1; tries <= SWAP_TRIES; tries++) {
+        try {
+          return void (await client.query(`RENAME TABLE ${renames.join()}`));
+        } catch (error) {
+          if (!/^ER_LOCK_(WAIT_TIMEOUT|DEADLOCK)$/.test(codeOf(error) ?? '')) throw error;
+        }
+        await sleep(SWAP_PAUSE_MILLISECONDS, undefined, { signal });
+      }
+      throw new BasketflowError(
+        `a long query or an open transaction has held "${tables[0].name}" for two minutes, so it is as it was. End that, and publish again.`,
+      );
     },
     async close() {
-      await dropLeftovers().catch(() => undefined);
+      clearInterval(pinger);
+      for (const table of tables) await dropLeftovers(table).catch(() => undefined);
       await client.end().catch(() => client.destroy());
     },
   };

@@ -1,5 +1,4 @@
 import type { BasketSource } from '../../baskets/source.js';
-import type { Batches } from '../../operators/core/context.js';
 import type { Dataset } from '../../operators/core/dataset.js';
 import type { RunOptions } from '../../operators/core/engine.js';
 import {
@@ -10,24 +9,35 @@ import {
   requireInteger,
   UsageError,
 } from '../../operators/core/errors.js';
-import type { MiningOptions, RuleThresholds } from '../../pipelines/options.js';
+import { Scratch } from '../../operators/io/scratch.js';
+import { refuseTogether, type MiningOptions, type RuleThresholds } from '../../pipelines/options.js';
 import { related, type RelatedItem } from '../../pipelines/pairs.js';
+import { METHODS, type Method } from '../../pipelines/recommend.js';
 import { rules, type MergedRule } from '../../pipelines/rules.js';
+import { readModel } from '../model/format.js';
+import { train } from '../model/train.js';
 import { parseAddress, type Address } from './address.js';
+import { blendListings, minedListings, SHAPES, userListings, type ListOptions } from './contents.js';
 import { mysqlDraft } from './mysql.js';
 import { redisDraft } from './redis.js';
-import type { Columns, Listing } from './store.js';
+import type { Listing, Table } from './store.js';
 
-export interface PublishOptions extends MiningOptions, RuleThresholds {
+export interface PublishOptions extends MiningOptions, RuleThresholds, ListOptions {
   /** `redis://HOST:PORT` or `mysql://USER@HOST:PORT/DATABASE`. */
   url: string;
   /** For a URL that holds none. Default: the environment's `BASKETFLOW_PASSWORD`. */
   password?: string;
   /** Each item's related items (the default), or each antecedent's consequents. */
   what?: 'related' | 'rules';
-  /** The name of the table or the hash. Default: `basketflow_related` or `basketflow_rules`. */
+  /** `blend` publishes the weights of a blend instead. */
+  method?: Method;
+  /** A file that `train` wrote, to publish in place of learning from the source, which is then not read. */
+  model?: string;
+  /** Publishes each of these users' finished list: beside the weights of a blend, or else alone. */
+  users?: BasketSource;
+  /** The name of the table or the hash. Default: `basketflow_` and `related`, `rules`, `blend` or `users`. */
   table?: string;
-  /** The most entries for a key. Default: 10 related items, and all consequents. */
+  /** The most entries for a key. Default: 10 related items, 10 for a user, and all consequents. */
   top?: number;
   /** For rules, as in `rules`. */
   maxLength?: number;
@@ -38,39 +48,89 @@ export interface Published {
   table: string;
   keys: number;
   entries: number;
+  /** The users' lists, when they were published beside a blend. */
+  users?: Published;
 }
 
 const KEYS_PER_WRITE = 500;
 
-/** Mines, and replaces a look-up table in one step. Readers see the old table or the new, and a failure leaves the old. */
+type Content = readonly [table: Table, listings: () => AsyncIterable<Listing> | Iterable<Listing>];
+
+/** Learns, and replaces look-up tables in one step. Readers see the old tables or the new, and a failure leaves the old. */
 export async function publish(source: BasketSource, options: PublishOptions, run: RunOptions = {}): Promise<Published> {
-  const { what = 'related', table = `basketflow_${what}` } = options;
   const address = parseAddress(options.url, options.password);
-  if (table === '') throw new UsageError('--table is empty. Give a name.');
-  const rows = rowsToPublish(source, options);
-  const columns: Columns = what === 'rules' ? ['antecedent', 'consequent'] : ['item', 'related'];
+  if (options.table === '') throw new UsageError('--table is empty. Give a name.');
+  const scratch = new Scratch(run.tempDir);
+  const contents = contentsOf(source, options, run, scratch.prefix());
   const inWords = (error: unknown): never => {
+    run.signal?.throwIfAborted();
     throw databaseError(error, address);
   };
-  const draft = await (address.kind === 'redis' ? redisDraft : mysqlDraft)(address, table, columns).catch(inWords);
-  const published = { table, keys: 0, entries: 0 };
+  const tables = contents.map(([table]) => table);
+  const draft = await (
+    address.kind === 'redis' ? redisDraft(address, tables) : mysqlDraft(address, tables, run.signal)
+  ).catch(inWords);
   try {
-    for await (const listings of listingsOf(rows.batches(run), options.top)) {
-      await draft.add(listings).catch(inWords);
-      published.keys += listings.length;
-      for (const { entries } of listings) published.entries += entries.length;
-    }
-    if (published.keys === 0) {
-      throw new BasketflowError(
-        `there is nothing to publish, so "${table}" is as it was. Lower --min-support or --min-confidence.`,
-      );
+    const all: Published[] = [];
+    for (const [table, listings] of contents) {
+      const published = { table: table.name, keys: 0, entries: 0 };
+      const waiting: Listing[] = [];
+      for await (const listing of listings()) {
+        published.keys++;
+        published.entries += listing.entries.length;
+        if (waiting.push(listing) === KEYS_PER_WRITE) await draft.add(table, waiting.splice(0)).catch(inWords);
+      }
+      if (waiting.length > 0) await draft.add(table, waiting).catch(inWords);
+      if (published.keys === 0) {
+        const remedy = table.key === 'user' ? 'Check --users' : 'Lower --min-support or --min-confidence';
+        throw new BasketflowError(`there is nothing to publish, so "${table.name}" is as it was. ${remedy}.`);
+      }
+      all.push(published);
     }
     run.signal?.throwIfAborted();
     await draft.swap().catch(inWords);
-    return published;
+    return all.length > 1 ? { ...all[0], users: all[1] } : all[0];
   } finally {
+    scratch.remove();
     await draft.close();
   }
+}
+
+function contentsOf(
+  source: BasketSource,
+  options: PublishOptions,
+  run: RunOptions,
+  scratchFile: () => string,
+): Content[] {
+  const { what, table, users, model, top } = options;
+  const tableOf = (kind: keyof typeof SHAPES, name = table): Table => ({
+    ...SHAPES[kind],
+    name: name ?? `basketflow_${kind}`,
+  });
+  requireChoice('--method', options.method, METHODS);
+  const method = model === undefined ? options.method : readModel(model).head.method;
+  if (method !== 'blend' && users === undefined) {
+    if (model !== undefined)
+      throw new UsageError(`${model} is a model of rules, which is published only as the lists of --users.`);
+    const rows = rowsToPublish(source, options);
+    return [[tableOf(what ?? 'related'), () => minedListings(rows, top, run)]];
+  }
+  if (what) refuseTogether('--what', '--method blend or --users', 'those say what to publish');
+  const { url: _url, password: _password, users: _users, ...learning } = options;
+  let trained: Promise<string> | undefined;
+  const modelFile = async (): Promise<string> =>
+    model ?? (trained ??= train(source, scratchFile(), learning).run(run).then(scratchFile));
+  async function* weights(): AsyncGenerator<Listing> {
+    yield* blendListings(await modelFile());
+  }
+  async function* lists(): AsyncGenerator<Listing> {
+    yield* userListings(await modelFile(), users ?? [], source, learning, { ...run, onStats: undefined });
+  }
+  if (method !== 'blend') return [[tableOf('users'), lists]];
+  return [
+    [tableOf('blend'), weights],
+    ...(users === undefined ? [] : [[tableOf('users', table && `${table}_users`), lists] as const]),
+  ];
 }
 
 /** The address stays here: a job's options travel to its workers. */
@@ -84,30 +144,6 @@ export function rowsToPublish(
   if (options.maxLength ?? options.pruneRedundant)
     throw new UsageError('--max-length and --prune-redundant need --what rules.');
   return related(source, options);
-}
-
-/** An item's rows come one after another, but a batch may end among them. */
-async function* listingsOf(
-  batches: Batches<RelatedItem | MergedRule>,
-  top: number | undefined,
-): AsyncGenerator<Listing[]> {
-  const listings: Listing[] = [];
-  for await (const batch of batches) {
-    for (const row of batch) {
-      const key = 'item' in row ? row.item : JSON.stringify(row.antecedent);
-      if (listings.at(-1)?.key !== key) {
-        if (listings.length === KEYS_PER_WRITE) yield listings.splice(0);
-        listings.push({ key, entries: [] });
-      }
-      for (const entry of 'item' in row ? [row] : row.consequents.slice(0, top)) {
-        const { confidence, lift, count } = entry;
-        listings
-          .at(-1)
-          ?.entries.push({ target: 'related' in entry ? entry.related : entry.items, confidence, lift, count });
-      }
-    }
-  }
-  if (listings.length > 0) yield listings;
 }
 
 /** It has no `cause`, since a client's error may hold its settings. */

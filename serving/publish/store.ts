@@ -1,15 +1,16 @@
 /** What publishing needs of a database. */
 import { BasketflowError, codeOf } from '../../operators/core/errors.js';
 
-/** The names of a table's key and of what each entry points to. */
-export type Columns = readonly ['item', 'related'] | readonly ['antecedent', 'consequent'];
-
-export interface Entry {
-  readonly target: string | readonly string[];
-  readonly confidence: number;
-  readonly lift: number;
-  readonly count: number;
+/** A look-up table: its name, those of its key and of what each entry points to, and each figure's type in SQL. */
+export interface Table {
+  readonly name: string;
+  readonly key: 'item' | 'antecedent' | 'user';
+  readonly target: 'related' | 'consequent' | 'item';
+  readonly figures: Readonly<Record<string, 'DOUBLE' | 'INT'>>;
 }
+
+/** What an entry points to, and then its figures. */
+export type Entry = readonly [target: string | readonly string[], ...figures: number[]];
 
 /** A key with its entries, best first. */
 export interface Listing {
@@ -17,12 +18,21 @@ export interface Listing {
   readonly entries: Entry[];
 }
 
-/** A new table that readers cannot see until `swap`. */
+/** New tables that readers cannot see until `swap`, which switches all of them in one step. */
 export interface Draft {
-  add(listings: readonly Listing[]): Promise<void>;
+  add(table: Table, listings: readonly Listing[]): Promise<void>;
   swap(): Promise<void>;
   /** Always called last. It drops whatever was not swapped in, and never fails. */
   close(): Promise<void>;
+}
+
+/** Servers and proxies close a connection that is idle, as this one is while the job mines. */
+export const PING_MILLISECONDS = 1000;
+
+export function repeatedUser(): Error {
+  return new BasketflowError(
+    'two users have one id, so a look-up could not tell them apart. Check --users-basket-column.',
+  );
 }
 
 export const CONNECT_MILLISECONDS = 10_000;

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
+import { blendOf } from '../support/blend.js';
 import * as brute from '../support/brute-force.js';
 import { start, until } from '../support/command.js';
 import { root } from '../support/files.js';
@@ -25,11 +26,11 @@ const parsed = (text) =>
 
 describe('the npm scripts', () => {
   it('start prints rules and recommendations', async () => {
-    const [best] = brute.recommend(rowsIn('baskets.csv'), rowsIn('carts.csv'), {
-      minSupport: 0.01,
-      minConfidence: 0.4,
-      top: 2,
-    });
+    const best = {
+      items: blendOf(rowsIn('baskets.csv'))(rowsIn('carts.csv')[0])
+        .slice(0, 2)
+        .map(({ item }) => item),
+    };
     expect(await script('start'))
       .to.include('antecedent')
       .and.include(`1  ${best.items.join(', ')}`);

@@ -56,22 +56,23 @@ describe('models', () => {
       { numRuns: 25 },
     ));
 
-  it('opens a file of version 1', () => {
-    const baskets = fs
-      .readFileSync(path.join(root, 'test/fixtures/model-v1.csv'), 'utf8')
-      .trim()
-      .split('\n')
-      .map((line) => line.split(','));
-    const model = loadModel(VERSION_1);
-    expect(model).to.deep.include({ baskets: 6, settings: { minCount: 1, minConfidence: 0.25 } });
-    expect(model.items).to.eql(
-      Object.entries({ bread: 4, butter: 3, café: 3, jam: 1, milk: 2 }).map(([item, count]) => ({ item, count })),
-    );
-    const rules = brute.rules(baskets, { minCount: 1, minConfidence: 0.25 });
-    for (const basket of brute.subsetsOf(model.items.map(({ item }) => item))) {
-      expect(model.recommend(basket, { top: 5 }).map(({ rule }) => rule)).to.eql(brute.firing(rules, basket, 5));
-    }
-  });
+  for (const version of [1, 2])
+    it(`opens a file of rules of version ${version}`, () => {
+      const baskets = fs
+        .readFileSync(path.join(root, 'test/fixtures/model-v1.csv'), 'utf8')
+        .trim()
+        .split('\n')
+        .map((line) => line.split(','));
+      const model = loadModel(path.join(root, `test/fixtures/version-${version}.model`));
+      expect(model).to.deep.include({ method: 'rule', baskets: 6, settings: { minCount: 1, minConfidence: 0.25 } });
+      expect(model.items).to.eql(
+        Object.entries({ bread: 4, butter: 3, café: 3, jam: 1, milk: 2 }).map(([item, count]) => ({ item, count })),
+      );
+      const rules = brute.rules(baskets, { minCount: 1, minConfidence: 0.25 });
+      for (const basket of brute.subsetsOf(model.items.map(({ item }) => item))) {
+        expect(model.recommend(basket, { top: 5 }).map(({ rule }) => rule)).to.eql(brute.firing(rules, basket, 5));
+      }
+    });
 
   it('refuses any changed byte, any cut, and a newer version', async () => {
     const bytes = fs.readFileSync(VERSION_1);
@@ -82,8 +83,8 @@ describe('models', () => {
       expect(loading(bytes.subarray(0, at))).to.throw(/bad\.model.*damaged/);
     }
     expect(loading(Buffer.concat([bytes, bytes]))).to.throw(/damaged/);
-    expect(loading(bytes.with(8, 2))).to.throw(/version 2.*Upgrade/);
-    await refuses(['recommend', '--model', file], 1, /version 2/, { input: 'bread\n' });
+    expect(loading(bytes.with(8, 3))).to.throw(/version 3.*Upgrade/);
+    await refuses(['recommend', '--model', file], 1, /version 3/, { input: 'bread\n' });
   });
 
   it('answers each line of standard input before the next comes', async () => {

@@ -1,18 +1,14 @@
-import { execFileSync } from 'node:child_process';
-import os from 'node:os';
 import path from 'node:path';
-import { publish } from 'basketflow';
+import { publish, recommend, train } from 'basketflow';
 import { expect } from 'chai';
-import mysql from 'mysql2/promise';
-import { createClient } from 'redis';
 import { basketsOf } from '../support/arbitraries.js';
 import * as brute from '../support/brute-force.js';
 import { expectClearError, failureOf, needs, refuses, startCommand, succeeds } from '../support/command.js';
+import { PASSWORD, startMariadb, startRedis } from '../support/databases.js';
 import { folderWith } from '../support/files.js';
 import { runExamples } from '../support/pages.js';
-import { freePort, programNamed, serve } from '../support/servers.js';
+import { freePort, programNamed } from '../support/servers.js';
 
-const PASSWORD = 'hunter/2@x';
 const baskets = basketsOf(
   1,
   60,
@@ -32,74 +28,6 @@ function expectedOf(all, what, options) {
     table.set(key, [...(table.get(key) ?? []), [target, rule.confidence, rule.lift, rule.count]]);
   }
   return table;
-}
-
-async function startRedis() {
-  const port = await freePort();
-  const server = await serve(
-    programNamed('redis-server'),
-    ['--bind', '127.0.0.1', '--port', port, '--save', '', '--requirepass', PASSWORD],
-    /Ready to accept/,
-  );
-  const client = await createClient({ socket: { host: '127.0.0.1', port }, password: PASSWORD }).connect();
-  const entries = (text) => JSON.parse(text).map((entry) => Object.values(entry));
-  return {
-    url: `redis://127.0.0.1:${port}`,
-    lookUp: async (table, key) => entries((await client.hGet(table, key)) ?? '[]'),
-    size: (table) => client.hLen(table),
-    tables: () => client.keys('*'),
-    makeForeign: (table) => client.hSet(table, 'user', 'data'),
-    stop: () => (client.destroy(), server.stop()),
-  };
-}
-
-async function startMariadb() {
-  const [port, folder] = [
-    await freePort(),
-    folderWith({
-      'init.sql': `CREATE DATABASE shop;\nGRANT ALL ON shop.* TO shop@'127.0.0.1' IDENTIFIED BY '${PASSWORD}';\n`,
-    }),
-  ];
-  const shared = [
-    '--no-defaults',
-    `--datadir=${folder}/data`,
-    `--user=${os.userInfo().username}`,
-    '--innodb-log-file-size=8M',
-  ];
-  execFileSync(programNamed('mariadb-install-db'), [...shared, '--skip-test-db'], { stdio: 'pipe' });
-  const own = [
-    '--bind-address=127.0.0.1',
-    `--port=${port}`,
-    `--socket=${folder}/s`,
-    '--skip-name-resolve',
-    `--init-file=${path.join(folder, 'init.sql')}`,
-  ];
-  const server = await serve(programNamed('mariadbd'), [...shared, ...own], /ready for connections/);
-  const client = await mysql.createConnection({
-    host: '127.0.0.1',
-    port,
-    user: 'shop',
-    password: PASSWORD,
-    database: 'shop',
-    rowsAsArray: true,
-  });
-  const select = async (sql, values) => (await client.execute(sql, values))[0];
-  const columns = (table) => (table.endsWith('rules') ? ['antecedent', 'consequent'] : ['item', 'related']);
-  return {
-    url: `mysql://shop@127.0.0.1:${port}/shop`,
-    async lookUp(table, key) {
-      const [from, to] = columns(table);
-      const rows = await select(
-        `SELECT ${to}, confidence, lift, count FROM ${table} WHERE ${from} = ? ORDER BY position`,
-        [key],
-      );
-      return rows.map(([target, ...figures]) => [to === 'consequent' ? JSON.parse(target) : target, ...figures]);
-    },
-    size: async (table) => (await select(`SELECT COUNT(DISTINCT ${columns(table)[0]}) FROM ${table}`))[0][0],
-    tables: async () => (await select('SHOW TABLES')).flat(),
-    makeForeign: (table) => client.query(`CREATE TABLE ${table} (id INT)`),
-    stop: () => (client.destroy(), server.stop()),
-  };
 }
 
 for (const [program, startServer] of Object.entries({ 'redis-server': startRedis, mariadbd: startMariadb })) {
@@ -127,6 +55,30 @@ for (const [program, startServer] of Object.entries({ 'redis-server': startRedis
         await expectTable(`basketflow_${what}`, expectedOf(baskets, what, { minCount: 4 }));
       });
     }
+
+    it("stores a blend that gives the model's scores, and each user's list, from data or from a model", async () => {
+      const users = baskets.slice(0, 5).map((items, index) => ({ id: `U${index}`, items: items.slice(0, 2) }));
+      const rows = await recommend(baskets, users, { method: 'blend', top: 3 }).collect();
+      const lists = new Map(rows.map(({ user, reasons }) => [user, reasons.map(({ item, score }) => [item, score])]));
+      await publish(baskets, { ...to, method: 'blend', users, top: 3 });
+      await expectTable('basketflow_users', lists);
+      for (const [index, { reasons }] of rows.entries()) {
+        const scores = new Map();
+        for (const key of ['', ...users[index].items])
+          for (const [item, weight, base] of await database.lookUp('basketflow_blend', key))
+            scores.set(item, (scores.get(item) ?? base) + weight);
+        for (const { item, score } of reasons) expect(scores.get(item)).to.be.closeTo(score, 1e-9);
+      }
+
+      const model = path.join(folderWith(), 'a.model');
+      await train(baskets, model, { method: 'blend' }).run();
+      await publish([], { ...to, model, users, top: 3, table: 'saved' });
+      await expectTable('saved_users', lists);
+      const size = await database.size('saved');
+      const twice = publish([['a', 'b']], { ...to, method: 'blend', users: [users[0], users[0]], table: 'saved' });
+      expect((await failureOf(twice)).message).to.include('two users have one id');
+      expect(await database.size('saved')).to.equal(size);
+    });
 
     it('shows readers the old table or the new, and never a part', async () => {
       const pairs = (count) => Array.from({ length: count }, (_, index) => [`a${index}`, `b${index}`]);
@@ -157,9 +109,7 @@ for (const [program, startServer] of Object.entries({ 'redis-server': startRedis
         const [printed] = await runExamples('docs/serving.md', 'sh redis', {
           BASKETFLOW_URL: database.url.replace('//', `//default:${encodeURIComponent(PASSWORD)}@`),
         });
-        expect(JSON.parse(printed)).to.eql([
-          { related: 'honey', confidence: 66 / 114, lift: (66 * 2000) / (114 * 78), count: 66 },
-        ]);
+        expect(JSON.parse(printed).map(({ item }) => item)).to.eql(['honey', 'milk']);
       });
     }
 

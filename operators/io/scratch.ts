@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { attempt } from '../../operators/core/errors.js';
-import { makeFolders } from '../../operators/io/sinks.js';
-import { temporary, type Temporary } from '../../operators/io/temporary.js';
+import { attempt } from '../core/errors.js';
+import { makeFolders } from './sinks.js';
+import { temporary, type Temporary } from './temporary.js';
 
 /** A job's one folder of scratch files, which only its user can enter. It is made when first needed. */
 export class Scratch {

@@ -1,0 +1,64 @@
+/** The methods that need no threshold, against `pairs`. */
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Contest, Entrant } from '../contest.js';
+import { below, powerLaw, seeded } from '../data/random.js';
+import { here, ours, program } from '../entrants.js';
+import { made, OUT, workFolder } from '../workloads.js';
+import { BY_ORDER, pairs, table } from './tables.js';
+
+const CATALOGUE = 1_000_000;
+
+const trainBlend = (input: readonly string[], out = OUT): Entrant =>
+  ours(['train', ...input, '--method', 'blend', '-o', out]);
+const pairsOfTable = (): Entrant => ({ ...pairs([], '`pairs`'), answer: undefined });
+
+/** Two million baskets of five items, in which each item of the catalogue comes at least twice. */
+const longTail = (): string =>
+  made('long-tail.dat', function* () {
+    const random = seeded(5);
+    const popular = powerLaw(random, CATALOGUE, 1.02, 6);
+    for (let basket = 0; basket < 2 * CATALOGUE; basket++)
+      yield [basket % CATALOGUE, (basket + below(random, 20)) % CATALOGUE, popular(), popular(), popular()].join(' ');
+  });
+
+function blendModel(): string {
+  const file = path.join(workFolder, 'blend.model');
+  const [node, ...args] = trainBlend([table(), ...BY_ORDER], file).command;
+  if (!fs.existsSync(file)) execFileSync(node, args, { stdio: 'inherit' });
+  return file;
+}
+
+export const advice: Contest[] = [
+  {
+    id: 'blend-train',
+    work: '`train --method blend`, the order table',
+    target: 2,
+    prepare: () => ({ ours: trainBlend([table(), ...BY_ORDER]), rivals: [pairsOfTable()] }),
+  },
+  {
+    id: 'blend-memory',
+    work: 'The same in 384 MB',
+    budget: 384,
+    limit: 900,
+    prepare: () => ({ ours: trainBlend([table(), ...BY_ORDER, '--memory', '384MB']), rivals: [pairsOfTable()] }),
+  },
+  {
+    id: 'blend-catalogue',
+    work: '`train --method blend`, a million items',
+    prepare: () => ({
+      ours: trainBlend([longTail()]),
+      rivals: [ours(['pairs', longTail(), '--min-count', 1, '--count'], undefined, '`pairs --count`')],
+    }),
+  },
+  {
+    id: 'blend-cart',
+    work: 'Ten items for a cart of ten, from a blend',
+    target: 1,
+    prepare: () => ({
+      ours: program('basketflow', [process.execPath, here('jobs/blend-cart.js'), blendModel()]),
+      rivals: [program('a fixed limit', ['printf', '\\nseconds: 0.0001\\n'])],
+    }),
+  },
+];

@@ -1,0 +1,172 @@
+/**
+ * The rows of G for the items of one group, one at a time. G is far too large to hold, so a row is summed from the item's
+ * baskets whenever it is needed.
+ *
+ * A pass over the baskets copies those of as many items as fit, with a list of each item's. An item whose baskets alone
+ * would not fit has its row summed as they go by. Lists of items that want parts of the rows are indexed in the same way.
+ */
+import { endOf, FIELDS, LENGTH, type Packed } from '../packed.js';
+import { BASKET_WEIGHTS } from './recipe.js';
+
+/** Blocks that can be read more than once. */
+type Blocks = () => Iterable<Packed>;
+
+/** It lasts until the next is asked for. */
+export interface GramRow {
+  readonly item: number;
+  /** By item, the weight of the baskets that it shares with this one, and the items for which that is not 0. */
+  readonly sums: Float64Array;
+  readonly partners: Int32Array;
+  /** The lists that hold the item, each as a block and a place in it. */
+  lists(): Iterable<readonly [Packed, number]>;
+}
+
+/** Records, with the places of those that hold each item. */
+class Postings {
+  /** By item, how many records hold it, and how many integers those take. */
+  readonly counts: Int32Array;
+  readonly volumes: Float64Array;
+  readonly total: number = 0;
+  records = new Int32Array();
+  #places = new Int32Array();
+  /** By item, where its places end, or -1 for an item that is not loaded. */
+  readonly #ends: Int32Array;
+
+  constructor(
+    readonly blocks: Blocks,
+    items: number,
+  ) {
+    const [counts, volumes] = [(this.counts = new Int32Array(items)), (this.volumes = new Float64Array(items))];
+    this.#ends = new Int32Array(items);
+    for (const block of blocks()) {
+      this.total += block.length;
+      tally(block, counts, volumes);
+    }
+  }
+
+  load(items: readonly number[]): void {
+    const ends = this.#ends.fill(-1);
+    let [count, volume] = [0, 0];
+    for (const item of items) {
+      ends[item] = count;
+      count += this.counts[item];
+      volume += this.volumes[item];
+    }
+    if (this.records.length < Math.min(volume, this.total)) this.records = new Int32Array(Math.min(volume, this.total));
+    if (this.#places.length < count) this.#places = new Int32Array(count);
+    let length = 0;
+    for (const block of count > 0 ? this.blocks() : []) length = post(block, ends, this.#places, this.records, length);
+  }
+
+  placesOf(item: number): Int32Array {
+    return this.#places.subarray(this.#ends[item] - this.counts[item], this.#ends[item]);
+  }
+}
+
+function tally(block: Packed, counts: Int32Array, volumes: Float64Array): void {
+  for (let at = 0, end; at < block.length; at = end) {
+    end = endOf(block, at);
+    for (let field = at + FIELDS; field < end; field++) {
+      counts[block[field]]++;
+      volumes[block[field]] += end - at;
+    }
+  }
+}
+
+function post(block: Packed, ends: Int32Array, places: Int32Array, records: Int32Array, length: number): number {
+  for (let at = 0, end; at < block.length; at = end) {
+    end = endOf(block, at);
+    let isWanted = false;
+    for (let field = at + FIELDS; field < end; field++) {
+      if (ends[block[field]] < 0) continue;
+      places[ends[block[field]]++] = length;
+      isWanted = true;
+    }
+    if (isWanted) for (let from = at; from < end; from++) records[length++] = block[from];
+  }
+  return length;
+}
+
+/** `items` are those of the group, among `size` in all. */
+export function* gramRows(
+  items: readonly number[],
+  size: number,
+  sources: { baskets: Blocks; lists: Blocks },
+  bytes: number,
+): Generator<GramRow> {
+  const [baskets, lists] = [new Postings(sources.baskets, size), new Postings(sources.lists, size)];
+  const partners = new Int32Array(size + 1);
+  const room = bytes / Int32Array.BYTES_PER_ELEMENT;
+  const intsFor = (ofBaskets: number, ofLists: number, places: number): number =>
+    Math.min(ofBaskets, baskets.total) + Math.min(ofLists, lists.total) + places;
+  const placesOf = (item: number): number => baskets.counts[item] + lists.counts[item];
+  const isHeavy = (item: number): boolean => intsFor(baskets.volumes[item], lists.volumes[item], placesOf(item)) > room;
+  const present = items.filter((item) => baskets.counts[item] > 0);
+
+  const heavy = present.filter(isHeavy);
+  while (heavy.length > 0) {
+    const own = heavy.splice(0, Math.max(1, Math.floor(bytes / Float64Array.BYTES_PER_ELEMENT / size)));
+    const rows = new Array<Float64Array | undefined>(size).fill(undefined);
+    for (const item of own) rows[item] = new Float64Array(size);
+    for (const block of baskets.blocks()) addToRows(block, rows);
+    for (const item of own) {
+      const sums = rows[item] as Float64Array;
+      let found = 0;
+      for (let other = 0; other < size; other++) if (sums[other] > 0) partners[found++] = other;
+      yield { item, sums, partners: partners.subarray(0, found), lists: () => holding(lists.blocks(), item) };
+    }
+  }
+
+  const light = present.filter((item) => !isHeavy(item));
+  const sums = new Float64Array(size);
+  for (let [from, to] = [0, 0]; from < light.length; from = to) {
+    for (let [ofBaskets, ofLists, places] = [0, 0, 0]; to < light.length; to++) {
+      ofBaskets += baskets.volumes[light[to]];
+      ofLists += lists.volumes[light[to]];
+      if (intsFor(ofBaskets, ofLists, (places += placesOf(light[to]))) > room) break;
+    }
+    const own = light.slice(from, to);
+    for (const postings of [baskets, lists]) postings.load(own);
+    for (const item of own) {
+      const found = partners.subarray(0, sumRow(baskets.records, baskets.placesOf(item), sums, partners));
+      const listed = (): [Packed, number][] => Array.from(lists.placesOf(item), (at) => [lists.records, at]);
+      yield { item, sums, partners: found, lists: listed };
+      for (let index = 0; index < found.length; index++) sums[found[index]] = 0;
+    }
+  }
+}
+
+/** Returns how many partners it has listed. */
+function sumRow(records: Packed, places: Int32Array, sums: Float64Array, partners: Int32Array): number {
+  let found = 0;
+  for (let index = 0; index < places.length; index++) {
+    const at = places[index];
+    const weight = records[at] * BASKET_WEIGHTS[records[at + LENGTH]];
+    for (let field = at + FIELDS, end = endOf(records, at); field < end; field++) {
+      const other = records[field];
+      const sum = sums[other];
+      // Whether a partner is new cannot be predicted, so it is always written, and only then kept or not.
+      partners[found] = other;
+      found += +(sum === 0);
+      sums[other] = sum + weight;
+    }
+  }
+  return found;
+}
+
+function addToRows(block: Packed, rows: readonly (Float64Array | undefined)[]): void {
+  for (let at = 0, end; at < block.length; at = end) {
+    end = endOf(block, at);
+    const weight = block[at] * BASKET_WEIGHTS[block[at + LENGTH]];
+    for (let field = at + FIELDS; field < end; field++) {
+      const sums = rows[block[field]];
+      if (sums) for (let other = at + FIELDS; other < end; other++) sums[block[other]] += weight;
+    }
+  }
+}
+
+function* holding(blocks: Iterable<Packed>, item: number): Generator<[Packed, number]> {
+  for (const block of blocks)
+    for (let at = 0; at < block.length; at = endOf(block, at))
+      if (block.subarray(at + FIELDS, endOf(block, at)).includes(item)) yield [block, at];
+}

@@ -1,0 +1,58 @@
+import type { LabelledText } from '../../baskets/labelled-text.js';
+import { Blender, type Reason } from '../../mining/blend/blender.js';
+import { endOf, FIELDS, type Packed } from '../../mining/packed.js';
+import type { Query } from '../../mining/rules/recommender.js';
+import { idsByName, type Vocabulary } from '../../mining/vocabulary.js';
+import {
+  broadcast,
+  inBatches,
+  mapPartitions,
+  operator,
+  type Broadcast,
+  type Dataset,
+  type Operator,
+  type Pair,
+} from '../../operators/index.js';
+import { namesOf, numberedUsers, type Users } from './number-users.js';
+
+export interface BlendRecommendation {
+  /** The user's id, or else its line number. */
+  user: string;
+  /** Best first, and the reason for each. */
+  items: string[];
+  reasons: Reason[];
+}
+
+/** A row for each user, in input order. */
+export function blendUsers(
+  vocabulary: Broadcast<Vocabulary>,
+  coefficients: Dataset<Packed>,
+  { top, exclude = [], only, live }: Query & { live?: boolean },
+): Operator<LabelledText, BlendRecommendation> {
+  const blocks = broadcast(coefficients, { tooLarge: 'Raise --memory, or leave rare items out with --min-count.' });
+  const answer = mapPartitions<Pair<Users, number>, BlendRecommendation>(
+    async function* (batches, context) {
+      const words = await context.get(vocabulary);
+      const blender = new Blender(words, await context.get(blocks));
+      const allows = only || exclude.length > 0 ? allowing(words, exclude, only) : undefined;
+      function* rowsOf(numbered: Pair<Users, number>): Generator<BlendRecommendation> {
+        const { baskets } = numbered[0];
+        let at = 0;
+        for (const user of namesOf(numbered)) {
+          const reasons = blender.best(baskets.subarray(at + FIELDS, (at = endOf(baskets, at))), top, allows);
+          yield { user, items: reasons.map(({ item }) => item), reasons };
+        }
+      }
+      for await (const batch of batches) for (const numbered of batch) yield* inBatches(rowsOf(numbered));
+    },
+    { name: 'blend users', broadcasts: [vocabulary, blocks] },
+  );
+  return operator((text) => text.apply(numberedUsers(vocabulary, top, live)).apply(answer));
+}
+
+function allowing(words: Vocabulary, exclude: readonly string[], only?: readonly string[]): (item: number) => boolean {
+  const [ids, isAllowed] = [idsByName(words), new Uint8Array(words.names.length).fill(Number(!only))];
+  for (const name of only ?? []) isAllowed[ids.get(name) ?? -1] = 1;
+  for (const name of exclude) isAllowed[ids.get(name) ?? -1] = 0;
+  return (item) => isAllowed[item] === 1;
+}

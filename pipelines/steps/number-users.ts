@@ -1,0 +1,93 @@
+/** Turns users' baskets into ids, in blocks that know their line numbers and are shared out by cost. */
+import type { LabelledText } from '../../baskets/labelled-text.js';
+import { settle } from '../../baskets/read/undecided.js';
+import { countRecords, endOf, type Packed } from '../../mining/packed.js';
+import { Translator, type EncodedBaskets } from '../../mining/text/encoder.js';
+import { filterFor } from '../../mining/text/sketch.js';
+import { idsByName, type Vocabulary } from '../../mining/vocabulary.js';
+import {
+  mapPartitions,
+  operator,
+  rebalance,
+  zipWithIndex,
+  type Broadcast,
+  type Operator,
+  type Pair,
+} from '../../operators/index.js';
+import { BasketEncoder } from './encode.js';
+
+export interface Users {
+  readonly baskets: Packed;
+  readonly ids: readonly string[] | undefined;
+  /** Lines before these users that hold no user, such as a header. */
+  readonly skipped: number;
+}
+
+/** Each block comes with the number of lines before it. With `live`, it is passed on as it arrives. */
+export function numberedUsers(
+  vocabulary: Broadcast<Vocabulary>,
+  top: number,
+  live = false,
+): Operator<LabelledText, Pair<Users, number>> {
+  return operator((text) => {
+    const users = text.apply(encodeUsers(vocabulary, top));
+    return live
+      ? users.apply(numberAsTheyCome())
+      : users.apply(rebalance(({ baskets }) => baskets.length)).apply(zipWithIndex(linesIn));
+  });
+}
+
+/** Each user's id, or else its line number. */
+export function namesOf([{ baskets, ids, skipped }, linesBefore]: Pair<Users, number>): string[] {
+  return Array.from(
+    { length: countRecords(baskets) },
+    (_, index) => ids?.[index] || String(linesBefore + skipped + index + 1),
+  );
+}
+
+function linesIn({ baskets, skipped }: Users): number {
+  return skipped + countRecords(baskets);
+}
+
+function numberAsTheyCome(): Operator<Users, Pair<Users, number>> {
+  return mapPartitions(
+    async function* (batches) {
+      let lines = 0;
+      for await (const batch of batches)
+        yield batch.map((users) => [users, (lines += linesIn(users)) - linesIn(users)] as const);
+    },
+    { name: 'read users', holds: false },
+  );
+}
+
+/** Blocks are kept short, both to balance well and so that the hits of one block always fit in memory. */
+function encodeUsers(vocabulary: Broadcast<Vocabulary>, top: number): Operator<LabelledText, Users> {
+  const lookUp = vocabulary.map((words) => {
+    const idOf = idsByName(words);
+    return { idOf, filter: filterFor([...idOf.keys()]), hasSpaces: words.names.some((name) => /\s/.test(name)) };
+  });
+  return mapPartitions(
+    async function* (batches, context) {
+      const { idOf, filter, hasSpaces } = await context.get(lookUp);
+      const encoder = new BasketEncoder(filter, context.memory, true);
+      const translator = new Translator(idOf);
+      const most = Math.ceil(4096 / Math.min(top, idOf.size + 1));
+      for await (const batch of batches) {
+        for (const text of batch) {
+          const baskets = translator.translate(
+            encoder.encode(text.undecided ? settle(text, idOf, hasSpaces) : text).at(-1) as EncodedBaskets,
+          );
+          const blocks: Users[] = [];
+          for (let at = 0, first = 0; at < baskets.length || first === 0; first += most) {
+            const start = at;
+            for (let taken = 0; taken < most && at < baskets.length; taken++) at = endOf(baskets, at);
+            const skipped = first === 0 ? (text.skipped ?? 0) : 0;
+            blocks.push({ baskets: baskets.subarray(start, at), ids: text.ids?.slice(first, first + most), skipped });
+          }
+          yield blocks;
+        }
+      }
+    },
+    { name: 'read users', broadcasts: [lookUp] },
+  );
+}
