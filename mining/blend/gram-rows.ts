@@ -14,7 +14,7 @@ type Blocks = () => Iterable<Packed>;
 /** It lasts until the next is asked for. */
 export interface GramRow {
   readonly item: number;
-  /** By item, the weight of the baskets that it shares with this one, and the items for which that is not 0. */
+  /** By item, the weight of the baskets that it shares with this one, and all items for which that may be above 0. */
   readonly sums: Float64Array;
   readonly partners: Int32Array;
   /** The lists that hold the item, each as a block and a place in it. */
@@ -96,6 +96,7 @@ export function* gramRows(
 ): Generator<GramRow> {
   const [baskets, lists] = [new Postings(sources.baskets, size), new Postings(sources.lists, size)];
   const partners = new Int32Array(size + 1);
+  const everyItem = new Int32Array(size).map((_, item) => item);
   const room = bytes / Int32Array.BYTES_PER_ELEMENT;
   const intsFor = (ofBaskets: number, ofLists: number, places: number): number =>
     Math.min(ofBaskets, baskets.total) + Math.min(ofLists, lists.total) + places;
@@ -110,10 +111,7 @@ export function* gramRows(
     for (const item of own) rows[item] = new Float64Array(size);
     for (const block of baskets.blocks()) addToRows(block, rows);
     for (const item of own) {
-      const sums = rows[item] as Float64Array;
-      let found = 0;
-      for (let other = 0; other < size; other++) if (sums[other] > 0) partners[found++] = other;
-      yield { item, sums, partners: partners.subarray(0, found), lists: () => holding(lists.blocks(), item) };
+      yield { item, sums: rows[item] as Float64Array, partners: everyItem, lists: () => holding(lists.blocks(), item) };
     }
   }
 
@@ -128,19 +126,60 @@ export function* gramRows(
     const own = light.slice(from, to);
     for (const postings of [baskets, lists]) postings.load(own);
     for (const item of own) {
-      const found = partners.subarray(0, sumRow(baskets.records, baskets.placesOf(item), sums, partners));
+      const isFull = baskets.volumes[item] > size;
+      const found = sumRow(baskets.records, baskets.placesOf(item), sums, isFull ? undefined : partners);
       const listed = (): [Packed, number][] => Array.from(lists.placesOf(item), (at) => [lists.records, at]);
-      yield { item, sums, partners: found, lists: listed };
-      for (let index = 0; index < found.length; index++) sums[found[index]] = 0;
+      yield { item, sums, partners: isFull ? everyItem : partners.subarray(0, found), lists: listed };
+      if (isFull) sums.fill(0);
+      else clear(sums, partners, found);
     }
   }
 }
 
-/** Returns how many partners it has listed. */
-function sumRow(records: Packed, places: Int32Array, sums: Float64Array, partners: Int32Array): number {
+/** Baskets lie far apart. Touching this many in a tight loop lets the processor wait for all of them at once. */
+const TOUCHED_BASKETS = 32;
+const CACHE_LINE_INTS = 16;
+/** What touching reads goes here, or it would be optimised away. */
+const touched = new Int32Array(1);
+
+/** With `partners`, it lists there the items that it meets, and returns how many. */
+function sumRow(records: Packed, places: Int32Array, sums: Float64Array, partners: Int32Array | undefined): number {
   let found = 0;
-  for (let index = 0; index < places.length; index++) {
-    const at = places[index];
+  for (let from = 0; from < places.length; from += TOUCHED_BASKETS) {
+    const to = Math.min(places.length, from + TOUCHED_BASKETS);
+    touch(records, places, from, to);
+    if (partners) found = addAndList(records, places, from, to, sums, partners, found);
+    else add(records, places, from, to, sums);
+  }
+  return found;
+}
+
+function touch(records: Packed, places: Int32Array, from: number, to: number): void {
+  const last = records.length - 1;
+  let seen = 0;
+  for (; from < to; from++) seen ^= records[places[from]] ^ records[Math.min(last, places[from] + CACHE_LINE_INTS)];
+  touched[0] = seen;
+}
+
+function add(records: Packed, places: Int32Array, from: number, to: number, sums: Float64Array): void {
+  for (; from < to; from++) {
+    const at = places[from];
+    const weight = records[at] * BASKET_WEIGHTS[records[at + LENGTH]];
+    for (let field = at + FIELDS, end = endOf(records, at); field < end; field++) sums[records[field]] += weight;
+  }
+}
+
+function addAndList(
+  records: Packed,
+  places: Int32Array,
+  from: number,
+  to: number,
+  sums: Float64Array,
+  partners: Int32Array,
+  found: number,
+): number {
+  for (; from < to; from++) {
+    const at = places[from];
     const weight = records[at] * BASKET_WEIGHTS[records[at + LENGTH]];
     for (let field = at + FIELDS, end = endOf(records, at); field < end; field++) {
       const other = records[field];
@@ -152,6 +191,10 @@ function sumRow(records: Packed, places: Int32Array, sums: Float64Array, partner
     }
   }
   return found;
+}
+
+function clear(sums: Float64Array, partners: Int32Array, count: number): void {
+  for (let index = 0; index < count; index++) sums[partners[index]] = 0;
 }
 
 function addToRows(block: Packed, rows: readonly (Float64Array | undefined)[]): void {

@@ -22,10 +22,11 @@ export function listNeighbours(
 ): void {
   const most = neighbours[item];
   let size = 0;
+  let bar = Number.MIN_VALUE;
   for (let index = 0; index < partners.length; index++) {
     const other = partners[index];
     const value = sums[other] * nearness[other];
-    if ((size === most && value < nearnesses[most - 1]) || other === item) continue;
+    if (value < bar || other === item) continue;
     let at = size;
     for (; at > 0 && (nearnesses[at - 1] < value || (nearnesses[at - 1] === value && nearest[at - 1] > other)); at--) {
       nearest[at] = nearest[at - 1];
@@ -34,6 +35,7 @@ export function listNeighbours(
     nearest[at] = other;
     nearnesses[at] = value;
     size = Math.min(most, size + 1);
+    if (size === most) bar = nearnesses[most - 1];
   }
   if (size > 0) out.add(item, nearest, 0, size);
 }
@@ -102,8 +104,7 @@ function solveRidge(matrix: Float64Array, values: Float64Array, size: number): v
     let value = values[row];
     for (let column = 0; column < row; column++) {
       const other = column * size;
-      let sum = matrix[own + column];
-      for (let index = 0; index < column; index++) sum -= matrix[own + index] * matrix[other + index];
+      const sum = matrix[own + column] - dot(matrix, own, other, column);
       const factor = (matrix[own + column] = sum / matrix[other + column]);
       pivot -= factor * factor;
       value -= factor * values[column];
@@ -115,6 +116,23 @@ function solveRidge(matrix: Float64Array, values: Float64Array, size: number): v
     const value = (values[row] /= matrix[row * size + row]);
     for (let column = 0; column < row; column++) values[column] -= matrix[row * size + column] * value;
   }
+}
+
+/** Four sums at a time, since each addition has to wait for the one before it. */
+function dot(matrix: Float64Array, a: number, b: number, length: number): number {
+  let first = 0;
+  let second = 0;
+  let third = 0;
+  let fourth = 0;
+  const end = a + length;
+  for (; a + 3 < end; a += 4, b += 4) {
+    first += matrix[a] * matrix[b];
+    second += matrix[a + 1] * matrix[b + 1];
+    third += matrix[a + 2] * matrix[b + 2];
+    fourth += matrix[a + 3] * matrix[b + 3];
+  }
+  for (; a < end; a++, b++) first += matrix[a] * matrix[b];
+  return first + second + third + fourth;
 }
 
 /** Joins each item's largest coefficients into one record. It pauses after each. */
