@@ -13,6 +13,7 @@ export { readParquet } from './baskets/typed/read-parquet.js';
 
 // Mining
 export { batch, type BatchOptions } from './pipelines/batch.js';
+export { bundles, type Bundle, type BundleOptions } from './pipelines/bundles.js';
 export type { Column, InputOptions } from './baskets/options.js';
 export { baskets, type BasketRow, type BasketSource } from './baskets/source.js';
 export { countItemsets, itemsets, type Itemset, type ItemsetOptions } from './pipelines/itemsets.js';

@@ -4,8 +4,9 @@ import { adapt } from '../operators/adapt.js';
 import { broadcast } from '../operators/broadcast.js';
 import type { Batches, Resources, TaskContext } from '../operators/core/context.js';
 import type { Dataset } from '../operators/core/dataset.js';
-import { BasketflowError } from '../operators/core/errors.js';
+import { BasketflowError, UsageError } from '../operators/core/errors.js';
 import type { Paths } from '../operators/io/files.js';
+import { canReadAgain } from '../operators/io/kept-input.js';
 import { source } from '../operators/io/source.js';
 import { persist } from '../operators/persist.js';
 import { repartition } from '../operators/repartition.js';
@@ -22,6 +23,7 @@ import { canSplit, partsOf, type Part } from './read/parts.js';
 import { readBaskets, readEvents } from './read/read-part.js';
 import { sniffFiles } from './sniff/sniff-files.js';
 import type { SniffingJob } from './sniff/table-head.js';
+import { valueColumnsIn, type ValueColumns } from './values/value-columns.js';
 
 export interface FileInput {
   readonly paths: Paths;
@@ -31,6 +33,8 @@ export interface FileInput {
   readonly asUsers: boolean;
   /** What the names of this input's own flags start with, if it has any. */
   readonly flagPrefix?: string;
+  /** Columns that a later reading will need, so that a wrong name is refused at once. */
+  readonly values?: ValueColumns;
 }
 
 /** An input that cannot be split is shared out among the workers if it is larger than this. */
@@ -38,7 +42,7 @@ const SHARED_BYTES = 4 * 2 ** 20;
 
 /** The baskets in any order, in a dataset that can be read twice at little cost. */
 export function minedFiles(input: FileInput): Dataset<MinerInput> {
-  return afterSniffing(input, false, (sniffed, resources) => {
+  return afterSniffing(input, { live: false }, (sniffed, resources) => {
     const { lines, tables } = divide(sniffed);
     const parts: Dataset<MinerInput>[] = [];
     if (lines.length > 0) parts.push(cheapToRead(rowBaskets(lines, sniffed, input), lines, sniffed, resources.workers));
@@ -50,7 +54,7 @@ export function minedFiles(input: FileInput): Dataset<MinerInput> {
 
 /** The baskets in the input's order, with their ids. With `live`, a stream's first line is not kept waiting for more. */
 export function orderedFiles(input: FileInput, live: boolean): Dataset<LabelledText> {
-  return afterSniffing(input, live, (sniffed, resources) => {
+  return afterSniffing(input, { live }, (sniffed, resources) => {
     const { lines, tables } = divide(sniffed);
     const parts: Dataset<LabelledText>[] = [];
     if (lines.length > 0) parts.push(rowBaskets(lines, sniffed, input));
@@ -59,19 +63,29 @@ export function orderedFiles(input: FileInput, live: boolean): Dataset<LabelledT
   });
 }
 
+/** Reads the files once more, after they have been mined, and says nothing about them. */
+export function readAgain<T>(
+  input: FileInput,
+  read: (part: Part, sniffed: SniffedFiles, context: TaskContext) => Batches<T>,
+): Dataset<T> {
+  return afterSniffing(input, { live: false, quiet: true }, (sniffed) => [
+    fromParts(sniffed.files, sniffed.plans, (part, context) => read(part, sniffed, context)),
+  ]);
+}
+
 function afterSniffing<T>(
   input: FileInput,
-  live: boolean,
+  { live, quiet }: { live: boolean; quiet?: boolean },
   build: (sniffed: SniffedFiles, resources: Resources) => Dataset<T>[],
 ): Dataset<T> {
   const sniffing = source<SniffedFiles, SniffedFiles>('inspect files', {
     async splits(resources, signal, atEnd) {
       const sniffed = await sniff(input, { resources, signal, live });
-      atEnd((counters) => accountOf(sniffed, input, new Totals(sniffed.input, counters)).map(inOwnFlags(input)));
+      if (!quiet) atEnd((counters) => accountOf(sniffed, input, new Totals(sniffed.input, counters)).map(inOwnFlags(input)));
       return [{ part: sniffed, bytes: 0 }];
     },
     read(sniffed, context) {
-      for (const text of describeAll(sniffed)) context.notice(inOwnFlags(input)(text));
+      for (const text of quiet ? [] : describeAll(sniffed)) context.notice(inOwnFlags(input)(text));
       return [[sniffed]];
     },
   });
@@ -83,10 +97,16 @@ function afterSniffing<T>(
 }
 
 async function sniff(input: FileInput, job: SniffingJob): Promise<SniffedFiles> {
-  const { paths, choices } = input;
+  const { paths, choices, values } = input;
   const cleaning = await readCleaning(choices[0], job);
   try {
-    return { ...(await sniffFiles(paths, choices, job)), cleaning, input: nextInput() };
+    const { plans, files } = await sniffFiles(paths, choices, job);
+    for (const { file, plan } of values === undefined ? [] : files) {
+      valueColumnsIn(plans[plan].layout, values ?? null, file.name);
+      if (!canReadAgain(file))
+        throw new UsageError(`--value-column reads ${file.name} twice, which a pipe does not allow. Save it to a file.`);
+    }
+    return { plans, files, cleaning, input: nextInput() };
   } catch (error) {
     if (error instanceof BasketflowError) error.message = inOwnFlags(input)(error.message);
     throw error;

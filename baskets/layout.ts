@@ -48,6 +48,8 @@ export interface Layout {
     readonly days: readonly number[];
     readonly stores: readonly number[];
   };
+  /** The columns whose product is a row's value. They are never filled down. */
+  readonly values?: readonly number[];
   /** What looks wrong in the first rows. */
   readonly warnings?: readonly string[];
 }
@@ -76,8 +78,8 @@ export function watchedColumns({ watched }: Layout): number[] {
 
 /** Of the file's named columns, those that have to be read. */
 export function usedColumns(layout: Layout): number[] {
-  const { names, item, ignored, added = [] } = layout;
-  const used = new Set([...chosenColumns(layout), ...added.map(({ source }) => source)]);
+  const { names, item, ignored, added = [], values = [] } = layout;
+  const used = new Set([...chosenColumns(layout), ...values, ...added.map(({ source }) => source)]);
   const unused = new Set(ignored);
   return [...names.keys()].filter((column) => used.has(column) || (item === undefined && !unused.has(column)));
 }

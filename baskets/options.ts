@@ -62,6 +62,11 @@ export interface InputOptions {
   dropItem?: string | readonly string[];
 }
 
+export interface ValueOptions {
+  /** The columns whose product is a row's value, such as a quantity and a price. The table is then read twice. */
+  valueColumn?: Column | readonly Column[];
+}
+
 /** The options about the bytes of a file, about its columns, and about the items of any input. */
 export const FILE_OPTIONS = [
   'from',

@@ -26,6 +26,7 @@ import {
   INPUT_OPTIONS,
   pick,
   type InputOptions,
+  type ValueOptions,
 } from './options.js';
 
 export { within } from '../operators/io/path-syntax.js';
@@ -67,8 +68,20 @@ export function isPaths(source: BasketSource): source is Paths {
   );
 }
 
-export function basketsFrom(source: BasketSource, options: InputOptions): Dataset<Basket> {
-  return isPaths(source) ? baskets(source, options) : cleaned(datasetOf(source), options, false);
+export function basketsFrom(source: BasketSource, options: InputOptions & ValueOptions): Dataset<Basket> {
+  if (!isPaths(source)) return cleaned(datasetOf(source), options, false);
+  checkInputOptions(options);
+  return basketFiles({ paths: source, choices: [pick(options, INPUT_OPTIONS)], asUsers: false, values: options.valueColumn });
+}
+
+export function isFromFiles(dataset: Dataset<Basket>): dataset is FileBaskets {
+  return dataset instanceof FileBaskets;
+}
+
+/** `flag` is the one that needs the baskets to come from files. */
+export function fileInputOf(dataset: Dataset<Basket>, flag: string): FileInput {
+  if (isFromFiles(dataset)) return dataset.input;
+  throw new UsageError(`${flag} needs the rows of a table, and these baskets come from no file. Name the file itself.`);
 }
 
 /** Files that were read with the same cleaning have had it. */

@@ -32,6 +32,8 @@ export interface Rows {
   readonly noun: string;
   readonly columns?: readonly string[];
   readonly hint?: string;
+  /** Set when the user chose no threshold, so that nothing is said of frequent items. */
+  readonly hasNoSupport?: boolean;
 }
 
 export const LOWER_BOTH = 'Lower --min-support or --min-confidence.';
@@ -145,13 +147,14 @@ export class Call {
     const { baskets, 'frequent items': items = 0 } = counters;
     if (this.flags.stats && this.#stats) tell(describeStats(this.#stats));
     const made = results.map(([count, { noun }]) => counted(count, noun)).join(' and ');
-    const from =
-      baskets === undefined ? '' : ` from ${counted(baskets, 'basket')} (${counted(items, 'frequent item')})`;
+    const hasSupport = !results[0]?.[1].hasNoSupport;
+    const frequent = hasSupport ? ` (${counted(items, 'frequent item')})` : '';
+    const from = baskets === undefined ? '' : ` from ${counted(baskets, 'basket')}${frequent}`;
     const hint = results.find(([count]) => Number(count) === 0)?.[1].hint;
     const advice =
       baskets === 0
         ? 'The input holds no baskets.'
-        : baskets && items === 0
+        : baskets && items === 0 && hasSupport
           ? 'No item is frequent: lower --min-support or --min-count.'
           : hint;
     this.say(`${made}${from} in ${(performance.now() / 1000).toFixed(1)} s${ending}.${advice ? ` ${advice}` : ''}`);

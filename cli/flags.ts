@@ -53,6 +53,10 @@ export function pruneFlag(): Option {
   return flag('--prune-redundant', 'drop a rule when a shorter one is at least as sure');
 }
 
+export function valueFlag(note = ''): Option {
+  return flag('--value-column <column>', `a row's value is the product of these columns (repeatable)${note}`, repeated);
+}
+
 export function algorithmFlag(): Option {
   return flag('--algorithm <name>', 'how to mine (default: auto)').choices(ALGORITHMS);
 }

@@ -8,6 +8,7 @@ import '../runners/install.js';
 /** In the order of the help. Only the chosen one is loaded. */
 const COMMANDS = new Map(
   Object.entries({
+    bundles: () => import('./commands/bundles.js'),
     itemsets: () => import('./commands/itemsets.js'),
     rules: () => import('./commands/rules.js'),
     pairs: () => import('./commands/pairs.js'),
@@ -26,6 +27,7 @@ const COMMANDS = new Map(
 const EXAMPLES = `
 Examples:
   basketflow baskets orders.csv --summary
+  basketflow bundles orders.csv
   basketflow rules baskets.csv --min-support 1% --min-confidence 0.5
   cat baskets.dat | basketflow itemsets --min-count 100 -o itemsets.jsonl
   basketflow help rules`;

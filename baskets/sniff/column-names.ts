@@ -55,6 +55,17 @@ export function namesQuantity(name: string): boolean {
   );
 }
 
+/** The price of one unit. */
+export function namesPrice(name: string): boolean {
+  return /^((unit|item|lineitem|product|sales?|selling)?price(each|perunit)?|(einzel)?preis|prix(unitaire)?|precio(unitario)?|单价|単価)$/.test(
+    words(name),
+  );
+}
+
+export function namesLineTotal(name: string): boolean {
+  return /^(line(item)?(total|amount|value)|extendedprice|salesvalue)$/.test(words(name));
+}
+
 /** The day of the sale. The day of a delivery may differ between the rows of one order. */
 export function namesDay(name: string): boolean {
   return /^((order|invoice|transaction|trans|txn|receipt|sales?|purchase|business|bill)?(date|day|datetime|timestamp)|(created|ordered)at|dt|datum|fecha|日期|日付)$/.test(

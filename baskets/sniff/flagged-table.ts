@@ -180,6 +180,6 @@ export class FlaggedTable {
   }
 }
 
-function loosely(name: string): string {
+export function loosely(name: string): string {
   return name.toLowerCase().normalize().replace(/\s+/g, ' ');
 }

@@ -1,4 +1,5 @@
 /** How interesting a rule is. Each measure is a function of four counts, and where it can be, one division of integers. */
+import { pValue } from './fisher.js';
 
 /** The baskets that hold both sides, the antecedent and the consequent, and all baskets. */
 export type Measure = (both: number, a: number, c: number, all: number) => number;
@@ -34,42 +35,3 @@ export const FURTHER_MEASURES = {
 } satisfies Record<string, Measure>;
 
 export const MEASURES = { ...BASIC_MEASURES, ...FURTHER_MEASURES };
-
-/** Fisher's exact test, one-sided: the chance that independent sides meet in at least `both` baskets. */
-function pValue(both: number, a: number, c: number, all: number): number {
-  // The test is symmetric, and its rounding should be too.
-  if (a > c) [a, c] = [c, a];
-  const chanceOf = (met: number): number =>
-    Math.exp(logChoose(a, met) + logChoose(all - a, c - met) - logChoose(all, c));
-  // Each tail is summed away from the peak, so its terms soon stop mattering.
-  let sum = 0;
-  if (both * all >= a * c) {
-    for (let met = both, term = chanceOf(met); term > sum * 1e-17; met++) {
-      sum += term;
-      term *= ((a - met) * (c - met)) / ((met + 1) * (all - a - c + met + 1));
-    }
-    return Math.min(1, sum);
-  }
-  if (both <= a + c - all) return 1;
-  for (let met = both - 1, term = chanceOf(met); term > sum * 1e-17; met--) {
-    sum += term;
-    term *= (met * (all - a - c + met)) / ((a - met + 1) * (c - met + 1));
-  }
-  return 1 - sum;
-}
-
-function logChoose(n: number, k: number): number {
-  return logFactorial(n) - logFactorial(k) - logFactorial(n - k);
-}
-
-/** Stirling's series, which is exact to a float's precision from 20 on. */
-function logFactorial(n: number): number {
-  if (n < 20) {
-    let product = 1;
-    for (let factor = 2; factor <= n; factor++) product *= factor;
-    return Math.log(product);
-  }
-  const square = n * n;
-  const correction = (1 / 12 - (1 / 360 - (1 / 1260 - 1 / (1680 * square)) / square) / square) / n;
-  return n * Math.log(n) - n + Math.log(2 * Math.PI * n) / 2 + correction;
-}

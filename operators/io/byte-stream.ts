@@ -2,6 +2,7 @@ import { pipeline, Readable } from 'node:stream';
 import { attempt, BasketflowError, codeOf, fileError, messageOf } from '../core/errors.js';
 import { isGzip, requireUnchanged, type InputFile, type ZipEntry } from './files.js';
 import { readUntil } from './from-iterable.js';
+import { copyOfStandardInput, keeping } from './kept-input.js';
 import { openStream, readAt } from './storage.js';
 
 const READ_BYTES = 256 * 1024;
@@ -17,7 +18,7 @@ export function streamBytes(
 ): AsyncIterable<Buffer> {
   if (file.entry) return entryBytes(file, file.entry, signal, advance);
   const open = file.kind === 'stream' ? peeked.get(file.path) : undefined;
-  if (!open) return inflated(file, () => openStream(file.path), signal, advance);
+  if (!open) return inflated(file, () => openStream((file.path === '-' && copyOfStandardInput()) || file.path), signal, advance);
   peeked.delete(file.path);
   signal.addEventListener('abort', () => open.stop.abort(), { once: true });
   return counted(open.all, advance);
@@ -100,8 +101,9 @@ async function* inflated(
 ): AsyncGenerator<Buffer> {
   const raw = open();
   try {
+    const pieces = readUntil<Buffer>(raw, signal);
     const { head, all } = await peek(
-      counted(readUntil<Buffer>(raw, signal), advance),
+      counted(file.path === '-' && !file.entry ? keeping(pieces, signal) : pieces, advance),
       (bytes) => bytes.length > 1 || bytes[0] !== 0x1f,
     );
     if (isGzip(head)) {

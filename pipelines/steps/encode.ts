@@ -48,7 +48,7 @@ export type ItemCount = Pair<string, number>;
 const ALL_BASKETS = '';
 
 /** The items that reach the threshold, or the first `topItems` of them, after a record of the number of baskets. */
-export function keepFrequent(survey: Broadcast<Survey>, topItems: number | undefined): Operator<ItemCount, ItemCount> {
+export function keepFrequent(survey: Broadcast<Omit<Survey, 'filter'>>, topItems: number | undefined): Operator<ItemCount, ItemCount> {
   const withTotal = mapPartitions<ItemCount, ItemCount>(
     async function* (batches, context) {
       const { baskets } = await context.get(survey);
