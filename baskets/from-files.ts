@@ -6,7 +6,7 @@ import type { Batches, Resources, TaskContext } from '../operators/core/context.
 import type { Dataset } from '../operators/core/dataset.js';
 import { BasketflowError, UsageError } from '../operators/core/errors.js';
 import type { Paths } from '../operators/io/files.js';
-import { canReadAgain } from '../operators/io/kept-input.js';
+import { mayBeReadAgain } from '../operators/io/kept-input.js';
 import { source } from '../operators/io/source.js';
 import { persist } from '../operators/persist.js';
 import { repartition } from '../operators/repartition.js';
@@ -81,7 +81,8 @@ function afterSniffing<T>(
   const sniffing = source<SniffedFiles, SniffedFiles>('inspect files', {
     async splits(resources, signal, atEnd) {
       const sniffed = await sniff(input, { resources, signal, live });
-      if (!quiet) atEnd((counters) => accountOf(sniffed, input, new Totals(sniffed.input, counters)).map(inOwnFlags(input)));
+      if (!quiet)
+        atEnd((counters) => accountOf(sniffed, input, new Totals(sniffed.input, counters)).map(inOwnFlags(input)));
       return [{ part: sniffed, bytes: 0 }];
     },
     read(sniffed, context) {
@@ -103,8 +104,10 @@ async function sniff(input: FileInput, job: SniffingJob): Promise<SniffedFiles> 
     const { plans, files } = await sniffFiles(paths, choices, job);
     for (const { file, plan } of values === undefined ? [] : files) {
       valueColumnsIn(plans[plan].layout, values ?? null, file.name);
-      if (!canReadAgain(file))
-        throw new UsageError(`--value-column reads ${file.name} twice, which a pipe does not allow. Save it to a file.`);
+      if (file.kind === 'stream' && !mayBeReadAgain(file.path))
+        throw new UsageError(
+          `--value-column reads ${file.name} twice, which a pipe does not allow. Save it to a file.`,
+        );
     }
     return { plans, files, cleaning, input: nextInput() };
   } catch (error) {

@@ -1,4 +1,5 @@
 /** How the rows of a table become baskets. */
+import { advice } from './account/advice.js';
 import type { Filter } from './clean/filter.js';
 import type { QuantityStyle } from './clean/quantities.js';
 import type { TimeStyle } from './times.js';
@@ -65,6 +66,13 @@ export function isPlain({ kind, ignored, item, list, renames }: Layout): boolean
 /** Empty for a column with no name. */
 export function nameOf({ names, added = [] }: Pick<Layout, 'names' | 'added'>, column: number): string {
   return (column < 0 ? added[~column].name : names[column]) ?? '';
+}
+
+/** A flag that names a column: by its position, where its name would not find it. */
+export function columnAdvice(flag: string, layout: Pick<Layout, 'names' | 'added'>, column: number): string {
+  const name = nameOf(layout, column);
+  const isOwn = name !== '' && layout.names.indexOf(name) === layout.names.lastIndexOf(name);
+  return advice(flag, isOwn ? name : column + 1);
 }
 
 /** The columns that have a part of their own. */

@@ -71,7 +71,12 @@ export function isPaths(source: BasketSource): source is Paths {
 export function basketsFrom(source: BasketSource, options: InputOptions & ValueOptions): Dataset<Basket> {
   if (!isPaths(source)) return cleaned(datasetOf(source), options, false);
   checkInputOptions(options);
-  return basketFiles({ paths: source, choices: [pick(options, INPUT_OPTIONS)], asUsers: false, values: options.valueColumn });
+  return basketFiles({
+    paths: source,
+    choices: [pick(options, INPUT_OPTIONS)],
+    asUsers: false,
+    values: options.valueColumn,
+  });
 }
 
 export function isFromFiles(dataset: Dataset<Basket>): dataset is FileBaskets {

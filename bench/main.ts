@@ -3,7 +3,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { Command } from 'commander';
 import { race } from './contest.js';
-import { advice } from './contests/advice.js';
+import { advice, bundlesOn } from './contests/advice.js';
 import { engine } from './contests/engine.js';
 import { onFimi } from './contests/fimi.js';
 import { mainJob } from './contests/main-job.js';
@@ -39,6 +39,7 @@ const all = [
   ...engine,
   ...tables,
   ...advice,
+  ...bundlesOn(folder),
   ...shop,
 ];
 const chosen = all.filter(({ id }) => new RegExp(options.only).test(id));

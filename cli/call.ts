@@ -32,6 +32,8 @@ export interface Rows {
   readonly noun: string;
   readonly columns?: readonly string[];
   readonly hint?: string;
+  /** Works out a better hint, by jobs of its own. */
+  readonly advise?: (run: RunOptions) => Promise<string | undefined>;
   /** Set when the user chose no threshold, so that nothing is said of frequent items. */
   readonly hasNoSupport?: boolean;
 }
@@ -117,12 +119,21 @@ export class Call {
     const total = await count();
     await this.print(String(total));
     this.summarise([[total, rows]]);
+    if (Number(total) === 0) await this.#advise(rows);
   }
 
   async write(output: Output, ...rows: Rows[]): Promise<void> {
     if (this.explained(output)) return;
     const written = await output.run(this.run);
     if (!written.cutShort) this.summarise(written.rows.map((count, index) => [count, rows[index] ?? rows[0]]));
+    if (!written.cutShort && written.rows[0] === 0) await this.#advise(rows[0]);
+  }
+
+  async #advise({ advise }: Rows): Promise<void> {
+    if (this.#stats?.counters.baskets === 0) return;
+    const advice = await advise?.({ ...this.run, onNotice: () => undefined, onStats: undefined });
+    clearProgress();
+    if (advice) this.say(advice);
   }
 
   /** Prints the plan, if that is all that was asked for. */

@@ -3,7 +3,7 @@ import { quoteWord } from '../baskets/cells.js';
 import type { Reason } from '../mining/blend/blender.js';
 import type { Dataset } from '../operators/core/dataset.js';
 import { pipeline } from '../operators/core/pipeline.js';
-import { listElement } from '../operators/io/line-format.js';
+import { listElement } from '../operators/io/csv-text.js';
 import type { Output, TextBlock } from '../operators/io/output.js';
 import { writeBlocks, writeRows, type Destination } from '../operators/io/write.js';
 import { map } from '../operators/map.js';

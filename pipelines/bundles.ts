@@ -23,7 +23,7 @@ import {
   UsageError,
   type Dataset,
 } from '../operators/index.js';
-import { checkOptions, requireShare, type Algorithm } from './options.js';
+import { checkOptions, requireShare, type Algorithm, type Aside } from './options.js';
 import { countItems } from './parallel-fp-growth.js';
 import { bestBundles, type BundleSearch } from './steps/best-bundles.js';
 import { withValues } from './steps/bundle-values.js';
@@ -73,7 +73,7 @@ const bundleRows = pipeline(import.meta.url, 'bundles', (baskets: Dataset<Basket
   return options.valueColumn === undefined ? found : found.apply(withValues(baskets, options.valueColumn));
 });
 
-export function findBundles(text: Dataset<MinerInput>, options: BundleOptions): Dataset<Bundle> {
+export function findBundles(text: Dataset<MinerInput>, options: BundleOptions & Aside): Dataset<Bundle> {
   const { top = BUNDLE_DEFAULTS.top, by = BUNDLE_DEFAULTS.by, maxLength = BUNDLE_DEFAULTS.maxLength } = options;
   const { significant: level = BUNDLE_DEFAULTS.significant, minCount = 1, algorithm } = options;
   checkBundleOptions({ top, by, maxLength, minCount, significant: level, algorithm });
@@ -87,11 +87,16 @@ export function findBundles(text: Dataset<MinerInput>, options: BundleOptions): 
       return { ...search, minCount: Math.max(minCount, leastItemCount(search, maxLength)) };
     }),
   ).map(([only]) => only);
-  const vocabulary = broadcast(everyItem.apply(keepFrequent(terms, undefined)), {
+  const vocabulary = broadcast(everyItem.apply(keepFrequent(terms, undefined, options)), {
     tooLarge: 'Set --min-count, or raise --memory.',
   }).map((items) => rankItems(items, { minCount }, undefined));
   const corpus = { vocabulary, baskets: encoded.apply(toIds(vocabulary)) };
-  const start = broadcast(oneRecord('plan bundles', [terms, vocabulary], (search, { counts: own }) => ({ search, next: own.toSorted().at(-1 - COMMONEST_ITEMS) ?? 0 })));
+  const start = broadcast(
+    oneRecord('plan bundles', [terms, vocabulary], (search, { counts: own }) => ({
+      search,
+      next: own.toSorted().at(-1 - COMMONEST_ITEMS) ?? 0,
+    })),
+  );
 
   const found = corpus.baskets.apply(
     adapt(start, (_, [{ search, next }]) => inRounds(corpus, search, maxLength, next), {

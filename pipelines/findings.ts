@@ -1,39 +1,57 @@
 import type { Basket } from '../baskets/basket.js';
-import { minerInput } from '../baskets/source.js';
-import { countRecords } from '../mining/packed.js';
-import { broadcast, map, persist, pipeline, type Dataset } from '../operators/index.js';
-import type { Rule } from './rule-row.js';
-import { arrangeRules, chooseRules, type RuleOptions } from './rules.js';
+import type { ValueOptions } from '../baskets/options.js';
+import { isFromFiles, minerInput } from '../baskets/source.js';
+import { largestCoefficients } from '../mining/blend/largest.js';
+import { broadcast, pipeline, type Dataset } from '../operators/index.js';
+import { blend } from './blend.js';
+import { findBundles, type Bundle } from './bundles.js';
+import { frequentItems } from './parallel-fp-growth.js';
+import type { RuleOptions } from './rules.js';
+import { withValues } from './steps/bundle-values.js';
 import { oneRecord } from './steps/one-record.js';
-import { total } from './steps/total.js';
+import { shownRules, type ShownRules } from './steps/shown-rules.js';
 import { summarise, type Summary } from './summary.js';
 
 /** What a report shows. */
-export interface Findings {
+export interface Findings extends ShownRules {
   readonly summary: Summary;
-  readonly minCount: number;
-  /** How many rules there are, and the best of them. */
-  readonly total: number;
-  readonly rules: readonly Rule[];
+  readonly bundles: readonly Bundle[];
+  /** A blend of the commonest items. `isCut` says that its smallest coefficients are left out. */
+  readonly blend: {
+    readonly names: readonly string[];
+    readonly counts: readonly number[];
+    readonly coefficients: readonly number[];
+    readonly isCut: boolean;
+  };
 }
+
+const SHOWN_BUNDLES = 30;
+/** These keep the blend under 2 MB of a page. */
+const [BLENDED_ITEMS, MOST_COEFFICIENTS] = [4000, 150_000];
 
 export const findings = pipeline(
   import.meta.url,
   'findings',
-  (baskets: Dataset<Basket>, options: RuleOptions & { top: number }) => {
+  (baskets: Dataset<Basket>, options: RuleOptions & ValueOptions & { top: number }, guessesValue: boolean) => {
+    const { minCount, algorithm, valueColumn = guessesValue && isFromFiles(baskets) ? null : undefined } = options;
     const text = minerInput(baskets);
-    const { vocabulary, chosen } = chooseRules(text, options);
-    const all = chosen.apply(persist({ until: 'job' }));
-    const best = arrangeRules(all, vocabulary, { ...options, merge: false }) as Dataset<Rule>;
+    const commonest = frequentItems(text, { minCount: 1, isAside: true }, BLENDED_ITEMS);
+    const bundles = findBundles(text, { top: SHOWN_BUNDLES, minCount, algorithm, isAside: true });
     return oneRecord(
       'report',
       [
+        broadcast(shownRules(text, commonest, options), { tooLarge: 'Lower --top.' }),
         broadcast(summarise(text)),
-        vocabulary,
-        total(all.apply(map(countRecords))),
-        broadcast(best, { tooLarge: 'Lower --top.' }),
+        broadcast(valueColumn === undefined ? bundles : bundles.apply(withValues(baskets, valueColumn))),
+        commonest.vocabulary,
+        broadcast(blend(commonest)),
       ],
-      ([summary], { minCount }, count, rules): Findings => ({ summary, minCount, total: count, rules }),
+      ([rules], [summary], best, { names, counts }, coefficients): Findings => ({
+        ...rules,
+        summary,
+        bundles: best,
+        blend: { names, counts: [...counts], ...largestCoefficients(coefficients, MOST_COEFFICIENTS) },
+      }),
     );
   },
 );

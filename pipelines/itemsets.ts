@@ -26,6 +26,7 @@ import {
 import { frequentSets } from './frequent-sets.js';
 import { checkOptions, refuseTogether, UNLIMITED, type LengthOptions, type MiningOptions } from './options.js';
 import { frequentItems } from './parallel-fp-growth.js';
+import { forewarned } from './steps/forewarn.js';
 import { listSets, type Mining } from './steps/mine.js';
 
 export interface ItemsetOptions extends MiningOptions, LengthOptions {
@@ -96,7 +97,7 @@ export const itemsetCounts = pipeline(
   (baskets: Dataset<Basket>, options: ItemsetOptions) =>
     (options.top ?? options.topPerItem)
       ? itemsetRows(baskets, { ...options, sort: false }).apply(map(() => 1n))
-      : prepare(baskets, options).mine((goal, minCount) => new SetCounter(goal, minCount)),
+      : prepare(baskets, options, false).mine((goal, minCount) => new SetCounter(goal, minCount)),
 );
 
 /** All the sets as blocks of lines, made straight from their ids with no object or string for each. */
@@ -132,7 +133,7 @@ interface Prepared {
   readonly mine: <T>(collector: Mining<T>['collector']) => Dataset<T>;
 }
 
-function prepare(input: Dataset<Basket>, options: ItemsetOptions): Prepared {
+function prepare(input: Dataset<Basket>, options: ItemsetOptions, lists = true): Prepared {
   const { closed, maximal, top, topPerItem, minLength = 1, maxLength = UNLIMITED } = options;
   checkOptions(options);
   requireInteger('--top-per-item', topPerItem, 1);
@@ -146,11 +147,9 @@ function prepare(input: Dataset<Basket>, options: ItemsetOptions): Prepared {
   };
   const thresholds = top && !maximal ? { ...options, minCount: options.minCount ?? 1 } : options;
   // Each of the first `top` items is a set that beats any set with a later item.
-  const { vocabulary, baskets } = frequentItems(
-    minerInput(input),
-    thresholds,
-    goal.kind === 'all' && minLength === 1 ? top : undefined,
-  );
+  const corpus = frequentItems(minerInput(input), thresholds, goal.kind === 'all' && minLength === 1 ? top : undefined);
+  const mayFlood = lists && goal.kind === 'all' && goal.maxLength > 1 && !top && !topPerItem;
+  const { vocabulary, baskets } = mayFlood ? forewarned(corpus, goal) : corpus;
   return {
     vocabulary,
     mine: (collector) => frequentSets({ baskets, items: vocabulary, goal, top, collector }, options.algorithm),

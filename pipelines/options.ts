@@ -17,6 +17,11 @@ export interface MiningOptions extends InputOptions {
   algorithm?: Algorithm;
 }
 
+/** For a job that encodes its baskets several times. All but one leave the job's counters alone. */
+export interface Aside {
+  isAside?: boolean;
+}
+
 export interface LengthOptions {
   /** The fewest and the most items in a set, or in both sides of a rule together. */
   minLength?: number;

@@ -14,7 +14,7 @@ import {
   type Broadcast,
   type Dataset,
 } from '../operators/index.js';
-import type { MiningOptions } from './options.js';
+import type { Aside, MiningOptions } from './options.js';
 import {
   countsIn,
   encode,
@@ -42,10 +42,10 @@ export function countItems(
 }
 
 /** With `topItems`, only that many items are kept. */
-export function frequentItems(text: Dataset<MinerInput>, options: MiningOptions, topItems?: number): Corpus {
+export function frequentItems(text: Dataset<MinerInput>, options: MiningOptions & Aside, topItems?: number): Corpus {
   // Rank the frequent ones, and give every task the ranks.
   const { encoded, counts, survey } = countItems(text, options);
-  const frequent = counts.apply(keepFrequent(survey, topItems));
+  const frequent = counts.apply(keepFrequent(survey, topItems, options));
   const tooLarge = 'Raise --min-support or --min-count, or raise --memory.';
   const vocabulary = broadcast(frequent, { tooLarge }).map((items) => rankItems(items, options, topItems));
   return { vocabulary, baskets: encoded.apply(toIds(vocabulary)) };

@@ -27,12 +27,15 @@ import {
   checkOptions,
   refuseTogether,
   requireShare,
+  UNLIMITED,
+  type Aside,
   type LengthOptions,
   type MiningOptions,
   type RuleThresholds,
 } from './options.js';
 import { frequentItems } from './parallel-fp-growth.js';
 import { toRule, type MeasureName, type Measures, type Rule, type RuleFigures } from './rule-row.js';
+import { forewarned } from './steps/forewarn.js';
 import { holdingAny } from './steps/holding-any.js';
 import { pruneRedundant } from './steps/shards.js';
 import { total } from './steps/total.js';
@@ -131,14 +134,18 @@ export function furtherMeasures({ measures, by }: RuleOptions): MeasureName[] {
 
 export function chooseRules(
   text: Dataset<MinerInput>,
-  options: RuleOptions,
+  options: RuleOptions & Aside,
 ): { vocabulary: Broadcast<Vocabulary>; chosen: Dataset<Packed> } {
   const [antecedent, consequent, anyAntecedent, anyConsequent] = (
     ['antecedent', 'consequent', 'anyAntecedent', 'anyConsequent'] as const
   ).map((side) => givenItems(options[side], options));
-  checkRuleOptions(options, antecedent, consequent);
-  const { minConfidence = DEFAULT_CONFIDENCE, minLength = 2, significant, pruneRedundant: prunes } = options;
-  const corpus = frequentItems(text, options);
+  checkRuleOptions(options);
+  const { minConfidence = DEFAULT_CONFIDENCE, minLength = 2, maxLength = UNLIMITED } = options;
+  const { significant, pruneRedundant: prunes } = options;
+  const frequent = frequentItems(text, options);
+  const isFiltered = [anyAntecedent.length, anyConsequent.length, options.minLift, significant, prunes].some(Boolean);
+  const mayFlood = antecedent.length + consequent.length === 0 && !options.top;
+  const corpus = mayFlood ? forewarned(frequent, { minLength, maxLength, minConfidence }, isFiltered) : frequent;
   const { vocabulary } = corpus;
   // The rule that makes another redundant may be too short, or lack the antecedent, so those tests wait.
   const early = prunes ? { minLength: 2, antecedent: [] } : { antecedent };
@@ -162,7 +169,8 @@ export function chooseRules(
   return { vocabulary, chosen };
 }
 
-function checkRuleOptions(options: RuleOptions, antecedent: string[], consequent: string[]): void {
+export function checkRuleOptions(options: RuleOptions): void {
+  const [antecedent, consequent] = [options.antecedent, options.consequent].map((items) => givenItems(items, options));
   const { maxConsequent = 1, maxLength = Infinity, by, top, sort } = options;
   checkOptions(options);
   requireInteger('--max-consequent', maxConsequent, 1);

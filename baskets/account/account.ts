@@ -2,8 +2,8 @@
 import { counted, printable } from '../../operators/io/line-format.js';
 import type { Filter } from '../clean/filter.js';
 import type { Cleaning } from '../clean/item-names.js';
-import type { Layout } from '../layout.js';
-import { advice, columnAdvice } from './advice.js';
+import { columnAdvice, type Layout } from '../layout.js';
+import { advice } from './advice.js';
 import { CAUSES, type Totals } from './tally.js';
 import type { Sighting } from './watcher.js';
 

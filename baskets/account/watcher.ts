@@ -6,9 +6,9 @@
 import { Texts } from '../../mining/table/texts.js';
 import { looseText } from '../cells.js';
 import { cellAt, cellsByRow, type ColumnBatch, type ColumnCells } from '../formats/rows.js';
-import { nameOf, type Layout } from '../layout.js';
+import { columnAdvice, nameOf, type Layout } from '../layout.js';
 import { readingsOf } from '../numbers.js';
-import { advice, columnAdvice } from './advice.js';
+import { advice } from './advice.js';
 import type { Tally } from './tally.js';
 
 /** For all the tasks together, unless that leaves one too few. */

@@ -1,6 +1,6 @@
 /** One test of `--where`, and what it says of a cell. */
 import { UsageError } from '../../operators/core/errors.js';
-import { listElement } from '../../operators/io/line-format.js';
+import { listElement } from '../../operators/io/csv-text.js';
 import { advice } from '../account/advice.js';
 import { BadCell, cellText } from '../cells.js';
 import { readingsOf, type DecimalMark } from '../numbers.js';

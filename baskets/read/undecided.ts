@@ -1,7 +1,7 @@
 import { isAscii } from 'node:buffer';
 import { ExactWriter, type BasketText } from '../../mining/text/basket-text.js';
 import { asBuffer, linesOf } from '../../operators/io/chunks.js';
-import { listElement } from '../../operators/io/line-format.js';
+import { listElement } from '../../operators/io/csv-text.js';
 import { cellText, quoteWord, splitList, splitWords } from '../cells.js';
 import type { ItemNames } from '../clean/item-names.js';
 import type { LabelledText } from '../labelled-text.js';

@@ -2,10 +2,10 @@
  * Decides a table's layout from its first rows and the user's flags. It guesses only where the rows leave little doubt.
  * Otherwise it lists the columns and names the flags, since a table mined the wrong way gives a plausible wrong answer.
  */
-import { advice, columnAdvice } from '../account/advice.js';
+import { advice } from '../account/advice.js';
 import { isBracketed, isNumeric, isTotalLabel, yesOrNo } from '../cells.js';
 import { withoutPointZero } from '../clean/damage.js';
-import type { Layout } from '../layout.js';
+import { columnAdvice, type Layout } from '../layout.js';
 import { separatorOf, type InputOptions } from '../options.js';
 import { namesBasket, namesItem, namesKey, namesList, namesRowLabels, shopNames } from './column-names.js';
 import { columnOf, isIdLike, isUnique, looksGrouped, shareOf } from './evidence.js';

@@ -30,7 +30,7 @@ export function pricedRows(
 ): Dataset<Pair<string, PricedRow>> {
   return readAgain(input, async function* (part, { plans, cleaning }, context) {
     const decoder = new PieceDecoder(false, true, undefined, context);
-    for (const piece of numbers.size > 0 ? part : []) {
+    for (const piece of part) {
       const plan = plans[piece.plan];
       const values = valueColumnsIn(plan.layout, wanted, piece.range.file.name);
       if (values.length === 0) continue;
@@ -76,13 +76,21 @@ class Pricer {
       if (item === NOTHING || (item === OTHER && !time)) continue;
       const row = batch.row(index);
       // The first reading has refused any fault in a row that is kept.
-      if (!unlessBad(() => where.every((filter) => passes(filter, row[filter.column])) && screen(row, layout) === 'data', false))
+      if (
+        !unlessBad(
+          () => where.every((filter) => passes(filter, row[filter.column])) && screen(row, layout) === 'data',
+          false,
+        )
+      )
         continue;
       const key = keys.map((column) => keyOf(row[column], column, layout));
       if (key.includes('')) continue;
       try {
         const value = item === OTHER ? 0 : this.#valueOf(cell, row, batch);
-        priced.push([key.join('\0'), time ? [item, value, parseTime(row[time.column], time), time.width] : [item, value]]);
+        priced.push([
+          key.join('\0'),
+          time ? [item, value, parseTime(row[time.column], time), time.width] : [item, value],
+        ]);
       } catch (error) {
         if (!this.isGuess || !(error instanceof BadCell)) throw placed(error, () => batch.place(index));
         priced.push([key.join('\0'), [item, NaN]]);
@@ -120,7 +128,10 @@ class Pricer {
       return 0;
     }
     if (!this.#marks.get(column))
-      this.#marks.set(column, this.mark ?? decimalMarkOf(cellsByRow(batch.column(column), batch.length).map(looseText)));
+      this.#marks.set(
+        column,
+        this.mark ?? decimalMarkOf(cellsByRow(batch.column(column), batch.length).map(looseText)),
+      );
     const readings = readingsOf(text, this.#marks.get(column));
     if (readings.length === 1 && Number.isFinite(readings[0])) return readings[0];
     throw new BadCell(

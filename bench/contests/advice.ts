@@ -5,7 +5,7 @@ import path from 'node:path';
 import type { Contest, Entrant } from '../contest.js';
 import { below, powerLaw, seeded } from '../data/random.js';
 import { here, ours, program } from '../entrants.js';
-import { made, OUT, workFolder } from '../workloads.js';
+import { fimi, made, OUT, workFolder } from '../workloads.js';
 import { BY_ORDER, pairs, table } from './tables.js';
 
 const CATALOGUE = 1_000_000;
@@ -30,7 +30,44 @@ function blendModel(): string {
   return file;
 }
 
+const RETAIL_COLUMNS = ['--basket-column', 'InvoiceNo', '--item-column', 'Description'];
+const SHOPS = [
+  ['groceries', 'groceries.csv', []],
+  ['fruithut', 'fruithut_original.txt', []],
+  ['online-retail', 'online_retail.csv.gz', RETAIL_COLUMNS],
+  ['mushroom', 'mushroom.dat', []],
+  ['chess', 'chess.dat', []],
+] as const;
+
+/** Both commands have no flags but those that read the file. Dense data has no target but to end in seconds. */
+export function bundlesOn(folder: string | undefined): Contest[] {
+  return SHOPS.map(([id, name, flags]) => ({
+    id: `bundles-${id}`,
+    work: `\`bundles\`, ${id}`,
+    target: name.endsWith('.dat') ? undefined : 3,
+    prepare() {
+      const args = [fimi(folder, name), ...flags, '--to', 'jsonl', '-o', OUT];
+      return { ours: ours(['bundles', ...args]), rivals: [ours(['pairs', ...args], undefined, '`pairs`')] };
+    },
+  }));
+}
+
 export const advice: Contest[] = [
+  {
+    id: 'bundles-orders',
+    work: '`bundles`, the order table',
+    target: 2,
+    prepare: () => ({ ours: ours(['bundles', table(), ...BY_ORDER, '-o', OUT]), rivals: [pairsOfTable()] }),
+  },
+  {
+    id: 'bundles-memory',
+    work: 'The same in 384 MB',
+    budget: 384,
+    prepare: () => ({
+      ours: ours(['bundles', table(), ...BY_ORDER, '--memory', '384MB', '-o', OUT]),
+      rivals: [pairsOfTable()],
+    }),
+  },
   {
     id: 'blend-train',
     work: '`train --method blend`, the order table',

@@ -72,6 +72,7 @@ const jobs = {
       }
     }
     const options = { time: (/** @type {Pair<string, number>} */ [, time]) => time, allowedLateness: '1s' };
+    /** @type {import('basketflow').Dataset<Pair<import('basketflow').Window, Pair<string, number>>>} */
     const sessions = fromIterable(clicks()).apply(windowed(sessionWindows('1m'), countByKey(), options));
     const sliding = fromIterable(clicks()).apply(windowed(slidingWindows('1m', '30s'), countByKey(), options));
     return sums(sliding.apply(union(sessions)), ([, [, count]]) => count);

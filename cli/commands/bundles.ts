@@ -16,11 +16,16 @@ import {
 } from '../flags.js';
 
 export function addCommand(program: Command): void {
-  const command = basketCommand(program, 'bundles', 'find what sells together beyond chance, with no threshold to choose', [
-    'basketflow bundles orders.csv',
-    'basketflow bundles orders.csv --value-column Quantity --value-column Price --top 20 -o bundles.xlsx',
-    'basketflow bundles baskets.dat --by lift --min-count 20',
-  ]);
+  const command = basketCommand(
+    program,
+    'bundles',
+    'find what sells together beyond chance, with no threshold to choose',
+    [
+      'basketflow bundles orders.csv',
+      'basketflow bundles orders.csv --value-column Quantity --value-column Price --top 20 -o bundles.xlsx',
+      'basketflow bundles baskets.dat --by lift --min-count 20',
+    ],
+  );
   addGroup(command, 'Selection', [
     flag('--top <n>', `how many bundles (default: ${BUNDLE_DEFAULTS.top})`, number),
     flag('--by <measure>', 'rank by the baskets beyond chance, or by their ratio to it (default: extra)').choices(

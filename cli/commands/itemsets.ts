@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { baskets } from '../../baskets/source.js';
 import { countItemsets, itemsetLines, itemsets, type ItemsetOptions } from '../../pipelines/itemsets.js';
 import { DEFAULT_SUPPORT } from '../../pipelines/options.js';
+import { itemsetThresholds } from '../../pipelines/thresholds.js';
 import { Call, inputsOf, type CallFlags } from '../call.js';
 import {
   addCommonFlags,
@@ -14,6 +15,7 @@ import {
   supportFlags,
 } from '../flags.js';
 import { presentLines } from '../present.js';
+import { thresholdAdvice } from '../threshold-advice.js';
 
 export function addCommand(program: Command): void {
   const command = basketCommand(program, 'itemsets', 'find the sets of items that many baskets hold', [
@@ -37,7 +39,8 @@ export function addCommand(program: Command): void {
     const call = new Call(flags, inputs);
     const options = { ...flags, sort: flags.sort ?? call.isInteractive };
     const columns = [...(flags.topPerItem ? ['item'] : []), 'items', 'count', 'support'];
-    const rows = { noun: 'itemset', columns, hint: 'Lower --min-support or --min-count.' };
+    const advise = thresholdAdvice(inputs, flags, 'itemset', (run) => itemsetThresholds(inputs, flags, run));
+    const rows = { noun: 'itemset', columns, hint: 'Lower --min-support or --min-count.', advise };
     if (flags.count) return call.count(itemsets(inputs, options), () => countItemsets(inputs, options, call.run), rows);
     const format = call.format(true);
     if (

@@ -1,5 +1,6 @@
+import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { UsageError } from '../../operators/core/errors.js';
+import { keepStandardInput } from '../../operators/io/kept-input.js';
 import { DEFAULT_SUPPORT } from '../../pipelines/options.js';
 import { findingsFor, pageOf, RANKINGS, REPORT_DEFAULTS, type ReportOptions } from '../../serving/report/report.js';
 import { Call, inputsOf, LOWER_BOTH, type CallFlags } from '../call.js';
@@ -14,10 +15,12 @@ import {
   pruneFlag,
   ruleFlags,
   supportFlags,
+  valueFlag,
 } from '../flags.js';
 
 export function addCommand(program: Command): void {
-  const command = basketCommand(program, 'report', 'write one offline HTML page about the baskets and their rules', [
+  const command = basketCommand(program, 'report', 'write one offline HTML page about what sells together', [
+    'basketflow report orders.csv',
     'basketflow report orders.csv --min-support 0.5% --title "Spring sales" -o report.html',
   ]);
   addGroup(command, 'Rules', [
@@ -27,20 +30,34 @@ export function addCommand(program: Command): void {
     pruneFlag(),
     flag('--top <n>', `most rules on the page (default: ${REPORT_DEFAULTS.top})`, number),
     flag('--by <measure>', `what the best rules are best by (default: ${REPORT_DEFAULTS.by})`).choices(RANKINGS),
+    valueFlag(" (default: a quantity and a price, if the columns' names show them)"),
     algorithmFlag(),
   ]);
-  addCommonFlags(command, [flag('-o, --output <file>', 'the page'), flag('--title <text>', "the page's heading")]);
+  addCommonFlags(command, [
+    flag('-o, --output <file>', 'the page (default on a terminal: report.html)'),
+    flag('--title <text>', "the page's heading"),
+  ]);
   command.action(async (files: string[], flags: ReportOptions & CallFlags) => {
     const inputs = inputsOf(files);
-    const call = new Call(flags, inputs);
+    const output = flags.output ?? (process.stdout.isTTY ? freeName() : undefined);
+    const call = new Call({ ...flags, output }, inputs);
+    keepStandardInput(flags.tempDir);
     const findings = findingsFor(inputs, flags);
     if (call.explained(findings)) return;
-    if (call.isInteractive) throw new UsageError('name a file for the page, as in -o report.html.');
-    const [found] = await findings.collect(call.run);
-    await call.print(pageOf(found, flags));
+    const { found, text } = await pageOf(findings, inputs, flags, call.run);
+    await call.print(text);
+    const shown = found.rules.length < found.total ? `; the page shows the best ${found.rules.length}` : '';
+    const hasNoSupport = (flags.minSupport ?? flags.minCount) === undefined;
     call.summarise(
-      [[found.total, { noun: 'rule', hint: LOWER_BOTH }]],
-      found.rules.length < found.total ? `; the page shows the best ${found.rules.length}` : '',
+      [[found.total, { noun: 'rule', hint: LOWER_BOTH, hasNoSupport }]],
+      shown + (output === flags.output ? '' : `. Open ${output}`),
     );
   });
+}
+
+/** An earlier page is never replaced unasked. */
+function freeName(): string {
+  let name = 'report.html';
+  for (let number = 2; existsSync(name); number++) name = `report-${number}.html`;
+  return name;
 }

@@ -3,6 +3,7 @@ import { FURTHER_MEASURES, MEASURES } from '../../mining/rules/measures.js';
 import type { ItemsetOptions } from '../../pipelines/itemsets.js';
 import { DEFAULT_SUPPORT } from '../../pipelines/options.js';
 import { DEFAULT_CONFIDENCE, furtherMeasures, rules, type RuleOptions } from '../../pipelines/rules.js';
+import { ruleThresholds } from '../../pipelines/thresholds.js';
 import { Call, inputsOf, LOWER_BOTH, type CallFlags } from '../call.js';
 import {
   addCommonFlags,
@@ -19,6 +20,7 @@ import {
   share,
   supportFlags,
 } from '../flags.js';
+import { thresholdAdvice } from '../threshold-advice.js';
 
 export function addCommand(program: Command): void {
   const command = basketCommand(program, 'rules', 'find association rules', [
@@ -66,10 +68,12 @@ export function addCommand(program: Command): void {
     const columns = flags.merge
       ? ['antecedent', 'consequents']
       : ['antecedent', 'consequent', 'count', 'support', 'confidence', 'lift', ...furtherMeasures(flags)];
+    const noun = flags.merge ? 'antecedent' : 'rule';
     return call.emit(rules(inputs, { ...flags, sort: flags.sort ?? call.isInteractive }), {
-      noun: flags.merge ? 'antecedent' : 'rule',
+      noun,
       columns,
       hint: LOWER_BOTH,
+      advise: thresholdAdvice(inputs, flags, noun, (run) => ruleThresholds(inputs, flags, run)),
     });
   });
 }

@@ -18,7 +18,8 @@ export function streamBytes(
 ): AsyncIterable<Buffer> {
   if (file.entry) return entryBytes(file, file.entry, signal, advance);
   const open = file.kind === 'stream' ? peeked.get(file.path) : undefined;
-  if (!open) return inflated(file, () => openStream((file.path === '-' && copyOfStandardInput()) || file.path), signal, advance);
+  if (!open)
+    return inflated(file, () => openStream((file.path === '-' && copyOfStandardInput()) || file.path), signal, advance);
   peeked.delete(file.path);
   signal.addEventListener('abort', () => open.stop.abort(), { once: true });
   return counted(open.all, advance);

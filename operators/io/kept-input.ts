@@ -11,8 +11,16 @@ export function keepStandardInput(folder = os.tmpdir(), mostBytes = Infinity): v
   kept = { folder, room: mostBytes };
 }
 
-export function canReadAgain({ path, kind }: { path: string; kind: string }): boolean {
-  return kind !== 'stream' || (path === '-' && kept !== undefined);
+/** Of a name that the user gave: whether it is no pipe or device, or else is being copied. */
+export function mayBeReadAgain(name: string): boolean {
+  if (name === '-') return kept !== undefined;
+  try {
+    const stats = fs.statSync(name);
+    return stats.isFile() || stats.isDirectory();
+  } catch {
+    // A pattern or a URL.
+    return true;
+  }
 }
 
 /** Once standard input has been read to its end. */

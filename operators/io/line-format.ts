@@ -1,4 +1,5 @@
 /** How a record becomes a line of text. */
+import { csvText, listElement } from './csv-text.js';
 import { jsonRows, toJson } from './json.js';
 
 export type Format = 'lines' | 'jsonl' | 'json' | 'csv' | 'tsv' | 'xlsx' | 'table';
@@ -45,15 +46,6 @@ export function isRow(record: unknown): record is Record<string, unknown> {
   return Object.prototype.toString.call(record) === '[object Object]';
 }
 
-/** An element of a list in a cell. It is quoted if it could be taken for two. */
-export function listElement(text: string): string {
-  return /[,"]/.test(text) ? quote(text) : text;
-}
-
-function quote(text: string): string {
-  return `"${text.replaceAll('"', '""')}"`;
-}
-
 function spellCell(value: unknown): string {
   if (value === undefined || value === null) return '';
   if (typeof value !== 'object') return spellPrimitive(value);
@@ -62,11 +54,10 @@ function spellCell(value: unknown): string {
   return isList ? value.map((element) => listElement(String(element))).join(', ') : toJson(value);
 }
 
-/** Text that a spreadsheet would run as a formula gets a leading apostrophe. */
-export function csvCell(value: unknown, needsQuotes = /[",;\t\n\r]/): string {
-  if (typeof value === 'number' || typeof value === 'bigint') return String(value);
-  const text = spellCell(value).replace(/^[=+\-@\t\r]/, "'$&");
-  return needsQuotes.test(text) ? quote(text) : text;
+export function csvCell(value: unknown, needsQuotes?: RegExp): string {
+  return typeof value === 'number' || typeof value === 'bigint'
+    ? String(value)
+    : csvText(spellCell(value), needsQuotes);
 }
 
 function sheetCell(value: unknown): number | string {

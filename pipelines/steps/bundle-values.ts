@@ -7,6 +7,7 @@ import {
   adapt,
   broadcast,
   flatMap,
+  fromArray,
   groupByKey,
   map,
   operator,
@@ -25,11 +26,15 @@ const UNIT = 1e6;
 type Row = { readonly items: readonly string[] };
 
 /** Where the columns are only guessed, a value that cannot be worked out is NaN. */
-export function withValues<T extends Row>(baskets: Dataset<Basket>, columns: ValueColumns): Operator<T, T & { value: number }> {
+export function withValues<T extends Row>(
+  baskets: Dataset<Basket>,
+  columns: ValueColumns,
+): Operator<T, T & { value: number }> {
   const input = fileInputOf(baskets, '--value-column');
   return operator((found) => {
     const kept = found.apply(persist({ until: 'job' }));
     function valued(own: Dataset<T>, all: readonly Row[]): Dataset<T & { value: number }> {
+      if (all.length === 0) return fromArray([]);
       const numbers = new Map([...new Set(all.flatMap(({ items }) => items))].map((item, number) => [item, number]));
       const sets = all.map(({ items }) => items.map((item) => numbers.get(item) as number));
       const byFirstItem = Array.from(numbers, (): number[] => []);

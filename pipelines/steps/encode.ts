@@ -34,7 +34,7 @@ import {
   type Operator,
   type Pair,
 } from '../../operators/index.js';
-import { DEFAULT_SUPPORT, type MiningOptions } from '../options.js';
+import { DEFAULT_SUPPORT, type Aside, type MiningOptions } from '../options.js';
 
 export interface Corpus {
   readonly vocabulary: Broadcast<Vocabulary>;
@@ -48,16 +48,20 @@ export type ItemCount = Pair<string, number>;
 const ALL_BASKETS = '';
 
 /** The items that reach the threshold, or the first `topItems` of them, after a record of the number of baskets. */
-export function keepFrequent(survey: Broadcast<Omit<Survey, 'filter'>>, topItems: number | undefined): Operator<ItemCount, ItemCount> {
+export function keepFrequent(
+  survey: Broadcast<Omit<Survey, 'filter'>>,
+  topItems: number | undefined,
+  { isAside }: Aside,
+): Operator<ItemCount, ItemCount> {
   const withTotal = mapPartitions<ItemCount, ItemCount>(
     async function* (batches, context) {
       const { baskets } = await context.get(survey);
       if (context.partition === 0) {
-        context.count('baskets', baskets);
+        if (!isAside) context.count('baskets', baskets);
         yield [[ALL_BASKETS, baskets]];
       }
       for await (const batch of batches) {
-        context.count('frequent items', batch.length);
+        if (!isAside) context.count('frequent items', batch.length);
         yield batch;
       }
     },

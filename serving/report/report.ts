@@ -1,16 +1,19 @@
 /** Makes the report: one HTML file that holds its data, its script and its style, and fetches nothing. */
 import { readFileSync } from 'node:fs';
-import { basketsFrom, type BasketSource } from '../../baskets/source.js';
-import { inItemOrder } from '../../mining/vocabulary.js';
+import type { ValueOptions } from '../../baskets/options.js';
+import { basketsFrom, isPaths, type BasketSource } from '../../baskets/source.js';
+import { VALUE_NOTICE } from '../../baskets/values/priced-rows.js';
 import type { Dataset } from '../../operators/core/dataset.js';
 import type { RunOptions } from '../../operators/core/engine.js';
 import { UsageError } from '../../operators/core/errors.js';
+import { mayBeReadAgain } from '../../operators/io/kept-input.js';
 import { findings, type Findings } from '../../pipelines/findings.js';
+import { checkOptions } from '../../pipelines/options.js';
 import type { RuleOptions } from '../../pipelines/rules.js';
 
 export const RANKINGS = ['lift', 'confidence', 'count'] as const;
 
-export interface ReportOptions extends Omit<RuleOptions, 'merge' | 'sort' | 'measures'> {
+export interface ReportOptions extends Omit<RuleOptions, 'merge' | 'sort' | 'measures'>, ValueOptions {
   /** Default: 0.2. */
   minConfidence?: number;
   /** The most rules on the page. Default: 2,000. */
@@ -22,8 +25,9 @@ export interface ReportOptions extends Omit<RuleOptions, 'merge' | 'sort' | 'mea
 
 export interface PageData extends Findings {
   readonly title: string;
-  /** The items of the rules, in item order. */
-  readonly items: readonly string[];
+  /** What was said about the input, and what a row's value was taken to be. */
+  readonly account: readonly string[];
+  readonly valueRule: string | undefined;
   readonly minConfidence: number;
   readonly by: (typeof RANKINGS)[number];
 }
@@ -33,28 +37,45 @@ const MOST_RULES = 50_000;
 
 /** The text of the page. */
 export async function report(source: BasketSource, options: ReportOptions = {}, run: RunOptions = {}): Promise<string> {
-  const [found] = await findingsFor(source, options).collect(run);
-  return pageOf(found, options);
+  return (await pageOf(findingsFor(source, options), source, options, run)).text;
 }
 
 export function findingsFor(source: BasketSource, options: ReportOptions): Dataset<Findings> {
   const { minConfidence = REPORT_DEFAULTS.minConfidence, top = REPORT_DEFAULTS.top, by = REPORT_DEFAULTS.by } = options;
   if (top > MOST_RULES)
     throw new UsageError(`--top can be at most ${MOST_RULES} for a page. The rules command lists them all.`);
-  return findings(basketsFrom(source, options), { ...options, minConfidence, top, by });
+  checkOptions(options);
+  // A rule whose sides meet less often than by chance is no finding.
+  const minLift = Math.max(1, options.minLift ?? 1);
+  const guessesValue = isPaths(source) && [source].flat().every(mayBeReadAgain);
+  return findings(basketsFrom(source, options), { ...options, minConfidence, minLift, top, by }, guessesValue);
 }
 
-export function pageOf(found: Findings, options: ReportOptions): string {
+/** Runs the job. */
+export async function pageOf(
+  job: Dataset<Findings>,
+  source: BasketSource,
+  options: ReportOptions,
+  run: RunOptions,
+): Promise<{ found: Findings; text: string }> {
+  const notices: string[] = [];
+  const onNotice = (text: string): void => (notices.push(text), run.onNotice?.(text));
+  const [found] = await job.collect({ ...run, onNotice });
+  // The page is sent on, and should not tell where its author keeps files.
+  const folders = (isPaths(source) ? [source].flat() : []).map((name) => /^.*[\\/](?=.)/.exec(name)?.[0] ?? '');
+  const said = notices.map((notice) => folders.reduce((text, folder) => text.replaceAll(folder, ''), notice));
+  return { found, text: htmlOf(found, said, options) };
+}
+
+function htmlOf(found: Findings, notices: readonly string[], options: ReportOptions): string {
   const {
     title = REPORT_DEFAULTS.title,
     minConfidence = REPORT_DEFAULTS.minConfidence,
     by = REPORT_DEFAULTS.by,
   } = options;
-  const items = inItemOrder(
-    [...new Set(found.rules.flatMap((rule) => [...rule.antecedent, ...rule.consequent]))],
-    String,
-  );
-  const data: PageData = { ...found, title, items, minConfidence, by };
+  const account = notices.filter((text) => !text.startsWith(VALUE_NOTICE));
+  const valueRule = notices.find((text) => text.startsWith(VALUE_NOTICE));
+  const data: PageData = { ...found, title, account, valueRule, minConfidence, by };
   const [script, style] = ['report-page.js', 'report-style.css'].map((name) =>
     readFileSync(new URL(name, import.meta.url), 'utf8'),
   );

@@ -36,7 +36,7 @@ const TYPES = {
     ['PLAIN', 'RLE_DICTIONARY'],
   ],
   DOUBLE: [
-    [0, 1.5, -2, 1e21],
+    [0, 1.5, -2, 1e15, 1e-7],
     ['PLAIN', 'RLE_DICTIONARY', 'BYTE_STREAM_SPLIT'],
   ],
   BOOLEAN: [
@@ -76,6 +76,17 @@ describe('Parquet', () => {
       }),
       { numRuns: 60 },
     ));
+
+  it('refuses an id too long for its floats', async () => {
+    const both = [
+      { name: 'order', type: 'STRING', data: ['a'] },
+      { name: 'item', type: 'DOUBLE', data: [1e21] },
+    ];
+    const error = await read(fileWith(written(both, {}), 'a.parquet'), COLUMNS)
+      .collect({ runner: 'direct' })
+      .catch(String);
+    expect(error).to.match(/"1e\+21" is a long number/);
+  });
 
   it('gives baskets or a clear error when a byte of a plain or coded column is damaged', () =>
     fc.assert(

@@ -371,8 +371,8 @@ describe('cleaning items', () => {
 
 describe('the messages of the reader', () => {
   it('name only flags that exist', async () => {
-    const { stdout: help } = await succeeds(['help', 'rules']);
-    const flagsIn = (text) => text.match(/(?<![\w-])--[a-z][a-z-]*[a-z](?![\w$-])/g) ?? [];
+    const { stdout: help } = await succeeds(['help', 'bundles']);
+    const flagsIn = (text) => text.match(/(?<![\w[-])--[a-z][a-z-]*[a-z](?![\w$-])/g) ?? [];
     const known = new Set(flagsIn(help));
     const folder = path.join(root, 'baskets');
     const named = fs

@@ -18,7 +18,7 @@ export function blocksOf(page) {
   return Array.from(text.matchAll(/^```(.*)\n([^]*?)^```$/gm), ([, kind, body]) => ({ kind, body }));
 }
 
-/** `kind` is `sh`, or `sh` and the name of what its commands need. Returns what each block printed. */
+/** `kind` is `sh`, or `sh` and the name of what its commands need, or a list of those. Returns what each block printed. */
 export async function runExamples(page, kind, env = {}) {
   const cwd = folderWith({ 'node_modules/.keep': '', 'bin/.keep': '' });
   const links = { data: 'data', 'node_modules/basketflow': '.', 'node_modules/split2': 'node_modules/split2' };
@@ -29,7 +29,7 @@ export async function runExamples(page, kind, env = {}) {
   for (const [index, block] of blocks.entries()) {
     const file = /^\/\/ (\S+)\n/.exec(block.body) ?? /^\w+ (\S+\.\w+)$/.exec(block.kind);
     if (file) fs.writeFileSync(path.join(cwd, file[1]), block.body);
-    if (block.kind !== kind) continue;
+    if (![kind].flat().includes(block.kind)) continue;
     const { status, stdout, stderr } = await start('bash', ['-eo', 'pipefail', '-c', block.body], {
       cwd,
       env: { ...env, PATH: `${cwd}/bin:${process.env.PATH}` },

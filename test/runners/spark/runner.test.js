@@ -1,14 +1,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { fromIterable, itemsets, readLines, writeLines } from 'basketflow';
+import { bundles, fromIterable, itemsets, readLines, writeLines } from 'basketflow';
 import { expect } from 'chai';
 import { counting, shuffledValues, SURVIVORS } from '../../fixtures/jobs.js';
 import { basketsOf } from '../../support/arbitraries.js';
 import * as brute from '../../support/brute-force.js';
 import { failureOf } from '../../support/command.js';
 import { conformance } from '../../support/conformance.js';
-import { folderWith } from '../../support/files.js';
+import { folderWith, root } from '../../support/files.js';
 import { CONF, LOOPBACK, withSpark } from '../../support/spark.js';
 
 withSpark('the spark runner', function () {
@@ -48,6 +48,11 @@ withSpark('the spark runner', function () {
       partitions: 1,
     });
     expect(brute.canonical(found)).to.eql(brute.canonical(brute.itemsets(baskets, { minCount: 5, maxLength: 2 })));
+  });
+
+  it('finds bundles and their values as the direct runner does', async () => {
+    const job = bundles(path.join(root, 'data/orders.csv'), { valueColumn: 'Quantity', top: 20 });
+    expect(await job.collect({ ...run, partitions: 1 })).to.eql(await job.collect({ runner: 'direct' }));
   });
 
   it("reads and writes through Hadoop's file systems, with lines whole at every split", async () => {

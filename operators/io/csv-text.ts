@@ -1,0 +1,16 @@
+/** Text in a cell of CSV. The report's page uses it too, so it imports nothing. */
+
+/** An element of a list in a cell. It is quoted if it could be taken for two. */
+export function listElement(text: string): string {
+  return /[,"]/.test(text) ? quote(text) : text;
+}
+
+/** Text that a spreadsheet would run as a formula gets a leading apostrophe. */
+export function csvText(text: string, needsQuotes = /[",;\t\n\r]/): string {
+  const safe = text.replace(/^[=+\-@\t\r]/, "'$&");
+  return needsQuotes.test(safe) ? quote(safe) : safe;
+}
+
+function quote(text: string): string {
+  return `"${text.replaceAll('"', '""')}"`;
+}

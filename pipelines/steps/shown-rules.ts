@@ -1,0 +1,92 @@
+/** The rules of a report. With no threshold from the user, the usual support gives way where it finds a flood or nothing. */
+import { compareSets, TopSets } from '../../mining/collectors/top-sets.js';
+import { countRecords } from '../../mining/packed.js';
+import type { MinerInput } from '../../mining/table/numbered-baskets.js';
+import { leastCount } from '../../mining/vocabulary.js';
+import {
+  adapt,
+  BoundedHeap,
+  broadcast,
+  firstBy,
+  map,
+  persist,
+  type Broadcast,
+  type Dataset,
+} from '../../operators/index.js';
+import { frequentSets } from '../frequent-sets.js';
+import { DEFAULT_SUPPORT, UNLIMITED, type Aside } from '../options.js';
+import type { Rule } from '../rule-row.js';
+import { arrangeRules, checkRuleOptions, chooseRules, type RuleOptions } from '../rules.js';
+import type { Corpus } from './encode.js';
+import { oneRecord } from './one-record.js';
+import { total } from './total.js';
+
+export interface ShownRules {
+  readonly minCount: number;
+  readonly maxLength: number | undefined;
+  /** How many rules there are, and the best of them. */
+  readonly total: number;
+  readonly rules: readonly Rule[];
+}
+
+const FLOOD_SETS = 200_000;
+const ENOUGH_SETS = 2000;
+
+/** One record. `commonest` is searched for a support. */
+export function shownRules(text: Dataset<MinerInput>, commonest: Corpus, options: RuleOptions): Dataset<ShownRules> {
+  const { minSupport, minCount, minLength = 2, maxLength = UNLIMITED } = options;
+  checkRuleOptions(options);
+  if ((minSupport ?? minCount) !== undefined) return rulesAt(text, options);
+
+  /** The counts of the `top` most frequent sets that reach a support. */
+  function topCounts(top: number, support: number): Broadcast<readonly number[]> {
+    const sets = frequentSets({
+      baskets: commonest.baskets,
+      items: commonest.vocabulary.map(({ counts, baskets }) => {
+        return { counts, baskets, minCount: Math.max(2, leastCount(support, baskets)) };
+      }),
+      goal: { kind: 'all', minLength: 2, maxLength: Math.min(maxLength, UNLIMITED) },
+      top,
+      collector: (goal, least, { memory }) =>
+        new TopSets(goal, least, false, () => new BoundedHeap(top, compareSets), memory / 4),
+    });
+    return broadcast(sets.apply(map(([, [count]]) => count)).apply(firstBy(top, (a, b) => b - a)));
+  }
+  const name = { name: 'choose a support' };
+  function raised(counts: readonly number[]): Dataset<ShownRules> {
+    const last = counts[FLOOD_SETS - 1];
+    // No count parts sets that all have the same one.
+    if (counts[0] === last) return rulesAt(text, { ...options, maxLength: Math.max(2, minLength) });
+    return rulesAt(text, { ...options, minCount: last + 1 });
+  }
+  function loweredIfEmpty(): Dataset<ShownRules> {
+    const usual = rulesAt(text, options).apply(persist({ until: 'job' }));
+    const lowered = (own: Dataset<ShownRules>, counts: readonly number[], before: number): Dataset<ShownRules> => {
+      const least = counts.length < ENOUGH_SETS ? 2 : counts[ENOUGH_SETS - 1] + 1;
+      return least < before ? rulesAt(text, { ...options, minCount: least, isAside: true }) : own;
+    };
+    const decide = (own: Dataset<ShownRules>, [found]: readonly ShownRules[]): Dataset<ShownRules> =>
+      found.total > 0
+        ? own
+        : own.apply(adapt(topCounts(ENOUGH_SETS, 0), (same, counts) => lowered(same, counts, found.minCount), name));
+    return usual.apply(adapt(broadcast(usual), decide, name));
+  }
+  return text.apply(
+    adapt(
+      topCounts(FLOOD_SETS, DEFAULT_SUPPORT),
+      (_, counts) => (counts.length < FLOOD_SETS ? loweredIfEmpty() : raised(counts)),
+      name,
+    ),
+  );
+}
+
+function rulesAt(text: Dataset<MinerInput>, options: RuleOptions & Aside): Dataset<ShownRules> {
+  const { vocabulary, chosen } = chooseRules(text, options);
+  const all = chosen.apply(persist({ until: 'job' }));
+  const best = arrangeRules(all, vocabulary, { ...options, merge: false }) as Dataset<Rule>;
+  return oneRecord(
+    'report',
+    [vocabulary, total(all.apply(map(countRecords))), broadcast(best, { tooLarge: 'Lower --top.' })],
+    ({ minCount }, count, rules): ShownRules => ({ minCount, maxLength: options.maxLength, total: count, rules }),
+  );
+}
