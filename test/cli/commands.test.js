@@ -83,6 +83,7 @@ describe('the command', () => {
       'batch',
       'pairs',
       'related',
+      'bundles',
       'baskets',
       'train',
       'evaluate',

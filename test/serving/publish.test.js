@@ -111,6 +111,17 @@ for (const [program, startServer] of Object.entries({ 'redis-server': startRedis
         });
         expect(JSON.parse(printed).map(({ item }) => item)).to.eql(['honey', 'milk']);
       });
+
+      it('runs the guide to its end', async () => {
+        const printed = await runExamples('docs/guide.md', ['sh', 'sh redis'], {
+          BASKETFLOW_URL: database.url.replace('//', `//default:${encodeURIComponent(PASSWORD)}@`),
+        });
+        expect(
+          JSON.parse(printed.at(-1))
+            .slice(0, 2)
+            .map(({ related }) => related),
+        ).to.have.members(['bread', 'butter']);
+      });
     }
 
     it('does not replace what it did not make', async () => {

@@ -131,7 +131,7 @@ function draw(nodes: Point[], arrows: Arrow[], width: number, color: Plot.ScaleO
   });
 }
 
-const LETTER_WIDTH = 6.6;
+const LETTER_WIDTH = 7;
 const LINE_HEIGHT = 15;
 
 /** Moves the nodes into the frame. Each label takes the first place near its node that no other label or node has. */
