@@ -1,5 +1,4 @@
 /** What makes a set a bundle, and how bundles rank. docs/mining.md defines them. */
-import { compareValues } from '../../operators/core/compare.js';
 import { endOf, FIELDS, LENGTH, type Packed } from '../packed.js';
 import type { RecordTable } from '../record-table.js';
 import { logChoose, logPValue } from '../rules/fisher.js';
@@ -28,7 +27,10 @@ export interface IdBundle {
 }
 
 export function compareBundles(a: IdBundle, b: IdBundle): number {
-  return b.score - a.score || a.ids.length - b.ids.length || compareValues(a.ids, b.ids);
+  const order = b.score - a.score || a.ids.length - b.ids.length;
+  if (order !== 0) return order;
+  const at = a.ids.findIndex((id, place) => id !== b.ids[place]);
+  return at < 0 ? 0 : a.ids[at] - b.ids[at];
 }
 
 /** A p-value that equals its limit must pass, though both are rounded. */

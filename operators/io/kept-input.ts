@@ -31,7 +31,10 @@ export function copyOfStandardInput(): string | undefined {
 /** Passes on the bytes of standard input, and copies them if that was asked for. */
 export async function* keeping(pieces: AsyncIterable<Buffer>, signal: AbortSignal): AsyncGenerator<Buffer> {
   const own = kept;
-  if (!own || own.copy) return yield* pieces;
+  if (!own || own.copy) {
+    yield* pieces;
+    return;
+  }
   const copy = (own.copy = temporary(own.folder, 'basketflow-input'));
   let descriptor: number | undefined;
   function write(piece: Buffer): void {

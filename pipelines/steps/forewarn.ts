@@ -22,7 +22,10 @@ export function forewarned({ vocabulary, baskets }: Corpus, wanted: Wanted, isFi
       const { counts, minCount, baskets: all } = await context.get(vocabulary);
       const ints = counts.reduce((sum, count) => sum + count, FIELDS * all);
       const share = Math.min(1, SAMPLE_INTS / ints, ENOUGH_SAMPLED / minCount);
-      if (context.partition > 0 || (share < 1 && share * minCount < LEAST_SAMPLED)) return yield* batches;
+      if (context.partition > 0 || (share < 1 && share * minCount < LEAST_SAMPLED)) {
+        yield* batches;
+        return;
+      }
       const [sample, draws] = [new Packer(), new Int32Array(1)];
       const random = (): number => (draws[0]++, hashInts(draws, 0, 1) / 2 ** 31);
       let sampled = 0;

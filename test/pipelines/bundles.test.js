@@ -7,7 +7,7 @@ import { failureOf } from '../support/command.js';
 import { fileWith } from '../support/files.js';
 
 const direct = { runner: 'direct' };
-const withoutP = (rows) => rows.map(({ pValue: _, ...rest }) => rest);
+const withoutP = (rows) => rows.map((row) => ({ ...row, pValue: 0 }));
 
 function expectSame(found, wanted) {
   expect(withoutP(found)).to.eql(withoutP(wanted));

@@ -8,7 +8,10 @@ export function matrixChart(selection: Selection, width: number): HTMLElement {
   const [box, colourOf] = [element('div', { className: 'scroll' }), liftColours(selection.all)];
   const [size, letters] = width < 450 ? [7, 16] : [11, 26];
   selection.watch(() => {
-    const rules = selection.rules({ cell: undefined });
+    const all = selection.rules({ cell: undefined });
+    // A longer rule would lend its lift to each item of its antecedent, deserved or not.
+    const shortest = all.reduce((least, { antecedent }) => Math.min(least, antecedent.length), Infinity);
+    const rules = all.filter(({ antecedent }) => antecedent.length === shortest);
     const columns = commonest(
       rules.flatMap(({ consequent }) => consequent),
       size,

@@ -40,8 +40,7 @@ export function bundleList({ bundles, valueRule }: PageData): HTMLElement {
 }
 
 function sentenceOf({ items, count, extra, lift, value }: Bundle): (Node | string)[] {
-  const worth =
-    typeof value === 'number' ? [' In those baskets they brought in ', element('strong', {}, money(value)), '.'] : [];
+  const worth = typeof value === 'number' ? [' There they brought in ', element('strong', {}, money(value)), '.'] : [];
   return [
     ...listed(items.map((item) => element('bdi', {}, item))),
     ` were bought together in ${whole(count)} baskets, ${whole(Math.round(extra))} more than chance would give (${times(lift)}).`,

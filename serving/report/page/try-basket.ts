@@ -8,7 +8,7 @@ const SHOWN_CAUSES = 3;
 function why({ because }: Reason): (Node | string)[] {
   const causes = because.filter(({ weight }) => weight > 0).slice(0, SHOWN_CAUSES);
   const named = causes.map(({ item, weight }) =>
-    element('span', {}, element('bdi', {}, item), ` (+${weight.toFixed(weight < 0.01 ? 3 : 2)})`),
+    element('span', {}, element('bdi', {}, item), ` (+${weight.toFixed(3)})`),
   );
   return causes.length > 0 ? [' goes with ', ...listed(named)] : [' is a best seller'];
 }

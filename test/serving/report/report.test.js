@@ -161,7 +161,7 @@ needs(
     const [{ extra }] = await bundles(file).collect();
     expect(await page.locator('#bundles li').allTextContents()).to.eql([
       `${honey} and ${tea} were bought together in 25 baskets, ${Math.round(extra)} more than chance would give (2.4×). ` +
-        'In those baskets they brought in 175.00.',
+        'There they brought in 175.00.',
     ]);
     expect(await page.locator('html').evaluate((root) => root.scrollWidth)).to.equal(360);
   });
