@@ -1,18 +1,9 @@
 /** The rules of a report. With no threshold from the user, the usual support gives way where it finds a flood or nothing. */
-import { compareSets, TopSets } from '../../mining/collectors/top-sets.js';
+import { endsOfTop, TopCounts } from '../../mining/collectors/top-counts.js';
 import { countRecords } from '../../mining/packed.js';
 import type { MinerInput } from '../../mining/table/numbered-baskets.js';
 import { leastCount } from '../../mining/vocabulary.js';
-import {
-  adapt,
-  BoundedHeap,
-  broadcast,
-  firstBy,
-  map,
-  persist,
-  type Broadcast,
-  type Dataset,
-} from '../../operators/index.js';
+import { adapt, broadcast, map, persist, type Broadcast, type Dataset } from '../../operators/index.js';
 import { frequentSets } from '../frequent-sets.js';
 import { DEFAULT_SUPPORT, UNLIMITED, type Aside } from '../options.js';
 import type { Rule } from '../rule-row.js';
@@ -29,6 +20,8 @@ export interface ShownRules {
   readonly rules: readonly Rule[];
 }
 
+type Ends = NonNullable<ReturnType<typeof endsOfTop>>;
+
 const FLOOD_SETS = 200_000;
 const ENOUGH_SETS = 2000;
 
@@ -38,8 +31,8 @@ export function shownRules(text: Dataset<MinerInput>, commonest: Corpus, options
   checkRuleOptions(options);
   if ((minSupport ?? minCount) !== undefined) return rulesAt(text, options);
 
-  /** The counts of the `top` most frequent sets that reach a support. */
-  function topCounts(top: number, support: number): Broadcast<readonly number[]> {
+  /** Undefined if fewer than `top` sets reach the support. */
+  function topCounts(top: number, support: number): Broadcast<Ends | undefined> {
     const sets = frequentSets({
       baskets: commonest.baskets,
       items: commonest.vocabulary.map(({ counts, baskets }) => {
@@ -47,34 +40,30 @@ export function shownRules(text: Dataset<MinerInput>, commonest: Corpus, options
       }),
       goal: { kind: 'all', minLength: 2, maxLength: Math.min(maxLength, UNLIMITED) },
       top,
-      collector: (goal, least, { memory }) =>
-        new TopSets(goal, least, false, () => new BoundedHeap(top, compareSets), memory / 4),
+      collector: (goal, least) => new TopCounts(goal, least, top),
     });
-    return broadcast(sets.apply(map(([, [count]]) => count)).apply(firstBy(top, (a, b) => b - a)));
+    return broadcast(sets).map((found) => endsOfTop(found, top));
   }
   const name = { name: 'choose a support' };
-  function raised(counts: readonly number[]): Dataset<ShownRules> {
-    const last = counts[FLOOD_SETS - 1];
-    // No count parts sets that all have the same one.
-    if (counts[0] === last) return rulesAt(text, { ...options, maxLength: Math.max(2, minLength) });
-    return rulesAt(text, { ...options, minCount: last + 1 });
-  }
+  /** No count parts sets that all have the same one, so then their length is capped. */
+  const belowTop = ({ first, last }: Ends): { minCount: number; maxLength?: number } =>
+    first === last ? { minCount: last, maxLength: Math.max(2, minLength) } : { minCount: last + 1 };
   function loweredIfEmpty(): Dataset<ShownRules> {
     const usual = rulesAt(text, options).apply(persist({ until: 'job' }));
-    const lowered = (own: Dataset<ShownRules>, counts: readonly number[], before: number): Dataset<ShownRules> => {
-      const least = counts.length < ENOUGH_SETS ? 2 : counts[ENOUGH_SETS - 1] + 1;
-      return least < before ? rulesAt(text, { ...options, minCount: least, isAside: true }) : own;
+    const lowered = (own: Dataset<ShownRules>, ends: Ends | undefined, before: number): Dataset<ShownRules> => {
+      const lower = ends ? belowTop(ends) : { minCount: 2 };
+      return lower.minCount < before ? rulesAt(text, { ...options, ...lower, isAside: true }) : own;
     };
     const decide = (own: Dataset<ShownRules>, [found]: readonly ShownRules[]): Dataset<ShownRules> =>
       found.total > 0
         ? own
-        : own.apply(adapt(topCounts(ENOUGH_SETS, 0), (same, counts) => lowered(same, counts, found.minCount), name));
+        : own.apply(adapt(topCounts(ENOUGH_SETS, 0), (same, ends) => lowered(same, ends, found.minCount), name));
     return usual.apply(adapt(broadcast(usual), decide, name));
   }
   return text.apply(
     adapt(
       topCounts(FLOOD_SETS, DEFAULT_SUPPORT),
-      (_, counts) => (counts.length < FLOOD_SETS ? loweredIfEmpty() : raised(counts)),
+      (_, ends) => (ends ? rulesAt(text, { ...options, ...belowTop(ends) }) : loweredIfEmpty()),
       name,
     ),
   );
