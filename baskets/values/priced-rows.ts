@@ -29,11 +29,12 @@ export function pricedRows(
   numbers: ReadonlyMap<string, number>,
 ): Dataset<Pair<string, PricedRow>> {
   return readAgain(input, async function* (part, { plans, cleaning }, context) {
+    // A sum over only those files for which a guess is found would be too low.
+    if (wanted === null && plans.some(({ layout }) => valueColumnsIn(layout, null, '').length === 0)) return;
     const decoder = new PieceDecoder(false, true, undefined, context);
     for (const piece of part) {
       const plan = plans[piece.plan];
       const values = valueColumnsIn(plan.layout, wanted, piece.range.file.name);
-      if (values.length === 0) continue;
       const layout = { ...plan.layout, values, watched: undefined };
       context.notice(`${VALUE_NOTICE}${values.map((column) => titleOf(layout, column)).join(' × ')}.`);
       const pricer = new Pricer(layout, cleaning, numbers, input.choices[0].decimalMark, wanted === null, context);

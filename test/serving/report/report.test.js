@@ -166,6 +166,19 @@ needs(
     expect(await page.locator('html').evaluate((root) => root.scrollWidth)).to.equal(360);
   });
 
+  it('gives no value where only some files have prices', async () => {
+    const rows = (price) =>
+      Array.from({ length: 60 }, (_, order) =>
+        (order < 25 ? ['tea', 'honey'] : ['soap']).map((item) => `${price}${order},${item},${price}`),
+      );
+    const files = [
+      ['Price', 1],
+      ['Note', 2],
+    ].map(([name, price]) => fileWith([`Order,Product,${name}`, ...rows(price).flat()].join('\n'), 'till.csv'));
+    expect(await (await open(await report(files[0]))).textContent('#bundles li')).to.include('brought in 50.00');
+    expect(await (await open(await report(files))).textContent('#bundles li')).to.match(/in 50 baskets.*×\)\.$/);
+  });
+
   it('chooses a support where the usual one gives nothing, or a flood', async () => {
     const sparse = Array.from({ length: 900 }, (_, basket) => [`a${basket % 300}`, `b${basket % 300}`]);
     expect(await (await open(await report(sparse))).textContent('#filters [role=status]')).to.equal('600 of 600 rules');
