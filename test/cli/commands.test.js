@@ -118,7 +118,8 @@ describe('the command', () => {
     const wide = `${Array.from({ length: 28 }, (_, index) => index).join(' ')}\n`;
     const script = 'set -o pipefail; "$0" "$1" itemsets "$2" --min-count 2 --to fimi --memory 384MB | head -1';
     const result = await start('bash', ['-c', script, process.execPath, bin, fileWith(wide + wide)]).done;
-    expect(result).to.deep.include({ status: 0, stderr: '', leftovers: [] });
+    expect(result).to.deep.include({ status: 0, leftovers: [] });
+    expect(result.stderr).to.match(/^there will be roughly 300,000,000 itemsets.*\n$/);
     expect(result.stdout).to.match(/^[\d ]+\(2\)\n$/);
   });
 
