@@ -95,7 +95,7 @@ const { metafile } = await build({
   plugins: [requireBuiltins, shareOneChunk],
   logLevel: 'warning',
 });
-fs.cpSync('runners/spark/bridge', 'dist/bridge', { recursive: true, filter: (name) => !name.includes('cache') });
+fs.cpSync('runners/spark/bridge', 'dist/bridge', { recursive: true });
 fs.chmodSync('dist/basketflow.js', 0o755);
 
 const page = await build({

@@ -7,11 +7,32 @@
  */
 import { CsvScanner } from '../../mining/table/csv-scanner.js';
 import { asBuffer, chunksOf, lineStart, longestLine, type ChunkOptions } from '../../operators/io/chunks.js';
-import type { InputFile } from '../../operators/io/files.js';
+import type { FileRange, InputFile } from '../../operators/io/files.js';
 import { QUOTE, type Dialect } from './csv.js';
 
 /** The guesses are compared after this many bytes, and then each time that those have grown fourfold. */
 const FIRST_LOOK_BYTES = 16 * 1024;
+
+/**
+ * Moves both ends of a range on to the start of a record. The file's ranges end `spacing` apart, and neighbours agree without
+ * a word: an end that shows no record before the next is given up, and the range before it reads on.
+ */
+export async function wholeRecords(
+  { file, start, end }: FileRange,
+  spacing: number,
+  dialect: Dialect,
+  context: ChunkOptions,
+): Promise<FileRange | undefined> {
+  async function cutNear(position: number): Promise<number | undefined> {
+    const cut = await recordStart(file, position, dialect, context);
+    return cut !== undefined && cut < Math.min(position + spacing, file.size) ? cut : undefined;
+  }
+  const first = start === 0 ? 0 : await cutNear(start);
+  if (first === undefined) return undefined;
+  let last: number | undefined;
+  for (let near = end; near < file.size && last === undefined; near += spacing) last = await cutNear(near);
+  return { file, start: first, end: last ?? file.size };
+}
 
 /** Where a record starts at or soon after `position`, or undefined if the text there does not show it. */
 export async function recordStart(

@@ -9,7 +9,6 @@ import type { TaskContext } from '../../operators/core/context.js';
 import { BasketflowError, UsageError } from '../../operators/core/errors.js';
 import { asBuffer, chunksOf, firstInvalidUtf8, placeOf, type Chunk } from '../../operators/io/chunks.js';
 import type { FileRange, InputFile } from '../../operators/io/files.js';
-import { isUrl } from '../../operators/io/path-syntax.js';
 import { readAt } from '../../operators/io/storage.js';
 import { guessEncoding, UTF8 } from './guess-encoding.js';
 
@@ -86,7 +85,7 @@ export async function* utf8Chunks(
       continue;
     }
     if (!encoding) {
-      const sample = file.kind === 'plain' && !isUrl(file.path) ? firstBeyondAscii(file) : bytes;
+      const sample = file.kind === 'plain' ? firstBeyondAscii(file) : bytes;
       encoding = await guessEncoding(sample, () => placeOf(chunk, firstInvalidUtf8(bytes)));
       if (encoding !== UTF8)
         context.notice(`${file.name} is not UTF-8, and was read as ${encoding}. --encoding overrides that.`);

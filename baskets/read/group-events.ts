@@ -3,7 +3,7 @@ import { Grouper, type Grouped } from '../../mining/table/grouper.js';
 import { numberedBaskets, type NumberedBaskets } from '../../mining/table/numbered-baskets.js';
 import { EXACT, EXACT_END } from '../../mining/text/basket-text.js';
 import { inBatches } from '../../operators/core/batcher.js';
-import type { Resources } from '../../operators/core/context.js';
+import { workersFor, type Resources } from '../../operators/core/context.js';
 import type { Dataset } from '../../operators/core/dataset.js';
 import { mapPartitions } from '../../operators/map-partitions.js';
 import { partitionBy } from '../../operators/partition-by.js';
@@ -22,11 +22,9 @@ const FEW_ROWS = 100_000;
 const FEW_ROWS_BYTES = 32 * 2 ** 20;
 
 /** `rows` is about how many there are, and undefined where that cannot be told. A wrong guess costs only time. */
-export function planShuffle(
-  rows: number | undefined,
-  ordered: boolean,
-  { workers, partitions, taskMemory }: Resources,
-): RowShuffle {
+export function planShuffle(rows: number | undefined, ordered: boolean, resources: Resources): RowShuffle {
+  const { partitions, taskMemory } = resources;
+  const workers = workersFor(ROW_BYTES * (rows ?? 0), resources);
   const isFew = rows !== undefined && rows < FEW_ROWS;
   // The sort of ordered baskets stores them first, so the table has its task's memory to itself.
   const memory = Math.min(isFew ? FEW_ROWS_BYTES : 2 * USUAL_TABLE_BYTES, taskMemory);

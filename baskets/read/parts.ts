@@ -2,10 +2,8 @@
 import type { Resources } from '../../operators/core/context.js';
 import type { Split } from '../../operators/core/graph.js';
 import { chunksOf, dropLines, type Chunk, type ChunkOptions } from '../../operators/io/chunks.js';
-import { inflatedSize, rangesIn, splitSize, type FileRange, type InputFile } from '../../operators/io/files.js';
-import { isUrl } from '../../operators/io/path-syntax.js';
-import { dialectOf, isDirect, type FilePlan, type PlannedFile } from '../file-plan.js';
-import { recordStart } from '../formats/csv-cuts.js';
+import { inflatedSize, splitSize, type FileRange, type InputFile } from '../../operators/io/files.js';
+import { isDirect, type FilePlan, type PlannedFile } from '../file-plan.js';
 import { isUtf16 } from '../formats/encodings.js';
 
 /** A range of a file, or one of its row groups. */
@@ -14,6 +12,8 @@ export interface Piece {
   readonly plan: number;
   readonly range: FileRange;
   readonly group?: number;
+  /** Set when the range's ends are only near where records start. The file's other ends follow at this distance. */
+  readonly spacing?: number;
 }
 
 /** What one task reads, in order. */
@@ -51,11 +51,9 @@ export async function partsOf(
         bytes: weightOf(planned, plans[plan]),
         storedBytes: (plans[plan].sheet?.cells ?? file.entry)?.storedBytes ?? file.size,
       });
-    else {
-      for (const own of await rangesOf(range, plans[plan], target, { resources, signal })) {
-        pieces.push({ part: { plan, range: own }, bytes: own.end - own.start });
-      }
-    }
+    else
+      for (const part of await piecesOf({ plan, range }, plans[plan], target, { resources, signal }))
+        pieces.push({ part, bytes: part.range.end - part.range.start });
   }
   return pack(pieces, target);
 }
@@ -68,7 +66,7 @@ function weightOf({ file, groups }: PlannedFile, { sheet }: FilePlan): number {
   return groups?.reduce((sum, { bytes }) => sum + bytes, 0) ?? sheet?.cells.bytes ?? inflatedSize(file);
 }
 
-/** Joins neighbours, as far as that brings their part nearer its share. A stream, and each file at a URL, stays apart. */
+/** Joins neighbours, as far as that brings their part nearer its share. A stream stays apart. */
 function pack(pieces: readonly Split<Piece>[], target: number): Split<Part>[] {
   const parts: { part: Piece[]; bytes: number; storedBytes: number; stream?: 'divisible' }[] = [];
   // A job needs a partition even if no file has a row.
@@ -77,7 +75,7 @@ function pack(pieces: readonly Split<Piece>[], target: number): Split<Part>[] {
   for (const { part: piece, bytes, storedBytes = bytes, stream } of pieces) {
     const share = Math.floor((passed + bytes / 2) / target);
     const last = parts.at(-1);
-    if (last && share === lastShare && !stream && !last.stream && canFollow(piece, last.part[0])) {
+    if (last && share === lastShare && !stream && !last.stream) {
       last.part.push(piece);
       last.bytes += bytes;
       last.storedBytes += storedBytes;
@@ -89,24 +87,24 @@ function pack(pieces: readonly Split<Piece>[], target: number): Split<Part>[] {
   return parts;
 }
 
-/** A task is brought the bytes of only one file at a URL, so only that file's row groups can share it. */
-function canFollow({ range, group }: Piece, first: Piece): boolean {
-  const paths = [range.file.path, first.range.file.path];
-  return !paths.some(isUrl) || (paths[0] === paths[1] && group !== undefined);
-}
-
-async function rangesOf(whole: FileRange, plan: FilePlan, target: number, context: ChunkOptions): Promise<FileRange[]> {
-  const { file } = whole;
-  const { format, skip } = plan;
+/** Nothing is read where the file is cut. Each task finds the records there itself. */
+async function piecesOf(
+  whole: Piece,
+  { skip, format }: FilePlan,
+  target: number,
+  context: ChunkOptions,
+): Promise<Piece[]> {
+  const { file } = whole.range;
+  const spacing = Math.ceil(file.size / Math.round(file.size / target));
   // The first range holds all the lines before the data.
-  const least = skip > 0 ? await endOfLines(whole, skip, context) : 1;
+  const least = skip > 0 ? await endOfLines(whole.range, skip, context) : 1;
   const starts = [0];
-  for (const { start: near } of rangesIn(file, target)) {
-    if (near < least || near <= starts[starts.length - 1]) continue;
-    const start = format === 'csv' ? await recordStart(file, near, dialectOf(plan), context) : near;
-    if (start !== undefined && start > starts[starts.length - 1] && start < file.size) starts.push(start);
-  }
-  return starts.map((start, index) => ({ file, start, end: starts[index + 1] ?? file.size }));
+  for (let start = spacing * Math.ceil(least / spacing); start < file.size; start += spacing) starts.push(start);
+  return starts.map((start, index) => ({
+    ...whole,
+    range: { file, start, end: starts[index + 1] ?? file.size },
+    ...(format === 'csv' && { spacing }),
+  }));
 }
 
 /** The offset of the byte after the first `lines` lines. */

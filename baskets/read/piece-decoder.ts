@@ -18,6 +18,7 @@ import { columnAdder } from '../clean/added-columns.js';
 import { FillDown } from '../clean/fill-down.js';
 import { dialectOf, isDirect, takeHeld, type FilePlan } from '../file-plan.js';
 import { parseData } from '../formats/arff.js';
+import { wholeRecords } from '../formats/csv-cuts.js';
 import { CsvReader, QUOTE } from '../formats/csv.js';
 import { utf8Chunks } from '../formats/encodings.js';
 import { JsonRows } from '../formats/json.js';
@@ -67,9 +68,13 @@ export class PieceDecoder {
     watchedRows: number,
     asText: (chunk: Chunk) => Text | undefined,
   ): AsyncGenerator<ColumnBatch | Text, void> {
-    const { range } = piece;
     const { format, separator, layout, attributes = [] } = plan;
     const { context } = this;
+    const { resources, signal } = context;
+    const range = piece.spacing
+      ? await wholeRecords(piece.range, piece.spacing, dialectOf(plan), { resources, signal })
+      : piece.range;
+    if (!range) return;
     const addColumns = columnAdder(layout, range.file.name);
     const filler = layout.fillDown ? new FillDown(layout) : undefined;
     const complete = (batch: ColumnBatch): ColumnBatch => (filler ? filler.fill(addColumns(batch)) : addColumns(batch));

@@ -3,11 +3,12 @@ import fs from 'node:fs';
 import { sameBytes, sameRows } from '../answers.js';
 import type { Contest, Entrant } from '../contest.js';
 import { wordFor } from '../data/documents.js';
-import { ours, program, python, spark } from '../entrants.js';
-import { FULL, OUT, webdocs } from '../workloads.js';
+import { here, ours, program, python, spark } from '../entrants.js';
+import { FULL, OUT, text, webdocs } from '../workloads.js';
 
 const SUPPORT = 0.092;
 const MLLIB_SECONDS = 900;
+const ON_SPARK = ['--runner', 'spark', '--master', 'local[2]'];
 const BUDGET = ['--memory', '384MB'];
 
 const countFor = (baskets: number): number => Math.ceil(SUPPORT * baskets - 1e-9);
@@ -102,6 +103,25 @@ export function mainJob(mllibMining: number, mllibRecommending: number): Contest
       }),
     },
     {
+      id: 'spark-batch',
+      work: '`batch --runner spark`, full size, on `local[2]`',
+      target: 2.5,
+      prepare: () => ({
+        ours: batch('basketflow', webdocs(FULL), ...ON_SPARK),
+        rivals: [batch('the local runner', webdocs(FULL))],
+      }),
+    },
+    {
+      id: 'spark-output',
+      work: 'Spark writing 2 GB to a URL, with a heap of 512 MB',
+      prepare() {
+        const flags = [...ON_SPARK, '--conf', 'spark.driver.memory=512m', '-o', `file://${OUT}/`];
+        const copy = (megabytes: number, label?: string): Entrant =>
+          ours(['run', here('jobs/dataflow.js'), 'copy', text(megabytes), ...flags], undefined, label);
+        return { ours: copy(2000), rivals: [copy(500, 'a quarter as much')] };
+      },
+    },
+    {
       id: 'itemsets-pyfim',
       work: '`itemsets`, 100,000 webdocs-like',
       target: 1 / 10,
@@ -119,7 +139,7 @@ export function mainJob(mllibMining: number, mllibRecommending: number): Contest
       target: 1 / 10,
       limit: MLLIB_SECONDS,
       prepare: () => ({
-        ours: itemsets(mllibMining, '--runner', 'spark', '--master', 'local[2]'),
+        ours: itemsets(mllibMining, ...ON_SPARK),
         rivals: [mllib('fit', mllibMining)],
       }),
     },

@@ -77,6 +77,7 @@ const jobs = {
     const sliding = fromIterable(clicks()).apply(windowed(slidingWindows('1m', '30s'), countByKey(), options));
     return sums(sliding.apply(union(sessions)), ([, [, count]]) => count);
   },
+  copy: (file) => readLines(file),
   sort: (file) => readLines(file).apply(sortBy((line) => line)),
 };
 

@@ -48,7 +48,7 @@ const PASSES_PER_GROUP = 16;
 const MOST_GROUPS = 256;
 const MOST_PARTITIONS = 4096;
 const MOST_PARTITION_BYTES = 32 * 2 ** 20;
-/** Fewer pairs are not worth a second worker. */
+/** Fewer pairs are not worth another worker. */
 const LEAST_SHARED_PAIRS = 2 ** 21;
 
 /** The bytes that one pass over a group's baskets may hold. More would only miss the processor's cache. */
@@ -62,7 +62,7 @@ export function planBlend(
   { workers, partitions, taskMemory }: { workers: number; partitions: number | undefined; taskMemory: number },
 ): BlendPlan {
   const scale = occurrences / diagonal.reduce((a, b) => a + b, 0) || 0;
-  const least = partitions ?? (pairs > LEAST_SHARED_PAIRS ? workers : 1);
+  const least = partitions ?? Math.min(workers, Math.ceil(pairs / LEAST_SHARED_PAIRS) || 1);
   const passes = 6 * occurrences < passBytes(taskMemory) ? 1 : (4 * pairs) / passBytes(taskMemory);
   const groups = Math.min(MOST_GROUPS, least * Math.max(1, Math.ceil(passes / PASSES_PER_GROUP / least)));
   const owners = new Int32Array(counts.length);

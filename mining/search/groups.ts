@@ -3,6 +3,7 @@ import { BLOCK_INTS } from '../packed.js';
 import { idsByRank, ranksOf } from '../vocabulary.js';
 import type { Goal } from './collector.js';
 import { wordsFor } from './database.js';
+import { groupsFor } from './group-count.js';
 import { isDense, type Method } from './method.js';
 import { pairRanges } from './pair-ranges.js';
 
@@ -54,9 +55,7 @@ export function planGroups(items: ItemCounts, method: Method, goal: Goal, resour
   const entries = ids.reduce((sum, id) => sum + counts[id], 0);
   const bits = method !== 'fpgrowth' && isDense(entries / ids.length / baskets, baskets);
   const onlyPairs = method === 'auto' && !bits && goal.kind === 'all' && goal.maxLength === 2 && ids.length > 0;
-  const owners = onlyPairs
-    ? ownersByRange(items, ids, resources)
-    : ownersInTurn(ids, entries, baskets, bits, resources);
+  const owners = onlyPairs ? ownersByRange(items, ids, resources) : ownersInTurn(items, ids, entries, bits, resources);
   const groups = 1 + owners.reduce((most, owner) => Math.max(most, owner), 0);
   const wholeRows = goal.kind !== 'all';
   const needsRows = wholeRows || goal.maxLength > 1;
@@ -66,16 +65,17 @@ export function planGroups(items: ItemCounts, method: Method, goal: Goal, resour
 }
 
 function ownersInTurn(
+  { counts, baskets }: ItemCounts,
   ids: Int32Array,
   entries: number,
-  baskets: number,
   bits: boolean,
   { workers, partitions, taskMemory }: Resources,
 ): Int32Array {
   const bytes = 4 * (2 * baskets + (bits ? baskets * wordsFor(ids.length) : entries));
   // Sparse items cost nearly the same each, and need no spare groups.
   const spare = bits ? Math.max(1, Math.min(4, Math.floor(SPARE_COPY_BYTES / bytes))) : 1;
-  const forBalance = workers === 1 ? 1 : workers * spare;
+  const supports = Float64Array.from(ids, (id) => counts[id] / baskets);
+  const forBalance = workers === 1 ? 1 : spare * groupsFor({ baskets, supports, rowBytes: bytes / baskets }, workers);
   // A group on disk is scanned once for each batch of tallies, so more groups are needed only when items are many.
   const toFit = ((entries / baskets) * bytes * 8) / taskMemory;
   const forMemory = bytes * 8 < taskMemory ? 1 : Math.min(MOST_GROUPS, toFit, (4 * ids.length ** 2) / taskMemory);

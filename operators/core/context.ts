@@ -15,6 +15,14 @@ export interface Resources {
   readonly taskMemory: number;
 }
 
+/** A cluster larger than this is used only as far as the data gives each task its share. */
+const [MANY_WORKERS, LEAST_SHARE_BYTES] = [64, 8 * 2 ** 20];
+
+/** How many workers are worth giving a part of so many bytes. */
+export function workersFor(bytes: number, { workers }: Resources): number {
+  return Math.min(workers, Math.max(MANY_WORKERS, Math.ceil(bytes / LEAST_SHARE_BYTES)));
+}
+
 /** The most bytes that one value may take, where it has to be held whole. */
 export function largestValue({ taskMemory }: Resources): number {
   return Math.max(taskMemory, 8 * 2 ** 20);

@@ -25,6 +25,15 @@ export interface RunOptions {
   taskMemory?: number;
   /** @internal Starts workers however small the job is. */
   eager?: boolean;
+  /** @internal For each root of an output, where its tasks may write their text themselves. */
+  drafts?: readonly (Draft | undefined)[];
+}
+
+/** A hidden place beside a URL. A runner that fills it delivers one block with no bytes, for the number of rows. */
+export interface Draft {
+  readonly path: string;
+  readonly parts: boolean;
+  isFilled: boolean;
 }
 
 export interface Progress {

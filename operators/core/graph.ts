@@ -54,7 +54,7 @@ export interface SourceNode<Part = unknown> extends NodeBase {
   readonly staysInDriver?: boolean;
   /** Called once, in the driver. `signal` fires when the job ends, however it ends. */
   splits(resources: Resources, signal: AbortSignal, atEnd: (conclude: Conclusion) => void): Promise<Split<Part>[]>;
-  /** The ranges of files that a part reads, for a runner that has to bring them to the task. Only one is at a URL. */
+  /** The ranges of files that a part reads, for a runner that has to bring them and the task together. */
   rangesOf?(part: Part): FileRange[];
   read(part: Part, context: TaskContext): Batches<unknown> | Iterable<Batch>;
 }

@@ -9,6 +9,7 @@ export function aligned(sink: Sink): Sink {
   const isText: boolean[] = [];
   return {
     ...sink,
+    draft: undefined,
     async write(bytes, partition, header) {
       const [title, body] = [header, bytes].map((text) => asBuffer(text).toString());
       const widthOf = /[^\p{ASCII}]/u.test(title + body)

@@ -17,6 +17,7 @@ export function asDocument(sink: Sink, format: 'json' | 'xlsx', compress: boolea
     sink.write(compress ? (await import('node:zlib')).gzipSync(bytes) : bytes, 0, new Uint8Array());
   return {
     ...sink,
+    draft: undefined,
     write: async (bytes, _, header) => pass((await open()).add(linesOf({ bytes }), linesOf({ bytes: header })[0])),
     end: async () => void (await pass((await open()).end())),
   };

@@ -14,6 +14,11 @@ export interface TextBlock {
   readonly fields?: readonly string[];
 }
 
+/** A block that names no fields fits any. */
+export function haveSameFields({ fields }: Pick<TextBlock, 'fields'>, first: Pick<TextBlock, 'fields'>): boolean {
+  return !fields || JSON.stringify(fields) === JSON.stringify(first.fields);
+}
+
 export interface Target {
   readonly blocks: Dataset<TextBlock>;
   open(options: RunOptions): Sink;
@@ -65,13 +70,19 @@ export class Output extends Plan {
     const disconnect = await engine().connect(options);
     try {
       for (const target of this.targets) sinks.push(target.open(options));
-      job: for await (const { root, partition, batch } of engine().run(this, { ...options, onStats, onProgress })) {
+      const drafts = sinks.map(({ draft }) => draft);
+      job: for await (const { root, partition, batch } of engine().run(this, {
+        ...options,
+        onStats,
+        onProgress,
+        drafts,
+      })) {
         for (const block of batch as readonly TextBlock[]) {
           const { header = new Uint8Array(), fields } = (firsts[root] ??= {
             header: block.header,
             fields: block.fields,
           });
-          const differs = block.fields && JSON.stringify(block.fields) !== JSON.stringify(fields);
+          const differs = !haveSameFields(block, { fields });
           const bytes = (differs && (await this.targets[root].conform?.(block, fields))) || block.bytes;
           rows[root] += block.rows;
           cutShort = !(await untilAborted(sinks[root].write(bytes, partition, header), options.signal));

@@ -1,13 +1,14 @@
 /** Where text goes: a stream, a file or a folder of parts. Files and folders appear whole or not at all. */
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import type { Writable } from 'node:stream';
+import type { Draft } from '../core/engine.js';
 import { attempt, BasketflowError, codeOf, fileError } from '../core/errors.js';
-import { remoteFor } from './storage.js';
 import { temporary, writeAll } from './temporary.js';
 
 export interface Sink {
+  /** Set when tasks can write the text themselves, in place of `write`. */
+  readonly draft?: Draft;
   /** `header` opens each file. Resolves to false once the reader has gone and wants no more. */
   write(bytes: Uint8Array, partition: number, header: Uint8Array): boolean | Promise<boolean>;
   /** Writes what follows the last row. */
@@ -140,42 +141,6 @@ export function partsSink(name: string, overwrite: boolean): Sink {
   };
 }
 
-/** Writes to this machine first. The finished file or folder is copied beside its place, and renamed into it. */
-export function remoteSink(url: string, parts: boolean, overwrite: boolean, tempDir = os.tmpdir()): Sink {
-  const remote = remoteFor(url);
-  const check = (): void => {
-    const entries = remote.entries(url);
-    if (parts) requireReplaceable(url, overwrite, entries);
-    else if (entries.length > 0) throw new BasketflowError(`cannot write ${url}: it is a folder. Name a file.`);
-  };
-  check();
-  const draft = temporary(path.resolve(tempDir), 'basketflow');
-  attempt(`make a scratch folder in ${tempDir} (--temp-dir)`, () =>
-    fs.mkdirSync(draft.path, { recursive: true, mode: 0o700 }),
-  );
-  const file = path.join(draft.path, 'result');
-  const local = parts ? partsSink(file, false) : fileSink(file);
-  let staged: string | undefined;
-  return {
-    ...local,
-    finish() {
-      local.finish();
-      local.commit();
-      staged = remote.stage(file, url);
-    },
-    commit() {
-      check();
-      remote.replace(staged as string, url);
-      staged = undefined;
-    },
-    release() {
-      local.release();
-      draft.remove();
-      if (staged) remote.remove(staged);
-    },
-  };
-}
-
 /** Returns the outermost folder that it made. Node's recursive `mkdir` can loop for ever under /proc. */
 export function makeFolders(folder: string): string | undefined {
   if (fs.existsSync(folder)) return undefined;
@@ -184,7 +149,7 @@ export function makeFolders(folder: string): string | undefined {
   return outer ?? folder;
 }
 
-function requireReplaceable(
+export function requireReplaceable(
   folder: string,
   overwrite: boolean,
   entries = fs.existsSync(folder) ? fs.readdirSync(folder) : [],

@@ -17,9 +17,10 @@ export interface RemoteStorage {
   read(path: string, position: number, length: number): Buffer;
   /** The names in a folder, or none if it does not exist. */
   entries(folder: string): string[];
-  /** Copies a local file or folder to a hidden name beside `path`, and returns that name. */
-  stage(local: string, path: string): string;
-  replace(staged: string, path: string): void;
+  /** Copies a local file or folder. */
+  upload(local: string, path: string): void;
+  /** Renames a file or a folder of parts, whatever is at `path`. */
+  replace(draft: string, path: string): void;
   remove(path: string): void;
 }
 

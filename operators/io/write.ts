@@ -10,7 +10,8 @@ import { asBuffer } from './chunks.js';
 import { asDocument } from './documents.js';
 import { isTabular, rowOf, type Format, type TabularFormat } from './line-format.js';
 import { Output, type TextBlock } from './output.js';
-import { fileSink, partsSink, remoteSink, streamSink, type Sink } from './sinks.js';
+import { remoteSink } from './remote-sink.js';
+import { fileSink, partsSink, streamSink, type Sink } from './sinks.js';
 import { isUrl } from './path-syntax.js';
 import { rearranged, textsOf } from './text-blocks.js';
 

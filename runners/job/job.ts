@@ -43,7 +43,7 @@ export abstract class Job implements Scheduler {
 
   constructor(
     protected readonly executor: Executor,
-    private readonly options: RunOptions,
+    protected readonly options: RunOptions,
   ) {
     this.#planner = new Planner(executor, this);
     this.scratch = new Scratch(options.tempDir);
@@ -52,7 +52,7 @@ export abstract class Job implements Scheduler {
 
   abstract store(stage: Stage): Promise<readonly (readonly Run[])[]>;
   abstract withBroadcasts<T>(broadcasts: () => BroadcastInputs, action: (inputs: BroadcastInputs) => T): Promise<T>;
-  protected abstract deliver(stage: Stage): AsyncIterable<Omit<Delivery, 'root'>>;
+  protected abstract deliver(stage: Stage, root: number): AsyncIterable<Omit<Delivery, 'root'>>;
   /** Stops the tasks. It may be called more than once. */
   protected abstract release(): Promise<void>;
   protected abstract readonly workers: number;
@@ -71,7 +71,7 @@ export abstract class Job implements Scheduler {
     let [failed, isComplete] = [false, false];
     try {
       for (const [root, node] of this.executor.graph.roots.entries()) {
-        for await (const { partition, batch } of this.deliver(await this.#planner.resultStage(node))) {
+        for await (const { partition, batch } of this.deliver(await this.#planner.resultStage(node), root)) {
           this.progress.rows += batch.length;
           yield { root, partition, batch };
           await this.executor.pacer.pace();

@@ -3,7 +3,7 @@
  * source or at stored runs and ends at a shuffle, a `persist` or the caller. Planning a stage first runs the stages that
  * it reads, each at most once, so a later stage is sized from the real output of the earlier ones.
  */
-import type { Resources } from '../../operators/core/context.js';
+import { workersFor, type Resources } from '../../operators/core/context.js';
 import { BasketflowError } from '../../operators/core/errors.js';
 import type {
   Conclusion,
@@ -222,7 +222,7 @@ export class Planner {
   }
 
   #partitionsFor(bytes: number): number {
-    const { workers, partitions } = this.#resources;
+    const [workers, { partitions }] = [workersFor(bytes, this.#resources), this.#resources];
     const least = workers > 1 && bytes > SMALL_BYTES ? 2 : 1;
     return partitions ?? workers * Math.max(least, Math.ceil(Math.min(512, bytes / PARTITION_BYTES) / workers));
   }

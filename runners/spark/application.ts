@@ -4,22 +4,31 @@
  */
 import fs from 'node:fs';
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { onExit } from 'signal-exit';
 import type { RunOptions } from '../../operators/core/engine.js';
 import { attempt, megabytes, UsageError } from '../../operators/core/errors.js';
-import { mount, type RemoteStorage } from '../../operators/io/storage.js';
+import { mount } from '../../operators/io/storage.js';
 import { Scratch } from '../../operators/io/scratch.js';
 import { parseBytes } from '../plan/budget.js';
 import { bundle } from './bundle.js';
 import { Channel } from './channel.js';
+import { clusterOf, defaultsFor, executorsToAwait, type Cluster, type Settings } from './cluster.js';
 import { requireReachable, submit, type Submission } from './submit.js';
 
 const IDLE_MILLISECONDS = 15_000;
+const EXECUTOR_WAIT_MILLISECONDS = 20_000;
+/** A standalone master starts all executors at once, so they are taken to be complete after this long with no new one. */
+const SETTLE_MILLISECONDS = 2000;
+const POLL_MILLISECONDS = 50;
 
 let current: Application | undefined;
 
 export class Application {
   channel!: Channel;
+  cluster!: Cluster;
+  /** Set when the wait for an executor ran out. */
+  isStarved = false;
   readonly #scratch: Scratch;
   readonly #started: Promise<void>;
   readonly #bundles = new Map<string, Promise<string>>();
@@ -110,9 +119,25 @@ export class Application {
     this.#stop = () => (forget(), stop());
     await ready;
     this.channel = new Channel(folder);
-    await this.channel.call('start');
+    const given = await this.channel.call<Settings>('settings');
+    // What cannot work is refused before Spark asks the cluster for anything.
+    clusterOf(given, []);
+    await this.channel.call('start', defaultsFor(given));
     isUp = true;
-    mount(storageOf(this.channel));
+    this.cluster = clusterOf(given, await this.#executors(executorsToAwait(given)));
+    mount(this.channel.storage());
+  }
+
+  /** The cores of each. */
+  async #executors(wanted: 'none' | 'one' | 'all'): Promise<number[]> {
+    const deadline = performance.now() + EXECUTOR_WAIT_MILLISECONDS;
+    for (let [known, since] = [0, 0]; ; await sleep(POLL_MILLISECONDS)) {
+      const [cores, now] = [await this.channel.call<number[]>('executors'), performance.now()];
+      if (cores.length !== known) [known, since] = [cores.length, now];
+      this.isStarved = known === 0 && now > deadline;
+      const isEnough = known > 0 && (wanted === 'one' || now - since > SETTLE_MILLISECONDS);
+      if (wanted === 'none' || isEnough || now > deadline) return cores;
+    }
   }
 
   #end(): void {
@@ -128,15 +153,4 @@ export class Application {
 function once<T>(made: Map<string, T>, key: string, make: () => T): T {
   if (!made.has(key)) made.set(key, make());
   return made.get(key) as T;
-}
-
-function storageOf(channel: Channel): RemoteStorage {
-  return {
-    list: (pattern) => channel.callNow(`read ${pattern}`, 'files', 'list_files', pattern),
-    read: (url, position, length) => channel.callNow(`read ${url}`, 'files', 'read', url, position, length),
-    entries: (url) => channel.callNow(`write ${url}`, 'files', 'entries', url),
-    stage: (local, url) => channel.callNow(`write ${url}`, 'files', 'stage', local, url),
-    replace: (staged, url) => channel.callNow(`write ${url}`, 'files', 'replace', staged, url),
-    remove: (url) => channel.callNow(`remove ${url}`, 'files', 'remove', url),
-  };
 }

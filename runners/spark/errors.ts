@@ -1,4 +1,4 @@
-/** Finds the sentence that matters in what Spark, Py4J and Python say. */
+/** Finds the sentence that matters in what Spark and Hadoop say. */
 import { BasketflowError } from '../../operators/core/errors.js';
 import { unpackError, type PackedError } from '../task/blame.js';
 import { fromText } from './protocol.js';
@@ -10,7 +10,7 @@ export function sparkError(trace: string, doing?: string): Error {
   const own = /basketflow-error:([\w+/=]{16,})/.exec(trace);
   if (own) return unpackError(fromText<PackedError>(own[1]));
   const cause = new Error(trace);
-  if (trace.includes('RuntimeError: basketflow-no-node')) {
+  if (trace.includes('basketflow-no-node')) {
     return new BasketflowError(
       'an executor cannot run Node. Install Node 20 or later on every worker, or name it with ' +
         '--conf spark.basketflow.node=/path/to/node.',
@@ -29,9 +29,8 @@ export function sparkGone(): Error {
   return new BasketflowError(`the Spark application ended before the job did. ${SEE_LOG}`);
 }
 
-/** A Python error is at the end of its trace, and a Java one at the start. */
+/** The message of the first exception, or its name if it has none. */
 export function gistOf(trace: string): string {
-  const line =
-    /^(?:\w+Error): (.+)/m.exec(trace) ?? /(?:Exception|Error): (?:[\w.$]+(?:Exception|Error): )*(.+)/.exec(trace);
-  return (line?.[1] ?? trace.trim().split('\n').at(-1) ?? '').slice(0, 400).replace(/[.\s]+$/, '');
+  const line = /(\w*(?:Exception|Error))(?:: (?:[\w.$]+(?:Exception|Error): )*(.+)|$)/m.exec(trace);
+  return (line?.[2] ?? line?.[1] ?? trace.trim().split('\n').at(-1) ?? '').slice(0, 400).replace(/[.\s]+$/, '');
 }

@@ -1,74 +1,95 @@
-/** The main module of a job's bundle: runs one task in the folder that `bridge/basketflow_task.py` has laid out. */
+/** The main module of a job's bundle: runs the tasks that `bridge/basketflow/NodeWorker.java` gives it, one after another. */
 import fs from 'node:fs';
 import { SourceMap, type SourceMapPayload, type SourceMapping } from 'node:module';
 import path from 'node:path';
 import { installEngine } from '../../operators/core/engine.js';
-import { copies } from '../../operators/io/storage.js';
-import type { Run } from '../shuffle/block-file.js';
+import type { Output, TextBlock } from '../../operators/io/output.js';
+import { copies, mount } from '../../operators/io/storage.js';
+import { bytesOf, type Run } from '../shuffle/block-file.js';
 import { escaped, mapOrigins, packError } from '../task/blame.js';
 import { runOnDisk } from '../task/disk-task.js';
 import { bundled } from '../task/import-module.js';
-import { catchUp, prepare, workerEngine } from '../task/rebuild.js';
-import { fromText, landed, toText, type LandedRun, type Report, type TaskSpec } from './protocol.js';
+import { catchUp, prepare, workerEngine, type Prepared } from '../task/rebuild.js';
+import { withBlockCache } from './block-cache.js';
+import { fromText, landed, toText, type Assignment, type Completion, type Report, type TaskSpec } from './protocol.js';
+import { Requests } from './requests.js';
+import { TextFile } from './text-file.js';
 
-interface TaskFiles {
-  readonly spec: string;
-  readonly copies: Record<string, string>;
-  readonly input: LandedRun[];
-  readonly broadcasts: Record<string, LandedRun[]>;
-}
+const [REQUESTS, ANSWERS] = [3, 4];
+const ORPHAN_CHECK_MILLISECONDS = 500;
 
 export function serve(modules: Record<string, () => Promise<unknown>>): void {
-  const folder = process.argv[2];
-  const end = (result: object): never => {
-    fs.writeFileSync(path.join(folder, 'result.json'), JSON.stringify(result));
-    process.exit(0);
-  };
-  const fail = (error: unknown): never => end({ error: toText(packError(error)) });
+  const [folder, executorJvm] = [process.argv[2], process.ppid];
+  const bridge = new Requests(REQUESTS, ANSWERS);
+  const leave = (): never => (fs.rmSync(folder, { recursive: true, force: true }), process.exit(1));
+  function next(last: Completion | null): Assignment {
+    try {
+      return bridge.callNow('get a task', 'next', last);
+    } catch {
+      return leave();
+    }
+  }
+  // The bridge ends a worker whose task has failed.
+  const fail = (error: unknown): never => (next({ error: toText(packError(error)) }), leave());
   installEngine(workerEngine);
-  // Node's own --enable-source-maps would read the map at every start. Only an error needs it.
+  mapToSources(path.join(folder, 'job.map'));
+  for (const [url, load] of Object.entries(modules)) bundled.set(url, load);
+  process.on('uncaughtException', (cause) => fail(escaped(cause)));
+  // The timer must not hide a promise that cannot settle.
+  setInterval(() => process.ppid !== executorJvm && leave(), ORPHAN_CHECK_MILLISECONDS).unref();
+
+  async function work(): Promise<never> {
+    for (let last: Completion | null = null, prepared: Prepared | undefined; ;) {
+      const assignment = next(last);
+      const spec = fromText<TaskSpec>(assignment.spec);
+      for (const [file, name] of Object.entries(assignment.shipped))
+        copies.set(file, path.join(assignment.shippedFolder, name));
+      mount(withBlockCache(bridge.storage()));
+      prepared ??= await prepare(spec.setup, spec.bytes);
+      last = await complete(assignment, spec, prepared);
+    }
+  }
+  work().catch(fail);
+}
+
+/** Node's own --enable-source-maps would read the map at every start. Only an error needs it. */
+function mapToSources(file: string): void {
   let map: SourceMap | undefined;
   mapOrigins((location, line, column) => {
-    map ??= new SourceMap(JSON.parse(fs.readFileSync(path.join(folder, 'job.map'), 'utf8')) as SourceMapPayload);
+    map ??= new SourceMap(JSON.parse(fs.readFileSync(file, 'utf8')) as SourceMapPayload);
     const entry = location.endsWith('/job.mjs') ? map.findEntry(line - 1, column - 1) : {};
     return 'originalSource' in entry
       ? [`file:///${String(entry.originalSource)}`, (entry as SourceMapping).originalLine + 1]
       : [location, line];
   });
-  for (const [url, load] of Object.entries(modules)) bundled.set(url, load);
-  process.on('uncaughtException', (cause) => fail(escaped(cause)));
-  process.stdin.resume().on('close', () => {
-    fs.rmSync(folder, { recursive: true, force: true });
-    process.exit(1);
-  });
-  // The pipe must not hide a promise that cannot settle.
-  process.stdin.unref();
-  runIn(folder).then(end, fail);
 }
 
-async function runIn(folder: string): Promise<{ runs: readonly Run[]; report: string }> {
-  const files = JSON.parse(fs.readFileSync(path.join(folder, 'files.json'), 'utf8')) as TaskFiles;
-  const { setup, bytes, task, expansions } = fromText<TaskSpec>(files.spec);
-  for (const [original, copy] of Object.entries(files.copies)) copies.set(original, copy);
-  const executor = await prepare(setup, bytes);
+async function complete(
+  { folder, input = [], broadcasts }: Assignment,
+  { task, expansions, text }: TaskSpec,
+  executor: Prepared,
+): Promise<Completion> {
   catchUp(
     executor,
-    expansions.map((expansion) => ({ ...expansion, broadcasts: landed(expansion.broadcasts, files.broadcasts) })),
+    expansions.map((expansion) => ({ ...expansion, broadcasts: landed(expansion.broadcasts, broadcasts) })),
   );
   const notices: Report['notices'][number][] = [];
+  const textFile =
+    text && new TextFile(path.join(folder, 'text'), (executor.plan as Output).targets[text.root], text.opening);
   const result = await runOnDisk(
-    { ...task, input: task.input ?? { runs: files.input }, broadcasts: landed(task.broadcasts, files.broadcasts) },
+    { ...task, input: task.input ?? { runs: input }, broadcasts: landed(task.broadcasts, broadcasts) },
     executor,
     () => path.join(folder, 'own'),
     {
       signal: new AbortController().signal,
-      deliver: () => undefined,
+      deliver: (batch) => textFile?.add(batch as readonly TextBlock[]),
       onRead: () => undefined,
-      notice: (text, isWarning) => void notices.push([text, isWarning]),
+      notice: (notice, isWarning) => void notices.push([notice, isWarning]),
     },
   );
-  const report: Report = { ...result, runs: totalsOf(result.runs), notices };
-  return { runs: result.runs, report: toText(report) };
+  const runs = textFile?.runs ?? result.runs;
+  const report: Report = { ...result, runs: totalsOf(result.runs), notices, text: textFile?.report };
+  return { runs, size: bytesOf(runs), report: toText(report), overBudget: executor.pacer.isOverBudget() };
 }
 
 /** The driver needs only the size of each partition. */

@@ -1,5 +1,6 @@
-/** What the Node driver and a Node task on an executor say to each other. Python carries it without looking inside. */
+/** What the Node driver and a Node task on an executor say to each other. The bridge looks only at the JSON around it. */
 import v8 from 'node:v8';
+import type { TextBlock } from '../../operators/io/output.js';
 import type { Expansion } from '../job/runner.js';
 import type { WorkerSetup } from '../local/protocol.js';
 import type { Run } from '../shuffle/block-file.js';
@@ -13,10 +14,52 @@ export interface TaskSpec {
   /** Its input is left out when Spark supplies it. */
   readonly task: Omit<Task, 'input'> & Partial<Task>;
   readonly expansions: readonly Expansion[];
+  /** Set when the task is to store the bare text of a target of the job's output, for the bridge to write. */
+  readonly text?: TextSpec;
 }
+
+export interface TextSpec {
+  readonly root: number;
+  /** The fields that every block must be given, once it is known that they differ. */
+  readonly opening?: Opening;
+}
+
+export type Opening = Pick<TextBlock, 'header' | 'fields'>;
+
+export interface TextReport {
+  readonly rows: number;
+  /** That of its first block, and of each block whose fields are not those of the block before. */
+  readonly openings: readonly Opening[];
+}
+
+/** What the bridge is told of a task. */
+export interface TaskRequest {
+  /** A `TaskSpec`. */
+  spec: string;
+  /** The driver's files that it reads, and their names on the executors. */
+  shipped: Record<string, string>;
+  stored?: { name: string; partition: number };
+  /** Where it starts to read at a URL, so that Spark can run it beside those bytes. */
+  range?: { path: string; start: number; end: number };
+}
+
+/** What the bridge gives a worker. */
+export interface Assignment extends TaskRequest {
+  /** For the task's own files. */
+  readonly folder: string;
+  readonly shippedFolder: string;
+  readonly input?: LandedRun[];
+  readonly broadcasts: Record<string, LandedRun[]>;
+}
+
+/** What it gets back: a packed error, or the output with its size and a `Report`. */
+export type Completion =
+  | { readonly error: string }
+  | { readonly runs: readonly Run[]; readonly size: number; readonly report: string; readonly overBudget: boolean };
 
 export interface Report extends TaskResult {
   readonly notices: readonly (readonly [text: string, isWarning?: boolean])[];
+  readonly text?: TextReport;
 }
 
 /** A run that the bridge has written to a file, and the task that made it. */

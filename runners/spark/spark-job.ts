@@ -1,18 +1,16 @@
 /** A job whose stages run on Spark. The planner is the usual one; Spark schedules, shuffles, caches and retries. */
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
-import type { Delivery, RunOptions } from '../../operators/core/engine.js';
-import { megabytes, UsageError } from '../../operators/core/errors.js';
+import type { Delivery, Draft, RunOptions, StageStats } from '../../operators/core/engine.js';
 import type { GraphNode, SourceNode } from '../../operators/core/graph.js';
 import type { Recipe } from '../../operators/core/pipeline.js';
-import { lineStart, longestLine } from '../../operators/io/chunks.js';
 import { requireUnchanged, type FileRange } from '../../operators/io/files.js';
+import { haveSameFields, type TextBlock } from '../../operators/io/output.js';
 import { isUrl } from '../../operators/io/path-syntax.js';
 import { driverSlot } from '../direct/direct-runner.js';
 import { Job } from '../job/job.js';
 import { ResultQueue } from '../job/result-queue.js';
-import type { Expansion } from '../job/runner.js';
-import { heapFlags, LEAST_BUDGET, parseBytes, planBudget } from '../plan/budget.js';
+import { heapFlags, planBudget } from '../plan/budget.js';
 import { GraphIndex } from '../plan/graph-index.js';
 import type { Stage } from '../plan/planner.js';
 import { readRun, type Run } from '../shuffle/block-file.js';
@@ -22,28 +20,19 @@ import { executorFor, type Executor } from '../task/run-task.js';
 import type { BroadcastInputs, Task } from '../task/task.js';
 import { Application } from './application.js';
 import { modulesOf } from './bundle.js';
-import { fromText, isHeld, landed, runsIn, toText, type LandedRun, type Report, type TaskSpec } from './protocol.js';
+import {
+  fromText,
+  isHeld,
+  landed,
+  runsIn,
+  toText,
+  type LandedRun,
+  type Report,
+  type TaskRequest,
+  type TaskSpec,
+  type TextSpec,
+} from './protocol.js';
 
-interface Cluster {
-  readonly isLocal: boolean;
-  readonly executors: number;
-  readonly slots: number;
-  readonly slotsPerExecutor: number;
-  readonly overhead: string;
-  readonly node: string | null;
-}
-
-/** What the bridge is told of a task. */
-interface Request {
-  spec: string;
-  /** The driver's files that it reads, and their names on the executors. */
-  shipped: Record<string, string>;
-  stored?: { name: string; partition: number };
-  range?: { path: string; size: number; start: number; end: number };
-}
-
-/** What the Python worker beside each Node task takes of the overhead. */
-const PYTHON_BYTES = 64 * 2 ** 20;
 /** The result is brought to the driver about this much at a time. */
 const FETCH_BYTES = 32 * 2 ** 20;
 const PROGRESS_MILLISECONDS = 250;
@@ -55,35 +44,21 @@ export async function* run(
 ): AsyncGenerator<Delivery, void> {
   const application = await Application.acquire(options);
   try {
-    const [cluster, code] = await Promise.all([
-      application.channel.call<Cluster>('describe'),
-      application.codeOf(modulesOf(recipe)),
-    ]);
-    if (cluster.executors === 0)
+    const { cluster, isStarved } = application;
+    if (isStarved)
       options.onNotice?.('waiting for Spark to grant an executor. Check that a worker has cores and memory free.');
-    const bytes = taskBytes(cluster);
+    const [bytes, code] = [cluster.taskBytes, await application.codeOf(modulesOf(recipe))];
     const taskMemory = options.taskMemory ?? planBudget(bytes, 0).taskMemory;
     const resources = { workers: options.workers ?? cluster.slots, partitions: options.partitions, taskMemory };
     const executor = executorFor(new GraphIndex(roots), resources, planBudget(undefined, 0).driverBytes, true);
     const shared = { setup: await setupFor(recipe, executor), bytes };
-    const job = new SparkJob(executor, application, cluster, shared, options);
+    const job = new SparkJob(executor, application, shared, options);
     const node = cluster.node ?? (cluster.isLocal ? process.execPath : 'node');
     await application.channel.call('open', job.id, [node, ...heapFlags(bytes)], code);
     yield* job.results();
   } finally {
     application.release();
   }
-}
-
-/** Node is not part of an executor's heap, so its tasks share the memory overhead. */
-function taskBytes({ overhead, slotsPerExecutor }: Cluster): number {
-  const bytes =
-    Math.floor(parseBytes(/\d$/.test(overhead) ? `${overhead}m` : overhead) / slotsPerExecutor) - PYTHON_BYTES;
-  if (bytes >= LEAST_BUDGET) return bytes;
-  throw new UsageError(
-    `a memory overhead of ${overhead} is too small for ${slotsPerExecutor} tasks on an executor. The least --memory ` +
-      `that works is ${megabytes(slotsPerExecutor * (LEAST_BUDGET + PYTHON_BYTES))}.`,
-  );
 }
 
 class SparkJob extends Job {
@@ -96,54 +71,24 @@ class SparkJob extends Job {
   constructor(
     executor: Executor,
     private readonly application: Application,
-    private readonly cluster: Cluster,
     private readonly shared: Pick<TaskSpec, 'setup' | 'bytes'>,
     options: RunOptions,
   ) {
     super(executor, options);
-    this.workers = cluster.slots;
+    this.workers = application.cluster.slots;
   }
 
   async store(stage: Stage): Promise<(readonly Run[])[]> {
-    const stats = this.begin(stage);
-    const started = performance.now();
-    const tasks: Task[] = [];
-    for (const [index, { isStream }] of stage.pieces.entries()) {
-      tasks.push(isStream ? await this.#readHere(stage.task(index)) : stage.task(index));
-    }
+    const [stats, started] = [this.begin(stage), performance.now()];
+    const tasks = await this.#tasksOf(stage);
     const [{ input, steps, output }] = tasks;
     if (tasks.length === 1 && stage.pieces[0].isStream && steps.length === 0 && output === 'store' && 'runs' in input)
       return [input.runs];
 
-    const name = `stage-${this.#stages++}`;
-    const into = typeof output === 'object' ? output.into : null;
-    const expansions = stage.expansions();
-    const broadcasts = [...expansions, ...tasks].flatMap((each) => runsIn(each.broadcasts));
-    const requests: Request[] = [];
-    for (const task of tasks) requests.push(await this.#request(task, expansions, broadcasts));
-    const ticker = setInterval(() => {
-      this.#call<number>('progress').then(
-        (done) =>
-          Object.assign(this.progress, { tasksDone: done, bytesRead: (this.progress.bytes * done) / tasks.length }),
-        () => undefined,
-      );
-    }, PROGRESS_MILLISECONDS);
-    const outcomes = await this.#call<{ report: string; retries: number }[]>(
-      'run',
-      stage.name,
-      name,
-      requests,
-      stagesOf(broadcasts),
-      into,
-    ).finally(() => clearInterval(ticker));
-
-    const reports = outcomes.map(({ report }) => fromText<Report>(report));
-    for (const file of new Set(tasks.flatMap((task) => this.#rangesOf(task).map(({ file }) => file))))
-      requireUnchanged(file);
-    for (const [text, isWarning] of reports.flatMap(({ notices }) => notices)) this.notice(text, isWarning);
-    stats.retries = outcomes.reduce((sum, { retries }) => sum + retries, 0);
+    const into = typeof output === 'object' ? output.into : 0;
+    const { name, reports } = await this.#run(stage, stats, tasks, into);
     this.record(stage, stats, reports, started);
-    const held = Array.from({ length: into ?? tasks.length }, (_, partition) => ({
+    const held = Array.from({ length: into || tasks.length }, (_, partition) => ({
       partition,
       file: name,
       offset: 0,
@@ -162,8 +107,12 @@ class SparkJob extends Job {
     return action(landed(broadcasts(), stages));
   }
 
-  protected async *deliver(stage: Stage): AsyncGenerator<Omit<Delivery, 'root'>> {
+  protected async *deliver(stage: Stage, root: number): AsyncGenerator<Omit<Delivery, 'root'>> {
     if (stage.isLive && stage.pieces.length === 1) return yield* this.#deliverLive(stage);
+    const draft = this.options.drafts?.[root];
+    // On a cluster, a file: URL is a different disk for each executor.
+    if (draft && (this.application.cluster.isLocal || !/^file:/i.test(draft.path)))
+      return yield* this.#write(stage, root, draft);
     const waiting = (
       await this.store({ ...stage, task: (index) => ({ ...stage.task(index), output: 'store' }) })
     ).flat();
@@ -180,6 +129,24 @@ class SparkJob extends Job {
       }
       for (const { file } of fetched ?? []) fs.rmSync(file, { force: true });
     }
+  }
+
+  /** The first block of all settles the header and the fields. If another has other fields, the stage runs again with those. */
+  async *#write(stage: Stage, root: number, draft: Draft): AsyncGenerator<Omit<Delivery, 'root'>, void> {
+    const [stats, started] = [this.begin(stage), performance.now()];
+    const tasks = await this.#tasksOf(stage);
+    let { name, reports } = await this.#run(stage, stats, tasks, 0, { root });
+    const [opening, ...others] = reports.flatMap(({ text }) => text?.openings ?? []);
+    if (others.some((other) => !haveSameFields(other, opening)))
+      ({ name, reports } = await this.#run(stage, stats, tasks, 0, { root, opening }));
+    const rows = reports.reduce((sum, { text }) => sum + (text?.rows ?? 0), 0);
+    if (opening) {
+      const header = Buffer.from(opening.header ?? []).toString('base64');
+      await this.#call('write', { name, header, path: draft.path, parts: draft.parts });
+      draft.isFilled = true;
+    }
+    this.record(stage, stats, reports, started);
+    if (opening) yield { partition: 0, batch: [{ bytes: new Uint8Array(), rows } satisfies TextBlock] };
   }
 
   /** A stream that may never end cannot be copied to the cluster first, so its windows are worked out here. */
@@ -213,6 +180,47 @@ class SparkJob extends Job {
     await (this.#closed ??= this.application.channel.call('close', this.id).catch(() => undefined));
   }
 
+  async #tasksOf(stage: Stage): Promise<Task[]> {
+    const tasks: Task[] = [];
+    for (const [index, { isStream }] of stage.pieces.entries())
+      tasks.push(isStream ? await this.#readHere(stage.task(index)) : stage.task(index));
+    return tasks;
+  }
+
+  /** Gives the name under which Spark holds the output: shuffled `into` so many partitions, or with 0 as it is. */
+  async #run(
+    stage: Stage,
+    stats: StageStats,
+    tasks: readonly Task[],
+    into: number,
+    text?: TextSpec,
+  ): Promise<{ name: string; reports: Report[] }> {
+    const name = `stage-${this.#stages++}`;
+    const expansions = stage.expansions();
+    const broadcasts = [...expansions, ...tasks].flatMap((each) => runsIn(each.broadcasts));
+    const own = [...new Set(broadcasts.filter((run) => !isHeld(run)).map(({ file }) => file))];
+    const requests: TaskRequest[] = [];
+    for (const task of tasks) requests.push(await this.#request(task, { ...this.shared, expansions, text }, own));
+    const show = (done: number): unknown =>
+      Object.assign(this.progress, { tasksDone: done, bytesRead: (this.progress.bytes * done) / tasks.length });
+    const ticker = setInterval(
+      () => void this.#call<number>('progress', {}).then(show, () => undefined),
+      PROGRESS_MILLISECONDS,
+    );
+    const request = { title: stage.name, name, tasks: requests, broadcasts: stagesOf(broadcasts), into };
+    const outcomes = await this.#call<{ report: string; retries: number }[]>('run', request).finally(() =>
+      clearInterval(ticker),
+    );
+
+    const reports = outcomes.map(({ report }) => fromText<Report>(report));
+    // A task checks a file at a URL itself, but it has only a copy of one of the driver's.
+    for (const file of new Set(tasks.flatMap((task) => this.#rangesOf(task).map(({ file }) => file))))
+      if (!isUrl(file.path)) requireUnchanged(file);
+    for (const [notice, isWarning] of reports.flatMap(({ notices }) => notices)) this.notice(notice, isWarning);
+    stats.retries += outcomes.reduce((sum, { retries }) => sum + retries, 0);
+    return { name, reports };
+  }
+
   /** Only the driver can read a stream, so it is copied to disk first, and the task reads that. */
   async #readHere(task: Task): Promise<Task> {
     const { runs } = await driverSlot(this.executor).run({
@@ -227,24 +235,19 @@ class SparkJob extends Job {
     return { ...task, input: { runs } };
   }
 
-  async #request(task: Task, expansions: Expansion[], broadcasts: readonly Run[]): Promise<Request> {
+  /** `broadcasts` are the driver's files that hold any. */
+  async #request(task: Task, shared: Omit<TaskSpec, 'task'>, broadcasts: readonly string[]): Promise<TaskRequest> {
     const runs = 'runs' in task.input ? task.input.runs : [];
     const held = runs.find(isHeld);
-    const spec: TaskSpec = {
-      ...this.shared,
-      task: held ? { ...task, input: undefined } : task,
-      expansions,
-    };
-    const request: Request = { spec: toText(spec), shipped: {} };
+    const spec: TaskSpec = { ...shared, task: held ? { ...task, input: undefined } : task };
+    const request: TaskRequest = { spec: toText(spec), shipped: {} };
     if (held) request.stored = { name: held.file, partition: held.partition };
-    const local = [...runs, ...broadcasts]
-      .filter((run) => !isHeld(run))
-      .map(({ file }) => ({ path: file, version: '' }));
-    for (const range of this.#rangesOf(task)) {
-      if (isUrl(range.file.path)) request.range ??= this.#bytesFor(range);
-      else local.push(range.file);
+    const local = [...(held ? [] : runs.map(({ file }) => file)), ...broadcasts].map((path) => ({ path, version: '' }));
+    for (const { file, start, end } of this.#rangesOf(task)) {
+      if (isUrl(file.path)) request.range ??= { path: file.path, start, end };
+      else local.push(file);
     }
-    for (const { path, version } of this.cluster.isLocal ? [] : local) {
+    for (const { path, version } of this.application.cluster.isLocal ? [] : local) {
       request.shipped[path] = await this.application.ship(path, version);
     }
     return request;
@@ -254,21 +257,20 @@ class SparkJob extends Job {
     return ('part' in input && (this.executor.graph.nodes[head.node] as SourceNode).rangesOf?.(input.part)) || [];
   }
 
-  /** A range is read from the byte before it to the end of its last line, and one more byte, to tell CR from CRLF. */
-  #bytesFor({ file, start, end }: FileRange): Request['range'] {
-    const last = lineStart(file, end, longestLine(this.executor.resources));
-    return { path: file.path, size: file.size, start: Math.max(0, start - 1), end: Math.min(file.size, last + 1) };
-  }
-
   /** Takes consecutive partitions of one stage. */
   #fetch(runs: readonly Run[]): Promise<LandedRun[]> {
     const [{ file, partition }] = runs;
-    return this.#call('fetch', file, partition, (runs.at(-1) as Run).partition + 1, this.scratch.prefix()());
+    return this.#call('fetch', {
+      name: file,
+      first: partition,
+      end: (runs.at(-1) as Run).partition + 1,
+      prefix: this.scratch.prefix()(),
+    });
   }
 
-  async #call<T>(method: string, ...args: unknown[]): Promise<T> {
+  async #call<T>(method: string, request: object): Promise<T> {
     this.signal.throwIfAborted();
-    return this.application.channel.call<T>(method, this.id, ...args).finally(() => this.signal.throwIfAborted());
+    return this.application.channel.call<T>(method, this.id, request).finally(() => this.signal.throwIfAborted());
   }
 }
 

@@ -7,7 +7,12 @@ import { fileURLToPath } from 'node:url';
 import { BasketflowError, UsageError } from '../../operators/core/errors.js';
 import { gistOf } from './errors.js';
 
-const BRIDGE = fileURLToPath(new URL('./bridge/driver.py', import.meta.url));
+const BRIDGE = fileURLToPath(new URL('./bridge', import.meta.url));
+/** Janino compiles and runs `Boot`, which does the same for the rest. `spark-internal` stands for no jar. */
+const BOOT = [
+  ...['--class', 'org.codehaus.janino.SimpleCompiler', 'spark-internal'],
+  ...[path.join(BRIDGE, 'Boot.java'), 'Boot', path.join(BRIDGE, 'basketflow')],
+];
 /** What `npm run spark:setup` makes. */
 const OWN_PYTHON = fileURLToPath(new URL('../.venv/bin/python', import.meta.url));
 const CONNECT_MILLISECONDS = 5000;
@@ -26,9 +31,11 @@ export function submit({ master, conf }: Submission, folder: string): { child: C
     throw new BasketflowError('Spark needs Java 17 or later. Install it, and put it on the PATH or in JAVA_HOME.');
   const settings = Object.entries(conf).flatMap(([key, value]) => ['--conf', `${key}=${value}`]);
   const args = ['--name', 'basketflow', ...(master ? ['--master', master] : []), ...settings];
+  // The JVM only moves bytes, and its optimising compiler would take the cores that Node works on.
+  const quickJvm = `-XX:TieredStopAtLevel=1 ${process.env.SPARK_SUBMIT_OPTS ?? ''}`;
   // In a process group of its own, Ctrl-C does not reach it, and it is stopped in good order.
-  const child = spawn(program, [...args, '--deploy-mode', 'client', BRIDGE, folder], {
-    env: { ...process.env, PYTHONDONTWRITEBYTECODE: '1', ...env },
+  const child = spawn(program, [...args, '--deploy-mode', 'client', ...BOOT, folder], {
+    env: { ...process.env, ...env, ...(master?.startsWith('local') && { SPARK_SUBMIT_OPTS: quickJvm }) },
     stdio: ['ignore', 'pipe', 'pipe'],
     detached: true,
   });
@@ -44,7 +51,7 @@ export function submit({ master, conf }: Submission, folder: string): { child: C
       });
     }
     const fail = (reason: string): void =>
-      reject(new BasketflowError(`Spark did not start: ${reason}. Check --master, --conf, Java and Python.`));
+      reject(new BasketflowError(`Spark did not start: ${reason}. Check --master, --conf and Java.`));
     child.on('error', (error) => fail(error.message)).on('close', () => fail(gistOf(log)));
   });
   return { child, ready };
@@ -70,7 +77,7 @@ function findSpark(): { program: string; env?: Record<string, string> } {
     if (status !== 0) continue;
     return {
       program: path.join(stdout.trim(), 'bin/spark-submit'),
-      env: { SPARK_HOME: stdout.trim(), PYSPARK_DRIVER_PYTHON: python },
+      env: { SPARK_HOME: stdout.trim() },
     };
   }
   throw new BasketflowError(

@@ -58,14 +58,20 @@ export class CapturesDiffer extends BasketflowError {}
 /** The next look for changes waits this many times as long as the last one took. */
 const LOOK_SPACING = 30;
 
+export interface Prepared extends Executor {
+  /** What the graph was made from. */
+  readonly plan: Plan;
+}
+
 /** Builds the driver's graph in a process that may hold `bytes`. */
-export async function prepare(setup: WorkerSetup, bytes: number): Promise<Executor> {
+export async function prepare(setup: WorkerSetup, bytes: number): Promise<Prepared> {
   const { recipe, fingerprint, resources, args, captures } = setup;
   // The script's own path is not passed on, or a module that asks whether it is the main one would start its work again.
   process.argv.splice(2, Infinity, ...args);
-  const graph = new GraphIndex((await rebuild(recipe)).roots);
+  const plan = await rebuild(recipe);
+  const graph = new GraphIndex(plan.roots);
   graph.check(0, fingerprint);
-  const executor = executorFor(graph, resources, bytes, true);
+  const executor = { ...executorFor(graph, resources, bytes, true), plan };
   if (captures.length === 0) return executor;
   const { differenceFinder } = await import('../closures/captures.js');
   const findDifference = await differenceFinder(graph.nodes, captures, bundled.size > 0);

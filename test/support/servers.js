@@ -31,5 +31,5 @@ export async function serve(program, args, ready, env) {
   process.on('exit', kill);
   await until(() => ready.test(log) || child.exitCode !== null, `${program} is ready`);
   if (child.exitCode !== null) throw new Error(`${program} did not start:\n${log}`);
-  return { pid: child.pid, stop: () => (kill(), ended) };
+  return { pid: child.pid, log: () => log, stop: () => (kill(), ended) };
 }

@@ -128,6 +128,26 @@ withSpark('the command on Spark', () => {
       /executor cannot run Node/,
       { env: LOOPBACK },
     ));
+  it('takes settings from spark-defaults.conf, then --memory, then --conf', async () => {
+    const defaults = 'spark.master local[3]\nspark.executor.memoryOverhead 100m\n';
+    const env = { ...LOOPBACK, SPARK_CONF_DIR: folderWith({ 'spark-defaults.conf': defaults }) };
+    const more = ['--memory', '200MB', '--conf', 'spark.executor.memoryOverhead=300m'];
+    for (const [flags, megabytes] of [
+      [[], 100],
+      [more.slice(0, 2), 200],
+      [more, 300],
+    ])
+      await refuses([...args, ...flags], 2, new RegExp(`overhead of ${megabytes}MB is too small for 3 tasks.*480MB`), {
+        env,
+      });
+  });
+  it("is not held to the limit on Python's memory", async () => {
+    const { stdout } = await succeeds(
+      [...args, '--count', '--master', 'local[1]', ...flagsOf({ 'spark.executor.pyspark.memory': '64m' })],
+      { env: LOOPBACK },
+    );
+    expect(stdout).to.equal('3\n');
+  });
   it('names a missing Java', () => refuses(args, 1, /needs Java 17/, { env: { JAVA_HOME: folderWith() } }));
 });
 

@@ -1,0 +1,45 @@
+import java.io.File;
+import java.io.FileOutputStream;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.jar.JarEntry;
+import java.util.jar.JarOutputStream;
+import org.codehaus.commons.compiler.util.resource.MapResourceCreator;
+import org.codehaus.commons.compiler.util.resource.ResourceFinder;
+import org.codehaus.janino.ClassLoaderIClassLoader;
+
+/**
+ * Compiles the bridge into a jar and runs it. The compiler is Janino, which every Spark has for its SQL, so neither the
+ * package nor its user needs a JDK, and the jar fits the Spark and Scala at hand. Janino has no lambdas and no sound
+ * try-with-resources, and it erases type arguments, which is why the bridge casts what it takes from a collection.
+ */
+public final class Boot {
+  private Boot() {}
+
+  /** Takes the folder of the sources, and the folder for the jar and the pipes. */
+  public static void main(String[] args) throws Exception {
+    ClassLoader spark = Thread.currentThread().getContextClassLoader();
+    Map<String, byte[]> classes = new HashMap<String, byte[]>();
+    org.codehaus.janino.Compiler compiler = new org.codehaus.janino.Compiler();
+    compiler.setIClassLoader(new ClassLoaderIClassLoader(spark));
+    compiler.setClassFileFinder(ResourceFinder.EMPTY_RESOURCE_FINDER);
+    compiler.setClassFileCreator(new MapResourceCreator(classes));
+    compiler.setDebugSource(true);
+    compiler.setDebugLines(true);
+    compiler.compile(new File(args[0]).listFiles());
+
+    File jar = new File(args[1], "basketflow.jar");
+    JarOutputStream out = new JarOutputStream(new FileOutputStream(jar));
+    for (Object name : classes.keySet()) {
+      out.putNextEntry(new JarEntry((String) name));
+      out.write((byte[]) classes.get(name));
+    }
+    out.close();
+    ClassLoader loader = new URLClassLoader(new URL[] {jar.toURI().toURL()}, spark);
+    Thread.currentThread().setContextClassLoader(loader);
+    Class<?> driver = loader.loadClass("basketflow.Driver");
+    driver.getMethod("serve", File.class).invoke(null, new Object[] {jar});
+  }
+}

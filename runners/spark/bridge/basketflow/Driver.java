@@ -1,0 +1,136 @@
+package basketflow;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.File;
+import java.io.FileInputStream;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.PrintStream;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.apache.spark.SparkConf;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.status.api.v1.ExecutorSummary;
+import scala.Tuple2;
+
+/** The Spark application. It serves the Node driver through three named pipes; see ../../channel.ts. */
+public final class Driver {
+  private static final long STOP_MILLISECONDS = 10000;
+
+  private final File jar;
+  /** What spark-submit has gathered from its flags and from spark-defaults.conf. */
+  private final SparkConf conf = new SparkConf();
+  private final Map<String, Stages> jobs = new ConcurrentHashMap<String, Stages>();
+  private volatile JavaSparkContext spark;
+  private volatile HadoopFiles files;
+
+  private Driver(File jar) {
+    this.jar = jar;
+  }
+
+  /** The pipes are made beside the jar. It ends the JVM when the Node driver has ended, however that did. */
+  public static void serve(File jar) throws IOException, InterruptedException {
+    File folder = jar.getParentFile();
+    ProcessBuilder mkfifo = new ProcessBuilder("mkfifo", "-m", "600", "requests", "answers", "replies");
+    if (mkfifo.directory(folder).inheritIO().start().waitFor() != 0) throw new IOException("mkfifo failed");
+    System.out.println("basketflow-bridge-ready");
+    InputStream requests = new FileInputStream(new File(folder, "requests"));
+    OutputStream answers = new FileOutputStream(new File(folder, "answers"));
+    PrintStream replies = new PrintStream(new FileOutputStream(new File(folder, "replies")), true, "UTF-8");
+    Driver driver = new Driver(jar);
+    try {
+      Messages messages = new Messages(requests, answers);
+      for (JsonNode request = messages.next(); request != null; request = messages.next()) {
+        if (request.has("id")) driver.replyLater(request, replies);
+        else messages.answer(driver.resultOf(request));
+      }
+    } finally {
+      driver.stop();
+    }
+  }
+
+  private void replyLater(final JsonNode request, final PrintStream replies) {
+    new Thread() {
+      @Override
+      public void run() {
+        replies.println(Messages.outcome(resultOf(request)).put("id", request.get("id").asInt()).toString());
+      }
+    }.start();
+  }
+
+  /** The Node driver puts every failure in words. */
+  Object resultOf(JsonNode request) {
+    try {
+      return call(request.get("method").asText(), Messages.listOf(request.get("args")));
+    } catch (Throwable failure) {
+      return failure;
+    }
+  }
+
+  private Object call(String method, JsonNode[] args) throws IOException {
+    if (method.equals("settings")) return settings();
+    if (method.equals("executors")) return coresOfExecutors();
+    if (method.equals("files")) return files.call(args);
+    if (method.equals("start")) start(args[0]);
+    else if (method.equals("ship")) spark.addFile(args[0].asText());
+    else if (method.equals("open")) jobs.put(args[0].asText(), new Stages(spark, files, args));
+    else if (method.equals("close")) close(args[0].asText());
+    else return ((Stages) jobs.get(args[0].asText())).call(method, args[1]);
+    return null;
+  }
+
+  private Map<String, String> settings() {
+    Map<String, String> settings = new HashMap<String, String>();
+    for (Tuple2<String, String> setting : conf.getAll()) settings.put((String) setting._1(), (String) setting._2());
+    return settings;
+  }
+
+  /** Each of these settings gives way to the user's. */
+  private void start(JsonNode defaults) {
+    for (JsonNode setting : Messages.listOf(defaults)) {
+      conf.setIfMissing(setting.get("key").asText(), setting.get("value").asText());
+    }
+    spark = new JavaSparkContext(conf);
+    if (!spark.isLocal()) spark.addJar(jar.getPath());
+    files = new HadoopFiles(spark.hadoopConfiguration());
+  }
+
+  private List<Integer> coresOfExecutors() {
+    List<Integer> cores = new ArrayList<Integer>();
+    scala.collection.Iterator<?> all = spark.sc().statusStore().executorList(true).iterator();
+    while (all.hasNext()) {
+      int own = ((ExecutorSummary) all.next()).totalCores();
+      if (own > 0) cores.add(own);
+    }
+    return cores;
+  }
+
+  private void close(String job) {
+    spark.cancelJobGroup(job);
+    Stages stages = (Stages) jobs.remove(job);
+    if (stages != null) stages.close();
+  }
+
+  private void stop() throws InterruptedException {
+    Thread stopping = new Thread() {
+      @Override
+      public void run() {
+        stopSpark();
+        System.exit(0);
+      }
+    };
+    stopping.start();
+    stopping.join(STOP_MILLISECONDS);
+    Runtime.getRuntime().halt(1);
+  }
+
+  void stopSpark() {
+    WorkerPool.closeAll();
+    if (spark != null) spark.stop();
+  }
+}
