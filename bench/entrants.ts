@@ -81,6 +81,10 @@ export function python(label: string, args: readonly Argument[], answer?: Answer
   return program(label, [`${pythonFolder()}/bin/python`, here('peers/miners.py'), ...args], answer);
 }
 
+export function shortRules(args: readonly Argument[], answer?: Answer): Entrant {
+  return program('a script on pyfim', [`${pythonFolder()}/bin/python`, here('peers/short_rules.py'), ...args], answer);
+}
+
 export function duckdb(label: string, args: readonly Argument[], answer?: Answer): Entrant {
   return program(label, [`${pythonFolder()}/bin/python`, here('peers/duck.py'), ...args], answer);
 }

@@ -37,9 +37,9 @@ function* linesUpTo(bytes: number, line: (index: number) => string): Generator<s
 }
 
 /** Lines of a dozen words, from 100,000 whose frequencies follow Zipf's law. */
-function sentences(seed: number): () => string {
+function sentences(seed: number, spell = wordFor): () => string {
   const rank = powerLaw(seeded(seed), 100_000, 1.05, 3);
-  const words = Array.from({ length: 100_000 }, (_, index) => wordFor(index + 70));
+  const words = Array.from({ length: 100_000 }, (_, index) => spell(index + 70));
   return () => {
     let line = words[rank()];
     for (let more = 11; more > 0; more--) line += ` ${words[rank()]}`;
@@ -49,6 +49,12 @@ function sentences(seed: number): () => string {
 
 export const text = (megabytes: number): string =>
   made(`text-${megabytes}`, () => linesUpTo(megabytes * 1e6, sentences(3)));
+
+/** The same, with words of 60 bytes that differ only at their ends, as addresses do. */
+export const longWords = (megabytes: number): string =>
+  made(`long-words-${megabytes}`, () =>
+    linesUpTo(megabytes * 1e6, sentences(3, (rank) => wordFor(rank).padStart(60, 'shop/catalogue/'))),
+  );
 
 /** 500 MB in two tables of keyed lines. Each line of the first matches one of the second. */
 export function joinTables(): string[] {

@@ -1,8 +1,8 @@
 /** The dataflow operators, and work that is larger than memory. */
 import { sameBytes, sameRows } from '../answers.js';
 import type { Contest, Entrant } from '../contest.js';
-import { here, node, ours, printed, program, spark } from '../entrants.js';
-import { FULL, joinTables, manyKeys, OUT, text, webdocs } from '../workloads.js';
+import { duckdb, here, node, ours, printed, program, spark } from '../entrants.js';
+import { FULL, joinTables, longWords, manyKeys, OUT, text, webdocs } from '../workloads.js';
 
 const BUDGET = ['--memory', '384MB'];
 const STREAM_RECORDS = 10_000_000;
@@ -37,6 +37,16 @@ export const engine: Contest[] = [
     prepare: () => ({ ours: oneWorker(), rivals: [node('a loop with a Map', ['loop', text(500)], printed)] }),
   },
   wordCount('workers', 1 / 1.6, oneWorker),
+  wordCount('duckdb', 3, () => duckdb('DuckDB', ['word_count', text(500)], printed)),
+  {
+    id: 'words-long',
+    work: 'Word count, 2 GB, 60-byte words',
+    target: 3,
+    prepare: () => ({
+      ours: job('wordCount', longWords(2000)),
+      rivals: [duckdb('DuckDB', ['word_count', longWords(2000)], printed)],
+    }),
+  },
   wordCount('skale', 1 / 3, () => node('skale', ['skaleWordCount', text(500)], printed)),
   wordCount('pyspark', 1 / 3, () => spark('PySpark RDDs', ['word_count', text(500)], printed)),
   join('skale', () => node('skale', ['skaleJoin', ...joinTables()], printed)),

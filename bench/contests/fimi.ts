@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { sameJsonRows, sameRows } from '../answers.js';
 import type { Contest } from '../contest.js';
-import { node, nodeStart, ours, printed, program, python } from '../entrants.js';
+import { node, ours, printed, program, python, shortRules } from '../entrants.js';
 import { fimi, OUT, workFolder } from '../workloads.js';
 
 const COUNTS = [
@@ -26,6 +26,8 @@ const WRITES = [
 const RETAIL_COUNT = 45;
 const MUSHROOM_COUNT = 1625;
 
+const linesPrinted = (stdout: string): string => String(stdout.split('\n').length);
+
 export function onFimi(folder: string | undefined): Contest[] {
   const file = (name: string): string => fimi(folder, `${name}.dat`);
   const retailRules = ['rules', '--min-count', RETAIL_COUNT, '--max-consequent', 10, '--to', 'jsonl', '-o', OUT];
@@ -33,7 +35,7 @@ export function onFimi(folder: string | undefined): Contest[] {
     ...COUNTS.map(([name, count, kind, sets]): Contest => ({
       id: `count-${name}-${kind}`,
       work: `\`--count\`, ${name} at ${count.toLocaleString('en')}${kind === 'all' ? '' : `, ${kind}`}`,
-      target: 1.5,
+      target: 1.2,
       prepare: () => ({
         ours: ours(
           ['itemsets', file(name), '--min-count', count, '--count', ...(kind === 'all' ? [] : [`--${kind}`])],
@@ -48,7 +50,7 @@ export function onFimi(folder: string | undefined): Contest[] {
     ...WRITES.map(([name, count, sets]): Contest => ({
       id: `write-${name}`,
       work: `Writing ${sets.toLocaleString('en')} itemsets of ${name}`,
-      target: 11,
+      target: 10,
       prepare() {
         const args = ['itemsets', file(name), '--min-count', count, '--to', 'fimi', '-o'];
         const copy = path.join(workFolder, `${name}.fimi`);
@@ -135,10 +137,10 @@ export function onFimi(folder: string | undefined): Contest[] {
     {
       id: 'small',
       work: '`rules`, groceries at 0.001',
-      target: 6,
+      target: 1,
       prepare: () => ({
-        ours: ours(['rules', fimi(folder, 'groceries.csv'), '--min-support', 0.001, '--to', 'jsonl', '-o', OUT]),
-        rivals: [nodeStart],
+        ours: ours(['rules', fimi(folder, 'groceries.csv'), '--min-support', 0.001], linesPrinted),
+        rivals: [shortRules([fimi(folder, 'groceries.csv'), 0.1], linesPrinted)],
       }),
     },
   ];

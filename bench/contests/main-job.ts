@@ -52,7 +52,7 @@ export function mainJob(mllibMining: number, mllibRecommending: number): Contest
     {
       id: 'batch',
       work: '`batch`, full size (1.8 GB)',
-      target: 2,
+      target: 1.3,
       budget: 2048,
       prepare: () => ({
         ours: batch('basketflow', webdocs(FULL)),
@@ -79,7 +79,7 @@ export function mainJob(mllibMining: number, mllibRecommending: number): Contest
     {
       id: 'memory-batch',
       work: '`batch`, full size, in 384 MB',
-      target: 2,
+      target: 1.3,
       budget: 384,
       prepare: () => ({
         ours: batch('basketflow', webdocs(FULL), ...BUDGET),

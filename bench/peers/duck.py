@@ -41,6 +41,12 @@ def pairs(way: str, file: str, count: str, out: str) -> None:
     database.execute(f"copy ({named}) to ? (format json)", [out])
 
 
+def word_count(file: str) -> None:
+    lines = "read_csv(?, columns = {'line': 'varchar'}, header = false, delim = '\t', quote = '', auto_detect = false)"
+    counts = f"select count(*) n from (select unnest(string_split(line, ' ')) word from {lines}) group by word"
+    print(*database.execute(f"select count(*), sum(n), sum(n * n % 1009) from ({counts})", [file]).fetchall()[0])
+
+
 def to_parquet(file: str, out: str) -> None:
     database.execute("set preserve_insertion_order = true")
     database.read_csv(file).to_parquet(out)
