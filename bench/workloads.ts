@@ -53,7 +53,10 @@ export const text = (megabytes: number): string =>
 /** The same, with words of 60 bytes that differ only at their ends, as addresses do. */
 export const longWords = (megabytes: number): string =>
   made(`long-words-${megabytes}`, () =>
-    linesUpTo(megabytes * 1e6, sentences(3, (rank) => wordFor(rank).padStart(60, 'shop/catalogue/'))),
+    linesUpTo(
+      megabytes * 1e6,
+      sentences(3, (rank) => wordFor(rank).padStart(60, 'shop/catalogue/')),
+    ),
   );
 
 /** 500 MB in two tables of keyed lines. Each line of the first matches one of the second. */

@@ -6,6 +6,7 @@ export interface Kernels {
   startText(text: number): void;
   tokenise(from: number, to: number, separator: number, filter: number, filterMask: number, out: number): number;
   sketchTokens(tokens: number, end: number, counters: number, mask: number): number;
+  filterTokens(tokens: number, end: number, filter: number, mask: number): number;
   startDictionary(slots: number, entries: number): void;
   startRecords(out: number): void;
   encodeTokens(tokens: number, end: number, keepBlank: boolean): number;
@@ -13,6 +14,7 @@ export interface Kernels {
   listRows(rows: number, end: number, pairs: number, candidates: number, bounds: number, out: number): number;
   tallyList(list: number, last: number, limit: number, counts: number, seen: number): number;
   extractList(list: number, last: number, limit: number, numbers: number, out: number): number;
+  narrowList(list: number, last: number, item: number, out: number): number;
   selectRows(rows: number, end: number, stride: number, item: number, out: number): number;
   tallyRows(selected: number, end: number, items: number, counts: number): void;
   extractRows(selected: number, end: number, pairs: number, items: number, tables: number, out: number): void;

@@ -15,18 +15,10 @@ import {
   type Dataset,
 } from '../operators/index.js';
 import type { Aside, MiningOptions } from './options.js';
-import {
-  countsIn,
-  encode,
-  keepFrequent,
-  rankItems,
-  toIds,
-  type Corpus,
-  type ItemCount,
-  type Survey,
-} from './steps/encode.js';
+import { countsIn, keepFrequent, rankItems, toIds, type Corpus, type ItemCount } from './steps/encode.js';
 import { inLongBlocks } from './steps/long-blocks.js';
 import { mineEachGroup, partitionsForGroups } from './steps/mine-groups.js';
+import { encode, type Survey } from './steps/number-items.js';
 import type { Mining } from './steps/mine.js';
 
 export function countItems(
@@ -34,8 +26,8 @@ export function countItems(
   options: MiningOptions,
 ): { encoded: Dataset<Encoded>; counts: Dataset<ItemCount>; survey: Broadcast<Survey> } {
   // 1. Count the items.
-  const { encoded, survey } = encode(text, options);
-  const counts = encoded
+  const { encoded, dictionaries, survey } = encode(text, options);
+  const counts = dictionaries
     .apply(mapPartitions(countsIn, { name: 'count items' }))
     .apply(reduceByKey((a, b) => a + b, { partitioner: hashPartitioner }));
   return { encoded, counts, survey };

@@ -15,7 +15,8 @@ import {
   type Pair,
 } from '../operators/index.js';
 import { countItems } from './parallel-fp-growth.js';
-import { byCount, encode } from './steps/encode.js';
+import { byCount } from './steps/encode.js';
+import { encode } from './steps/number-items.js';
 import { oneRecord } from './steps/one-record.js';
 
 export interface Summary {

@@ -1,9 +1,10 @@
 /**
  * The vertical representation: a column of bits per item, a bit per basket. All arguments are byte addresses or counts.
  * A mask is a list of the 64-bit words in which some basket is still selected. Each entry is 16 bytes: the selected bits,
- * the word's offset in a column, and the power of two that each of its baskets weighs.
+ * the word's offset in a column, and the power of two that each of its baskets weighs. Above the six bits of that power,
+ * the last field tells apart the slices of rows that the column was filled from. Within a slice the power never falls.
  */
-const ENTRY: u32 = 16;
+export const ENTRY: u32 = 16;
 
 /** Writes the mask's baskets that are also in the column, and returns the end of the new mask. */
 export function narrowMask(mask: u32, end: u32, column: u32, out: u32): u32 {

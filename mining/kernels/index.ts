@@ -3,9 +3,9 @@ export { extractRows, mergeRows, selectRows, tallyRows } from './bit-rows';
 export { countColumn, countColumns, narrowMask, transpose } from './columns';
 export { encodeTokens, endOfEntries, startDictionary, startRecords } from './dictionary';
 export { writeSets } from './lines';
-export { extractList, listRows, tallyList } from './row-lists';
+export { extractList, listRows, narrowList, tallyList } from './row-lists';
 export { searchColumns, startSearch } from './search';
-export { sketchTokens, startText, tokenise } from './tokens';
+export { filterTokens, sketchTokens, startText, tokenise } from './tokens';
 
 // Tables. `../table/growing-arena.ts` types these.
 export { encodeSpans, endOfCodes, moveSlots } from './codes';

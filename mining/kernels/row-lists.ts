@@ -91,3 +91,15 @@ export function extractList(list: u32, last: u32, limit: u32, numbers: u32, out:
   }
   return out;
 }
+
+/** Lists those of the listed rows that hold an item, in whatever order they have theirs, and returns the end of the list. */
+export function narrowList(list: u32, last: u32, item: u32, out: u32): u32 {
+  for (; list < last; list += 4) {
+    const row = load<u32>(list);
+    let holds: u32 = 0;
+    for (let field = row + HEADER, end = inline.always(endOf(row)); field < end; field += 4) holds |= u32(load<u32>(field) == item);
+    store<u32>(out, row);
+    out += holds << 2;
+  }
+  return out;
+}

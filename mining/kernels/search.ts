@@ -6,6 +6,7 @@
  * of its base, the number of optional items that it inherits, the number that it adds, and their ids.
  */
 import { countColumns, narrowMask } from './columns';
+import { endOfNarrowed, LONG_MASK, tallyLongMask } from './long-masks';
 
 const HEADER: u32 = 20;
 
@@ -56,8 +57,14 @@ export function searchColumns(
     let keptEnd = free;
     let narrowedEnd = narrowed;
     if (item > 0 && baseLength < maxLength) {
-      narrowedEnd = narrowMask(mask, maskEnd, load<u32>(columns + (item << 2)), narrowed);
-      const tallied = countColumns(narrowed, narrowedEnd, columns, 0, item, minCount, free);
+      let tallied: u32;
+      if (maskEnd - mask >= LONG_MASK) {
+        tallied = tallyLongMask(mask, maskEnd, columns, item, count, minCount, narrowed, free);
+        narrowedEnd = endOfNarrowed();
+      } else {
+        narrowedEnd = narrowMask(mask, maskEnd, load<u32>(columns + (item << 2)), narrowed);
+        tallied = countColumns(narrowed, narrowedEnd, columns, 0, item, minCount, free);
+      }
       for (let pair = free; pair < tallied; pair += 8) {
         const other = load<u32>(pair);
         if (load<u32>(pair, 4) == count) {

@@ -128,3 +128,16 @@ export function sketchTokens(tokens: u32, end: u32, counters: u32, mask: u32): u
   }
   return baskets;
 }
+
+/** Drops, in place, the items that `tokenise` would have left out with this filter. Returns the new end. */
+export function filterTokens(tokens: u32, end: u32, filter: u32, mask: u32): u32 {
+  let out = tokens;
+  for (; tokens < end; tokens += TOKEN_BYTES) {
+    const hash = load<u32>(tokens);
+    const span = load<u64>(tokens, 4);
+    store<u32>(out, hash);
+    store<u64>(out, span, 4);
+    out += TOKEN_BYTES * (((load<u32>(filter + (((hash & mask) >> 5) << 2)) >> hash) & 1) | u32(span >> 32 == 0));
+  }
+  return out;
+}

@@ -17,6 +17,7 @@ export interface Columns {
 }
 
 export const MASK_ENTRY_INTS = 4;
+const POWER_BITS = 6;
 
 /** How many rows have each binary digit in their weight, and then where the next such row goes. */
 const digits = new Int32Array(31);
@@ -71,7 +72,7 @@ function append(space: Workspace, columns: Growing, rows: Rows, words: number): 
   for (let word = 0, entry = mask; word < words; word++, entry += MASK_ENTRY_INTS) {
     heap[entry] = heap[entry + 1] = -1;
     heap[entry + 2] = 8 * (used + word);
-    heap[entry + 3] = 0;
+    heap[entry + 3] = used << POWER_BITS;
   }
   columns.maskEnd += 4 * MASK_ENTRY_INTS * words;
 
@@ -117,7 +118,7 @@ function orderByDigit({ heap, blankRow }: Workspace, rows: Rows, order: number, 
     const end = word + ((digits[digit] + 63) >> 6);
     digits[digit] = order + 64 * word;
     if (end > word) heap.fill(blankRow, order + 64 * (end - 1), order + 64 * end);
-    for (; word < end; word++) heap[mask + MASK_ENTRY_INTS * word + 3] = digit;
+    for (; word < end; word++) heap[mask + MASK_ENTRY_INTS * word + 3] |= digit;
   }
   for (let at = rows.at; at < rows.end; at = endOf(heap, at)) {
     for (let rest = heap[at]; rest !== 0; rest &= rest - 1) heap[digits[31 - Math.clz32(rest & -rest)]++] = at;

@@ -3,7 +3,8 @@
  * exactly k + 1 frequent sets by one item. So a few random sets of each length tell how many the next length has, and
  * random extensions of them are random sets of that length.
  */
-import { endOf, FIELDS, startsOf, type Packed } from '../packed.js';
+import { Arena } from '../arena.js';
+import { startsOf, type Packed } from '../packed.js';
 
 export interface Wanted {
   readonly minLength: number;
@@ -12,10 +13,17 @@ export interface Wanted {
   readonly minConfidence?: number;
 }
 
-/** A set, and where the baskets that hold it start. */
+/** A set, and the byte addresses between which the baskets that hold it are listed. */
 interface Probe {
   readonly items: readonly number[];
-  readonly rows: Int32Array;
+  readonly list: number;
+  readonly last: number;
+  readonly count: number;
+}
+
+interface Extension {
+  readonly probe: Probe;
+  readonly item: number;
   readonly count: number;
 }
 
@@ -32,13 +40,11 @@ export function estimateRows(
   random: () => number,
 ): number {
   const { minLength, maxLength, minConfidence } = wanted;
-  const counts = new Int32Array(items);
-  let probes: Probe[] = [{ items: [], rows: startsOf(sample), count: Infinity }];
+  const prober = new Prober(sample, items, minCount);
+  let probes = [prober.root];
   let rows = 0;
   for (let [length, sets] = [1, 1]; length <= maxLength && sets > 0 && rows < COUNTLESS; length++) {
-    const extensions = probes.flatMap((probe) =>
-      extensionsOf(probe, sample, counts, minCount).map(([item, count]) => ({ probe, item, count })),
-    );
+    const extensions = probes.flatMap((probe) => prober.extensionsOf(probe));
     const share = sets / probes.length;
     sets = (share * extensions.length) / length;
     if (length >= minLength)
@@ -48,35 +54,62 @@ export function estimateRows(
           : share * extensions.filter(({ probe, count }) => count / probe.count >= minConfidence).length;
     if (!Number.isFinite(sets)) return COUNTLESS;
     const [draws, offset] = [Math.min(PROBES, extensions.length), random()];
-    probes = Array.from({ length: draws }, (_, draw) => {
-      const { probe, item, count } = extensions[Math.floor(((draw + offset) * extensions.length) / draws)];
-      return { items: [...probe.items, item], rows: probe.rows.filter((at) => holds(sample, at, item)), count };
-    });
+    probes = prober.extend(
+      Array.from({ length: draws }, (_, draw) => extensions[Math.floor(((draw + offset) * extensions.length) / draws)]),
+    );
   }
   return Math.min(rows, COUNTLESS);
 }
 
-/** `counts` is all zeros, before and after. */
-function extensionsOf(
-  { items, rows }: Probe,
-  sample: Packed,
-  counts: Int32Array,
-  minCount: number,
-): [number, number][] {
-  const seen: number[] = [];
-  for (const at of rows) {
-    for (let field = at + FIELDS, end = endOf(sample, at); field < end; field++) {
-      if (counts[sample[field]] === 0) seen.push(sample[field]);
-      counts[sample[field]] += sample[at];
-    }
-  }
-  for (const item of items) counts[item] = 0;
-  const found = seen.filter((item) => counts[item] >= minCount).map((item): [number, number] => [item, counts[item]]);
-  for (const item of seen) counts[item] = 0;
-  return found;
-}
+/** Holds the sample, and the lists of one length's probes after those of the length before. */
+class Prober {
+  readonly root: Probe;
+  readonly #arena: Arena;
+  /** By item, a count that is 0 between tallies. Then the items that a tally has met. */
+  readonly #counts: number;
+  readonly #seen: number;
+  readonly #lists: number[];
 
-function holds(sample: Packed, at: number, item: number): boolean {
-  for (let field = at + FIELDS, end = endOf(sample, at); field < end; field++) if (sample[field] === item) return true;
-  return false;
+  constructor(
+    sample: Packed,
+    private readonly items: number,
+    private readonly minCount: number,
+  ) {
+    const starts = startsOf(sample);
+    const listInts = PROBES * starts.length + 1;
+    const arena = (this.#arena = new Arena(4 * (sample.length + 2 * (items + 1 + listInts))));
+    const rows = arena.allocate(sample.length);
+    arena.heap.set(sample, rows);
+    [this.#counts, this.#seen] = [arena.allocate(items + 1), arena.allocate(items + 1)];
+    this.#lists = [4 * arena.allocate(listInts), 4 * arena.allocate(listInts)];
+    const [list] = this.#lists;
+    arena.heap.set(
+      starts.map((at) => 4 * (rows + at)),
+      list / 4,
+    );
+    this.root = { items: [], list, last: list + 4 * starts.length, count: Infinity };
+  }
+
+  extensionsOf(probe: Probe): Extension[] {
+    const { heap, kernels } = this.#arena;
+    const size = kernels.tallyList(probe.list, probe.last, this.items, 4 * this.#counts, 4 * this.#seen);
+    for (const item of probe.items) heap[this.#counts + item] = 0;
+    const found: Extension[] = [];
+    for (let index = 0; index < size; index++) {
+      const item = heap[this.#seen + index];
+      const count = heap[this.#counts + item];
+      if (count >= this.minCount) found.push({ probe, item, count });
+      heap[this.#counts + item] = 0;
+    }
+    return found;
+  }
+
+  extend(extensions: readonly Extension[]): Probe[] {
+    let [last] = this.#lists.reverse();
+    return extensions.map(({ probe, item, count }) => {
+      const list = last;
+      last = this.#arena.kernels.narrowList(probe.list, probe.last, item, list);
+      return { items: [...probe.items, item], list, last, count };
+    });
+  }
 }

@@ -14,7 +14,7 @@ export interface Sketch {
 
 const MOST_COUNTERS = 2 ** 18;
 /** So few bytes cannot overflow a counter. */
-const MOST_BYTES = 2 ** 31;
+export const MOST_SKETCHED_BYTES = 2 ** 31;
 
 /** How many counters suit an input of this size. */
 export function countersFor(bytes: number): number {
@@ -27,6 +27,14 @@ export class Sketcher {
 
   constructor(private readonly size: number) {
     this.#done = { baskets: 0, counters: new Uint32Array(size) };
+  }
+
+  get baskets(): number {
+    return this.#done.baskets + (this.#open?.baskets ?? 0);
+  }
+
+  merge(other: Sketch): void {
+    this.#done = mergeSketches(this.#done, other);
   }
 
   add(piece: MinerInput): void {
@@ -42,7 +50,8 @@ export class Sketcher {
 
   #addText(text: BasketText): void {
     const { length } = text.bytes;
-    if (this.#open && (length > this.#open.tokeniser.longestText || this.#open.bytes > MOST_BYTES)) this.result();
+    if (this.#open && (length > this.#open.tokeniser.longestText || this.#open.bytes > MOST_SKETCHED_BYTES))
+      this.result();
     if (!this.#open) {
       const tokeniser = new Tokeniser(Math.max(USUAL_TEXT_BYTES, 2 * length), EVERY_ITEM, 4 * this.size);
       this.#open = { tokeniser, counters: tokeniser.arena.allocate(this.size), baskets: 0, bytes: 0 };
@@ -82,6 +91,10 @@ export function filterOf({ counters }: Sketch, minCount: number): ItemFilter {
   for (let index = 0; index < counters.length; index++)
     if (counters[index] >= minCount) filter[index >> 5] |= 1 << index;
   return filter;
+}
+
+export function passesAllOf(wide: ItemFilter, narrow: ItemFilter): boolean {
+  return narrow.every((bits, index) => (bits & ~wide[index]) === 0);
 }
 
 /** Passes these items, and few others. */

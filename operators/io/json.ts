@@ -1,6 +1,5 @@
 /** Records as JSON. */
 import { spilledBehind } from '../core/spilled-list.js';
-import { detach } from '../core/weigh.js';
 
 /** JSON that drops nothing: a BigInt keeps its digits, a Map or Set is an array, and infinity is `1e999`. */
 export function toJson(value: unknown): string {
@@ -49,60 +48,3 @@ export function* jsonPieces(value: unknown): Generator<string> {
   }
   yield isList ? ']' : '}';
 }
-
-/** `toJson` for rows like the first, which is faster when they hold fractions. */
-export function jsonRows(first: Record<string, unknown>): (record: unknown) => string {
-  const keys = Object.keys(first);
-  if (!keys.some((key) => typeof first[key] === 'number' && !Number.isInteger(first[key]))) return toJson;
-  const labels = keys.map((key, index) => `${index > 0 ? ',' : '{'}${JSON.stringify(key)}:`);
-  const recent = (cache ??= new SpellingCache());
-  return (record) => {
-    if ((record as object | null | undefined)?.constructor !== Object) return toJson(record);
-    let text = '';
-    let index = 0;
-    for (const key in record as object) {
-      const value = (record as Record<string, unknown>)[key];
-      if (key !== keys[index] || value === undefined) return toJson(record);
-      text += labels[index++] + (Array.isArray(value) ? recent.list(value) : recent.one(value));
-    }
-    return index === 0 ? '{}' : `${text}}`;
-  };
-}
-
-const SLOT_BITS = 15;
-const LONGEST_NAME = 48;
-
-/** Spelling a fraction is slow, and rows repeat many fractions and names. This keeps the recent ones. */
-class SpellingCache {
-  readonly #fractions = new Float64Array(2 ** SLOT_BITS);
-  readonly #fractionTexts = new Array<string>(2 ** SLOT_BITS);
-  readonly #names = new Map<string, string>();
-  readonly #float = new Float64Array(1);
-  readonly #halves = new Int32Array(this.#float.buffer);
-
-  one(value: unknown): string {
-    if (typeof value === 'number' && Number.isFinite(value)) {
-      if (Number.isInteger(value)) return String(value);
-      this.#float[0] = value;
-      const slot = Math.imul(this.#halves[0] ^ this.#halves[1], 0x9e3779b1) >>> (32 - SLOT_BITS);
-      if (this.#fractions[slot] !== value) this.#fractionTexts[slot] = String((this.#fractions[slot] = value));
-      return this.#fractionTexts[slot];
-    }
-    if (typeof value !== 'string' || value.length > LONGEST_NAME) return toJson(value);
-    let text = this.#names.get(value);
-    if (text === undefined) {
-      if (this.#names.size === 2 ** SLOT_BITS) this.#names.clear();
-      this.#names.set(detach(value), (text = JSON.stringify(value)));
-    }
-    return text;
-  }
-
-  list(values: unknown[]): string {
-    let text = values.length > 0 ? `[${this.one(values[0])}` : '[';
-    for (let index = 1; index < values.length; index++) text += `,${this.one(values[index])}`;
-    return `${text}]`;
-  }
-}
-
-/** Made by the first rows that need it, and shared by the tasks of a process. */
-let cache: SpellingCache | undefined;

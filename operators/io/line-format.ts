@@ -1,6 +1,6 @@
 /** How a record becomes a line of text. */
 import { csvText, listElement } from './csv-text.js';
-import { jsonRows, toJson } from './json.js';
+import { toJson } from './json.js';
 
 export type Format = 'lines' | 'jsonl' | 'json' | 'csv' | 'tsv' | 'xlsx' | 'table';
 
@@ -22,14 +22,10 @@ export function rowOf(format: TabularFormat, cells: readonly unknown[]): string 
   return ROW_WRITERS[format](cells);
 }
 
-/** `columns` are the fields to take of an object. `first` is a record like the others. */
-export function lineFormat(
-  format: Format,
-  columns: readonly string[] | undefined,
-  first: unknown,
-): (record: unknown) => string {
+/** `columns` are the fields to take of an object. */
+export function lineFormat(format: Format, columns: readonly string[] | undefined): (record: unknown) => string {
   if (format === 'lines') return (record) => (typeof record === 'object' ? toJson(record) : spellPrimitive(record));
-  if (!isTabular(format)) return isRow(first) ? jsonRows(first) : toJson;
+  if (!isTabular(format)) return toJson;
   const join = ROW_WRITERS[format];
   const cellOf = (row: Record<string, unknown>, name: string): unknown =>
     typeof row[name] === 'function' && !Object.hasOwn(row, name) ? undefined : row[name];

@@ -2,11 +2,12 @@
 import type { Batches } from '../core/context.js';
 import { BasketflowError } from '../core/errors.js';
 import { hasSpilled } from '../core/spilled-list.js';
+import { jsonRowWriterFor } from './json-rows.js';
 import { holdsSpilled, jsonPieces } from './json.js';
 import { isRow, isTabular, lineFormat, rowOf, type Format, type TabularFormat } from './line-format.js';
 
 export interface Text {
-  readonly text: string;
+  readonly text: string | Uint8Array;
   readonly rows: number;
   /** The fields of its rows, if they were objects and the user named none. */
   readonly fields?: readonly string[];
@@ -23,6 +24,11 @@ export async function* textsOf(
   let fields: string[] | undefined;
   let line: ((record: unknown) => string) | undefined;
   for await (const batch of batches) {
+    const writer = format.startsWith('json') && !hasSpilled() && jsonRowWriterFor(batch[0]);
+    if (writer) {
+      yield { text: writer.lines(batch), rows: batch.length };
+      continue;
+    }
     let [text, rows] = ['', 0];
     for (const record of batch) {
       if (findsFields && isRow(record) && (!fields || Object.keys(record).some((key) => !fields?.includes(key)))) {
@@ -37,7 +43,7 @@ export async function* textsOf(
         }
         text = '\n';
       } else {
-        text += `${(line ??= lineFormat(format, columns ?? fields, record))(record)}\n`;
+        text += `${(line ??= lineFormat(format, columns ?? fields))(record)}\n`;
       }
       rows++;
     }

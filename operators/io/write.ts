@@ -63,7 +63,14 @@ export const writeRows = pipeline(
     const toText = mapPartitions<unknown, TextBlock>(
       async function* (batches) {
         for await (const { text, rows, fields } of textsOf(batches, format, columns))
-          yield [{ bytes: Buffer.from(text), rows, header: headerOf(destination, columns ?? fields), fields }];
+          yield [
+            {
+              bytes: typeof text === 'string' ? Buffer.from(text) : text,
+              rows,
+              header: headerOf(destination, columns ?? fields),
+              fields,
+            },
+          ];
       },
       { name: `write ${format}`, holds: false },
     );

@@ -1,40 +1,22 @@
-/**
- * Turns text into numbers, for step 1 of every miner. The text is read twice. The first pass counts by hash, which rules
- * out most rare items. The second counts the rest exactly and stores the baskets as numbers, so no later step sees text.
- */
+/** Step 1 of every miner, once the baskets are numbers: count the items, keep the frequent ones, and give them ids. */
 import type { Packed } from '../../mining/packed.js';
-import { NumberedEncoder, type MinerInput } from '../../mining/table/numbered-baskets.js';
-import type { BasketText } from '../../mining/text/basket-text.js';
-import { Dictionary, Translator, type Encoded } from '../../mining/text/encoder.js';
-import { countersFor, filterOf, mergeSketches, Sketcher, type Sketch } from '../../mining/text/sketch.js';
-import type { ItemFilter } from '../../mining/text/tokeniser.js';
+import { Translator, type Encoded } from '../../mining/text/encoder.js';
+import { idsByName, itemKey, vocabularyOf, type Vocabulary } from '../../mining/vocabulary.js';
 import {
-  idsByName,
-  itemKey,
-  leastCount,
-  MOST_BASKETS,
-  vocabularyOf,
-  type Vocabulary,
-} from '../../mining/vocabulary.js';
-import {
-  BasketflowError,
-  broadcast,
   compareValues,
   filter,
   firstBy,
   inBatches,
   mapPartitions,
   operator,
-  persist,
-  reduceByKey,
-  sizeOf,
   type Batches,
   type Broadcast,
   type Dataset,
   type Operator,
   type Pair,
 } from '../../operators/index.js';
-import { DEFAULT_SUPPORT, type Aside, type MiningOptions } from '../options.js';
+import type { Aside, MiningOptions } from '../options.js';
+import { thresholdOf, type Survey } from './number-items.js';
 
 export interface Corpus {
   readonly vocabulary: Broadcast<Vocabulary>;
@@ -98,81 +80,6 @@ export function toIds(vocabulary: Broadcast<Vocabulary>): Operator<Encoded, Pack
 
 export function byCount(a: ItemCount, b: ItemCount): number {
   return b[1] - a[1] || compareValues(itemKey(a[0]), itemKey(b[0]));
-}
-
-function thresholdOf({ minSupport, minCount }: MiningOptions, baskets: number): number {
-  return Math.max(minCount ?? 1, leastCount(minSupport ?? (minCount ? 0 : DEFAULT_SUPPORT), baskets));
-}
-
-export interface Survey {
-  readonly baskets: number;
-  readonly minCount: number;
-  readonly filter: ItemFilter;
-}
-
-/** The dictionaries of `encoded` have every item that reaches the threshold, and some that do not. */
-export function encode(
-  text: Dataset<MinerInput>,
-  options: MiningOptions,
-): { encoded: Dataset<Encoded>; survey: Broadcast<Survey> } {
-  const size = sizeOf(text);
-  const sketch = mapPartitions<MinerInput, Pair<0, Sketch>>(
-    async function* (batches, context) {
-      const sketcher = new Sketcher(countersFor(await context.get(size)));
-      for await (const batch of batches) for (const piece of batch) sketcher.add(piece);
-      yield [[0, sketcher.result()]];
-    },
-    { name: 'sketch items', broadcasts: [size], holds: false },
-  );
-  const survey = broadcast(text.apply(sketch).apply(reduceByKey(mergeSketches, { partitions: 1 }))).map(
-    ([[, total]]) => {
-      if (total.baskets > MOST_BASKETS) {
-        throw new BasketflowError(
-          `the input has more than ${MOST_BASKETS} baskets, the most that one job can count. Split it.`,
-        );
-      }
-      const minCount = thresholdOf(options, total.baskets);
-      return { baskets: total.baskets, minCount, filter: filterOf(total, minCount) };
-    },
-  );
-  const number = mapPartitions<MinerInput, Encoded>(
-    async function* (batches, context) {
-      const { filter: passing } = await context.get(survey);
-      const [encoder, numbered] = [new BasketEncoder(passing, context.memory, false), new NumberedEncoder(passing)];
-      for await (const batch of batches)
-        for (const piece of batch)
-          yield 'bytes' in piece ? encoder.encode(piece) : [...encoder.close(), numbered.encode(piece)];
-      yield encoder.close();
-    },
-    { name: 'count items', broadcasts: [survey] },
-  );
-  return { encoded: text.apply(number).apply(persist({ until: 'job' })), survey };
-}
-
-/** Encodes a task's text with one dictionary after another. */
-export class BasketEncoder {
-  #dictionary: Dictionary | undefined;
-  /** Dictionaries start small, since reserving much memory sets off the garbage collector. */
-  #room = 2 ** 21;
-
-  constructor(
-    private readonly filter: ItemFilter,
-    private readonly memory: number,
-    private readonly keepBlank: boolean,
-  ) {}
-
-  /** The baskets come last, after the counts of a dictionary that had no room for them. */
-  encode(text: BasketText): Encoded[] {
-    const closed = this.#dictionary?.hasRoomFor(text) ? [] : this.close();
-    this.#dictionary ??= new Dictionary(this.filter, Math.min(this.memory / 2, (this.#room *= 4)), text.bytes.length);
-    return [...closed, this.#dictionary.encode(text, this.keepBlank)];
-  }
-
-  close(): Encoded[] {
-    const counts = this.#dictionary?.counts();
-    this.#dictionary = undefined;
-    return counts ? [counts] : [];
-  }
 }
 
 /** The items of each dictionary, with their counts there. */

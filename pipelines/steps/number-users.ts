@@ -2,6 +2,7 @@
 import type { LabelledText } from '../../baskets/labelled-text.js';
 import { settle } from '../../baskets/read/undecided.js';
 import { countRecords, endOf, type Packed } from '../../mining/packed.js';
+import { BasketEncoder } from '../../mining/text/basket-encoder.js';
 import { Translator, type EncodedBaskets } from '../../mining/text/encoder.js';
 import { filterFor } from '../../mining/text/sketch.js';
 import { idsByName, type Vocabulary } from '../../mining/vocabulary.js';
@@ -14,7 +15,6 @@ import {
   type Operator,
   type Pair,
 } from '../../operators/index.js';
-import { BasketEncoder } from './encode.js';
 
 export interface Users {
   readonly baskets: Packed;

@@ -11,6 +11,8 @@ import { megabytes, UsageError } from '../../operators/core/errors.js';
 const MB = 2 ** 20;
 /** The driver, while workers run the tasks. */
 const DRIVER = 96 * MB;
+/** Under a tight budget the workers leave this much more, since a driver that has built a large broadcast outgrows its share. */
+const DRIVER_SLACK = 12 * MB;
 const PROCESS = 80 * MB;
 const TABLE_SHARE = 0.6;
 const LEAST_WORKER = PROCESS + 48 * MB;
@@ -48,7 +50,8 @@ export function planBudget(memory: RunOptions['memory'], wantedWorkers: number):
   const workers = fitting(LEAST_WORKER) < Math.min(2, wantedWorkers) ? 0 : fitting(LEAST_WORKER);
   const driverRunsTasks = total / (workers + 1) >= 512 * MB;
   const driverBytes = workers === 0 ? total : driverRunsTasks ? total / (workers + 1) : DRIVER;
-  const workerBytes = workers === 0 ? total - (LEAST_BUDGET - LEAST_WORKER) : (total - driverBytes) / workers;
+  const shared = Math.max(workers * LEAST_WORKER, total - driverBytes - (driverRunsTasks ? 0 : DRIVER_SLACK));
+  const workerBytes = workers === 0 ? total - (LEAST_BUDGET - LEAST_WORKER) : shared / workers;
   const lightWorkers = workers === 0 ? 0 : driverRunsTasks ? workers : fitting(LIGHT_WORKER);
   return {
     workers,

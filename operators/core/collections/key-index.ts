@@ -1,5 +1,6 @@
 import { contentOf, hashKey, scramble } from '../key.js';
 import { detach, estimate } from '../weigh.js';
+import { hashOfLoaded, load, LONGEST, LongTexts } from './long-texts.js';
 
 /** What a key costs beside itself, with the room that the tables keep for growth. */
 const ENTRY_BYTES = 60;
@@ -7,6 +8,8 @@ const SLOT_INTS = 3;
 /** ASCII text of up to this length fits a slot. */
 const SHORT = 8;
 const NOT_SHORT = -1;
+/** From this length on, ASCII text repays the call that copies it. */
+const LONG = 24;
 
 /**
  * Numbers distinct keys from 0, in the order that they come.
@@ -17,11 +20,13 @@ export class KeyIndex<K> {
   bytes = 0;
   /**
    * Open addressing, at most half full. A slot is a key's number plus one, and then two halves. For short text they hold
-   * a 1 and then 7 bits for each character, so that no string has to be fetched. Otherwise they are a hash and `NOT_SHORT`.
+   * a 1 and then 7 bits for each character, so that no string has to be fetched. Otherwise they are a hash and `NOT_SHORT`,
+   * or for long text a number below that, which gives its place in `#long`.
    */
   #slots = new Int32Array(16 * SLOT_INTS);
   #shift = 32 - 4;
   #texts = 0;
+  readonly #long = new LongTexts();
   /** It keeps an input from being made to collide, and no order depends on it. */
   readonly #seed = (Math.random() * 2 ** 30) | 0;
   readonly #byPrimitive = new Map<unknown, number>();
@@ -30,6 +35,7 @@ export class KeyIndex<K> {
   /** The key's number. An unknown key gets the next one if `adds`, and -1 if not. */
   numberOf(key: K, adds: boolean): number {
     if (typeof key !== 'string') return this.#numberOfOther(key, adds);
+    if (key.length >= LONG && key.length <= LONGEST && load(key)) return this.#numberOfLoaded(key, adds);
     let low = 1;
     let high = 0;
     let units = key.length > SHORT ? 0x80 : 0;
@@ -49,7 +55,26 @@ export class KeyIndex<K> {
       if (slots[slot + 1] !== low || slots[slot + 2] !== high) continue;
       if (high !== NOT_SHORT || this.keys[slots[slot] - 1] === key) return slots[slot] - 1;
     }
+    return adds ? this.#add(key, slot, low, high) : -1;
+  }
+
+  #numberOfLoaded(key: K, adds: boolean): number {
+    const [slots, long] = [this.#slots, this.#long];
+    const hash = hashOfLoaded(this.#seed);
+    let slot = this.#home(hash, NOT_SHORT);
+    for (; slots[slot] !== 0; slot = after(slot, slots)) {
+      const place = NOT_SHORT - 1 - slots[slot + 2];
+      if (slots[slot + 1] === hash && place >= 0 && long.isLoaded(place)) return slots[slot] - 1;
+    }
     if (!adds) return -1;
+    const before = long.bytes;
+    const place = long.addLoaded();
+    this.bytes += long.bytes - before;
+    return this.#add(key, slot, hash, NOT_SHORT - 1 - place);
+  }
+
+  #add(key: K, slot: number, low: number, high: number): number {
+    const slots = this.#slots;
     slots[slot] = this.keys.push(detach(key));
     slots[slot + 1] = low;
     slots[slot + 2] = high;
@@ -79,7 +104,7 @@ export class KeyIndex<K> {
     this.#shift--;
     for (let from = 0; from < old.length; from += SLOT_INTS) {
       if (old[from] === 0) continue;
-      let slot = this.#home(old[from + 1], old[from + 2]);
+      let slot = this.#home(old[from + 1], Math.max(NOT_SHORT, old[from + 2]));
       while (slots[slot] !== 0) slot = after(slot, slots);
       for (let field = 0; field < SLOT_INTS; field++) slots[slot + field] = old[from + field];
     }
