@@ -4,9 +4,16 @@ import { ArenaFull, instantiate, MOST_PAGES, PAGE_BYTES } from './wasm.js';
 /** Each is described in `kernels/`. They take and return byte addresses, which are four times an index into `heap`. */
 export interface Kernels {
   startText(text: number): void;
-  tokenise(from: number, to: number, separator: number, filter: number, filterMask: number, out: number): number;
-  sketchTokens(tokens: number, end: number, counters: number, mask: number): number;
-  filterTokens(tokens: number, end: number, filter: number, mask: number): number;
+  tokenise(
+    from: number,
+    to: number,
+    separator: number,
+    filter: number,
+    mask: number,
+    counters: number,
+    out: number,
+  ): number;
+  basketsOfText(): number;
   startDictionary(slots: number, entries: number): void;
   startRecords(out: number): void;
   encodeTokens(tokens: number, end: number, keepBlank: boolean): number;

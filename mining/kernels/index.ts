@@ -5,7 +5,7 @@ export { encodeTokens, endOfEntries, startDictionary, startRecords } from './dic
 export { writeSets } from './lines';
 export { extractList, listRows, narrowList, tallyList } from './row-lists';
 export { searchColumns, startSearch } from './search';
-export { filterTokens, sketchTokens, startText, tokenise } from './tokens';
+export { basketsOfText, startText, tokenise } from './tokens';
 
 // Tables. `../table/growing-arena.ts` types these.
 export { encodeSpans, endOfCodes, moveSlots } from './codes';

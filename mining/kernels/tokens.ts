@@ -14,10 +14,17 @@ const EXACT_END: u32 = 0xfe;
 /** Where the unfinished item starts, and whether its line has had an item. Both carry over between windows. */
 let pending: u32 = 0;
 let lineHasItem: u32 = 0;
+let baskets: u32 = 0;
 
 export function startText(text: u32): void {
   pending = text;
   lineHasItem = 0;
+  baskets = 0;
+}
+
+/** How many of the text's lines so far have held an item. */
+export function basketsOfText(): u32 {
+  return baskets;
 }
 
 /** Up to 16 bytes, with zeros after the first `length`. */
@@ -40,8 +47,12 @@ export function hashBytes(at: u32, length: u32): u32 {
 }
 
 /** Whether an item passes is unpredictable, so it moves the pointer instead of taking a branch. */
-function listToken(start: u32, stop: u32, filter: u32, filterMask: u32, out: u32): u32 {
+function listToken(start: u32, stop: u32, filter: u32, filterMask: u32, counters: u32, out: u32): u32 {
   const hash = inline.always(hashBytes(start, stop - start));
+  if (counters != 0) {
+    const counter = counters + ((hash & filterMask) << 2);
+    store<u32>(counter, load<u32>(counter) + 1);
+  }
   store<u32>(out, hash);
   store<u32>(out, start, 4);
   store<u32>(out, stop - start, 8);
@@ -54,9 +65,9 @@ function isSpace(byte: u32): bool {
 
 /**
  * Lists the tokens that end in `[from, to)`, and returns the end of the list. An item is listed only if its bit is set
- * in `filter`, a bitmap indexed by `hash & filterMask`.
+ * in `filter`, a bitmap indexed by `hash & filterMask`. Unless `counters` is 0, every item is counted there, by that index.
  */
-export function tokenise(from: u32, to: u32, separator: u32, filter: u32, filterMask: u32, out: u32): u32 {
+export function tokenise(from: u32, to: u32, separator: u32, filter: u32, filterMask: u32, counters: u32, out: u32): u32 {
   const exact = separator == EXACT_SEPARATOR;
   const trims = !exact && separator != SPACE;
   const firstEnd = exact ? EXACT_END : LF;
@@ -84,7 +95,7 @@ export function tokenise(from: u32, to: u32, separator: u32, filter: u32, filter
     // Most blocks of a long line need none of the care that the second loop takes.
     if (ends == 0 && !trims && hasItem) for (; boundaries != 0; boundaries &= boundaries - 1) {
       const stop = block + <u32>ctz(boundaries);
-      if (next < stop) out = inline.always(listToken(next, stop, filter, filterMask, out));
+      if (next < stop) out = inline.always(listToken(next, stop, filter, filterMask, counters, out));
       next = stop + 1;
     }
     for (; boundaries != 0; boundaries &= boundaries - 1) {
@@ -98,12 +109,13 @@ export function tokenise(from: u32, to: u32, separator: u32, filter: u32, filter
         while (start < stop && inline.always(isSpace(load<u8>(stop - 1)))) stop--;
       }
       if (start < stop) {
-        out = inline.always(listToken(start, stop, filter, filterMask, out));
+        out = inline.always(listToken(start, stop, filter, filterMask, counters, out));
         hasItem = 1;
       }
       if ((ends >> offset) & 1 && !(load<u8>(boundary) == LF && load<u8>(boundary - 1) == CR)) {
         store<u32>(out, exact ? 1 : hasItem);
         store<u32>(out, 0, 8);
+        baskets += exact ? 1 : hasItem;
         out += TOKEN_BYTES;
         hasItem = 0;
       }
@@ -111,33 +123,5 @@ export function tokenise(from: u32, to: u32, separator: u32, filter: u32, filter
   }
   pending = next;
   lineHasItem = hasItem;
-  return out;
-}
-
-/** Adds each item to the counter of its hash, and returns the number of baskets. */
-export function sketchTokens(tokens: u32, end: u32, counters: u32, mask: u32): u32 {
-  let baskets: u32 = 0;
-  for (; tokens < end; tokens += TOKEN_BYTES) {
-    const hash = load<u32>(tokens);
-    if (load<u32>(tokens, 8) == 0) {
-      baskets += hash;
-    } else {
-      const counter = counters + ((hash & mask) << 2);
-      store<u32>(counter, load<u32>(counter) + 1);
-    }
-  }
-  return baskets;
-}
-
-/** Drops, in place, the items that `tokenise` would have left out with this filter. Returns the new end. */
-export function filterTokens(tokens: u32, end: u32, filter: u32, mask: u32): u32 {
-  let out = tokens;
-  for (; tokens < end; tokens += TOKEN_BYTES) {
-    const hash = load<u32>(tokens);
-    const span = load<u64>(tokens, 4);
-    store<u32>(out, hash);
-    store<u64>(out, span, 4);
-    out += TOKEN_BYTES * (((load<u32>(filter + (((hash & mask) >> 5) << 2)) >> hash) & 1) | u32(span >> 32 == 0));
-  }
   return out;
 }

@@ -31,8 +31,7 @@ export class BasketEncoder {
 
   close(): Encoded[] {
     const counts = this.#dictionary?.counts();
-    const sketch = this.#dictionary?.sketch();
-    if (sketch) this.sketcher?.merge(sketch);
+    if (this.#dictionary) this.sketcher?.merge(this.#dictionary.sketch());
     this.#dictionary = undefined;
     return counts ? [counts] : [];
   }

@@ -4,8 +4,7 @@
  */
 import { endOf, FIELDS, LENGTH, type Packed } from '../packed.js';
 import type { BasketText } from './basket-text.js';
-import { MOST_SKETCHED_BYTES, type Sketch } from './sketch.js';
-import { EVERY_ITEM, Tokeniser, USUAL_TEXT_BYTES, type ItemFilter } from './tokeniser.js';
+import { Tokeniser, USUAL_TEXT_BYTES, type ItemFilter, type Sketch } from './tokeniser.js';
 
 export interface EncodedBaskets {
   /** Packed records of distinct item numbers, in 16 bits while they fit. */
@@ -37,11 +36,9 @@ export class Dictionary {
   readonly #entries: number;
   #unread: number;
   readonly #memory: number;
-  /** The indexes of the counters and the filter, and what has been counted. */
-  readonly #sketching: { counters: number; filter: number; size: number; baskets: number; bytes: number } | undefined;
 
-  /** It has room for at least one text of `textBytes`. With `sketches`, it also counts all items by hash, as a `Sketcher` does. */
-  constructor(filter: ItemFilter, memory: number, textBytes: number, sketches = false) {
+  /** It has room for at least one text of `textBytes`. With `sketches`, it also counts all items by hash. */
+  constructor(filter: ItemFilter, memory: number, textBytes: number, sketches: boolean) {
     this.#memory = Math.min(memory, MOST_ITEMS * ITEM_BYTES);
     const longest = Math.max(USUAL_TEXT_BYTES / 4, Math.ceil(1.25 * textBytes));
     // Only 65,536 distinct items can be shorter than three bytes and a separator.
@@ -49,45 +46,24 @@ export class Dictionary {
     const slotInts = 2 ** Math.ceil(Math.log2(4 * items + 4));
     const entryInts = Math.ceil((2 * HEADER_BYTES * items + longest + this.#memory / 8) / 4);
     const recordInts = 2 * longest + 8;
-    const size = sketches ? 32 * filter.length : 0;
-    const ints = slotInts + entryInts + recordInts + size + filter.length;
-    this.#tokeniser = new Tokeniser(longest, sketches ? EVERY_ITEM : filter, 4 * ints);
+    this.#tokeniser = new Tokeniser(longest, filter, 4 * (slotInts + entryInts + recordInts), sketches);
     const { arena } = this.#tokeniser;
-    if (sketches) {
-      this.#sketching = {
-        counters: arena.allocate(size),
-        filter: arena.allocate(filter.length),
-        size,
-        baskets: 0,
-        bytes: 0,
-      };
-      arena.heap.set(filter, this.#sketching.filter);
-    }
     this.#view = Buffer.from(arena.heap.buffer);
     this.#records = arena.allocate(recordInts);
     this.#entries = this.#unread = 4 * arena.allocate(entryInts);
     arena.kernels.startDictionary(4 * arena.allocate(slotInts), this.#entries);
   }
 
-  hasRoomFor({ bytes }: BasketText): boolean {
+  hasRoomFor(text: BasketText): boolean {
     const used = Math.max(this.#size * ITEM_BYTES, 4 * (this.#unread - this.#entries));
-    if (this.#sketching && this.#sketching.bytes > MOST_SKETCHED_BYTES) return false;
-    return bytes.length <= this.#tokeniser.longestText && used <= this.#memory;
+    return this.#tokeniser.hasRoomFor(text) && used <= this.#memory;
   }
 
   encode(text: BasketText, keepBlank: boolean): EncodedBaskets {
     const { kernels, heap } = this.#tokeniser.arena;
     let end = 4 * this.#records;
     kernels.startRecords(end);
-    const sketching = this.#sketching;
-    if (sketching) sketching.bytes += text.bytes.length;
-    this.#tokeniser.scan(text, (tokens, last) => {
-      if (sketching) {
-        sketching.baskets += kernels.sketchTokens(tokens, last, 4 * sketching.counters, sketching.size - 1);
-        last = kernels.filterTokens(tokens, last, 4 * sketching.filter, sketching.size - 1);
-      }
-      end = kernels.encodeTokens(tokens, last, keepBlank);
-    });
+    this.#tokeniser.scan(text, (tokens, last) => (end = kernels.encodeTokens(tokens, last, keepBlank)));
     const names: string[] = [];
     const firstNumber = this.#size;
     for (const last = kernels.endOfEntries(); this.#unread < last; this.#unread = this.#entryAfter(this.#unread)) {
@@ -98,6 +74,10 @@ export class Dictionary {
     return { records: narrowed(heap.subarray(this.#records, end >> 2), this.#size), names, firstNumber };
   }
 
+  sketch(): Sketch {
+    return this.#tokeniser.sketch();
+  }
+
   /** By number, how many baskets held each item. */
   counts(): Int32Array {
     const { heap } = this.#tokeniser.arena;
@@ -106,13 +86,6 @@ export class Dictionary {
       counts[number++] = heap[(entry >> 2) + 2];
     }
     return counts;
-  }
-
-  /** Of all the text so far. Its counters are a view of the dictionary's own. */
-  sketch(): Sketch | undefined {
-    if (!this.#sketching) return undefined;
-    const { counters, size, baskets } = this.#sketching;
-    return { baskets, counters: new Uint32Array(this.#view.buffer, 4 * counters, size) };
   }
 
   #entryAfter(entry: number): number {

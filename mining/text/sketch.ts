@@ -5,16 +5,9 @@
  */
 import type { MinerInput } from '../table/numbered-baskets.js';
 import { ExactWriter, type BasketText } from './basket-text.js';
-import { EVERY_ITEM, Tokeniser, USUAL_TEXT_BYTES, type ItemFilter } from './tokeniser.js';
-
-export interface Sketch {
-  readonly baskets: number;
-  readonly counters: Uint32Array;
-}
+import { Tokeniser, USUAL_TEXT_BYTES, type ItemFilter, type Sketch } from './tokeniser.js';
 
 const MOST_COUNTERS = 2 ** 18;
-/** So few bytes cannot overflow a counter. */
-export const MOST_SKETCHED_BYTES = 2 ** 31;
 
 /** How many counters suit an input of this size. */
 export function countersFor(bytes: number): number {
@@ -23,14 +16,14 @@ export function countersFor(bytes: number): number {
 
 export class Sketcher {
   #done: Sketch;
-  #open: { tokeniser: Tokeniser; counters: number; baskets: number; bytes: number } | undefined;
+  #open: Tokeniser | undefined;
 
   constructor(private readonly size: number) {
     this.#done = { baskets: 0, counters: new Uint32Array(size) };
   }
 
   get baskets(): number {
-    return this.#done.baskets + (this.#open?.baskets ?? 0);
+    return this.#done.baskets + (this.#open?.sketch().baskets ?? 0);
   }
 
   merge(other: Sketch): void {
@@ -49,29 +42,17 @@ export class Sketcher {
   }
 
   #addText(text: BasketText): void {
-    const { length } = text.bytes;
-    if (this.#open && (length > this.#open.tokeniser.longestText || this.#open.bytes > MOST_SKETCHED_BYTES))
-      this.result();
-    if (!this.#open) {
-      const tokeniser = new Tokeniser(Math.max(USUAL_TEXT_BYTES, 2 * length), EVERY_ITEM, 4 * this.size);
-      this.#open = { tokeniser, counters: tokeniser.arena.allocate(this.size), baskets: 0, bytes: 0 };
-    }
-    const open = this.#open;
-    const { kernels } = open.tokeniser.arena;
-    open.bytes += length;
-    open.tokeniser.scan(text, (tokens, end) => {
-      open.baskets += kernels.sketchTokens(tokens, end, 4 * open.counters, this.size - 1);
-    });
+    if (this.#open?.hasRoomFor(text) === false) this.result();
+    const longest = Math.max(USUAL_TEXT_BYTES, 2 * text.bytes.length);
+    this.#open ??= new Tokeniser(longest, new Int32Array(this.size / 32), 0, true);
+    this.#open.scan(text, () => undefined);
   }
 
   result(): Sketch {
-    if (this.#open) {
-      const { tokeniser, counters, baskets } = this.#open;
-      const view = new Uint32Array(tokeniser.arena.heap.buffer, 4 * counters, this.size);
-      if (this.#done.baskets === 0) this.#done = { baskets, counters: view.slice() };
-      else this.#done = mergeSketches(this.#done, { baskets, counters: view });
-      this.#open = undefined;
-    }
+    const open = this.#open?.sketch();
+    this.#open = undefined;
+    if (open && this.#done.baskets === 0) this.#done = { ...open, counters: open.counters.slice() };
+    else if (open) this.merge(open);
     return this.#done;
   }
 }

@@ -12,7 +12,13 @@ export const USUAL_TEXT_BYTES = 2 ** 20;
 /** A bitmap over the low bits of items' hashes. Its length is a power of two. */
 export type ItemFilter = Int32Array;
 
-export const EVERY_ITEM: ItemFilter = Int32Array.of(-1);
+export interface Sketch {
+  readonly baskets: number;
+  readonly counters: Uint32Array;
+}
+
+/** So few bytes cannot overflow a counter. */
+const MOST_SKETCHED_BYTES = 2 ** 31;
 
 /** Feeds text to the `tokenise` kernel. */
 export class Tokeniser {
@@ -22,23 +28,41 @@ export class Tokeniser {
   readonly #filterMask: number;
   readonly #tokens: number;
   readonly #text: number;
+  readonly #counters: number;
+  #baskets = 0;
+  #sketchedBytes = 0;
 
-  /** The arena has `spareBytes` left for the caller. */
+  /** The arena has `spareBytes` left for the caller. With `sketches`, all items are counted, in a counter for each bit of the filter. */
   constructor(
-    readonly longestText: number,
+    private readonly longestText: number,
     filter: ItemFilter,
     spareBytes: number,
+    sketches: boolean,
   ) {
+    const counterInts = sketches ? 32 * filter.length : 0;
     const tokenInts = (WINDOW_BYTES + 2) * TOKEN_INTS;
     const textInts = (longestText + OVERREAD_BYTES) >> 2;
-    const arena = (this.arena = new Arena(4 * (filter.length + tokenInts + textInts) + spareBytes));
+    const arena = (this.arena = new Arena(4 * (filter.length + counterInts + tokenInts + textInts) + spareBytes));
     this.#bytes = new Uint8Array(arena.heap.buffer);
     this.#filter = arena.allocate(filter.length);
     this.#filterMask = 32 * filter.length - 1;
     arena.heap.set(filter, this.#filter);
+    this.#counters = sketches ? 4 * arena.allocate(counterInts) : 0;
     this.#tokens = 4 * arena.allocate(tokenInts);
     // The byte before the text is read, and must not be a carriage return.
     this.#text = 4 * arena.allocate(textInts) + 4;
+  }
+
+  hasRoomFor({ bytes }: BasketText): boolean {
+    return bytes.length <= this.longestText && this.#sketchedBytes <= MOST_SKETCHED_BYTES;
+  }
+
+  /** Of all the text so far. Its counters are a view of the arena. */
+  sketch(): Sketch {
+    return {
+      baskets: this.#baskets,
+      counters: new Uint32Array(this.#bytes.buffer, this.#counters, this.#filterMask + 1),
+    };
   }
 
   /** Calls `take` with the addresses of each window's tokens. */
@@ -54,7 +78,12 @@ export class Tokeniser {
     kernels.startText(this.#text);
     for (let from = this.#text; from < end; from += WINDOW_BYTES) {
       const to = Math.min(end, from + WINDOW_BYTES);
-      take(this.#tokens, kernels.tokenise(from, to, separator, 4 * this.#filter, this.#filterMask, this.#tokens));
+      take(
+        this.#tokens,
+        kernels.tokenise(from, to, separator, 4 * this.#filter, this.#filterMask, this.#counters, this.#tokens),
+      );
     }
+    this.#baskets += kernels.basketsOfText();
+    if (this.#counters) this.#sketchedBytes += bytes.length;
   }
 }

@@ -1,6 +1,6 @@
 /** Recommending: index the rules in shards, share the users out by cost, and match each against every shard. */
 import type { LabelledText } from '../../baskets/labelled-text.js';
-import { concatenate, countRecords, type Packed } from '../../mining/packed.js';
+import { countRecords, type Packed } from '../../mining/packed.js';
 import { Recommender, type Answer, type Query } from '../../mining/rules/recommender.js';
 import { indexRules, type RuleIndex } from '../../mining/rules/rule-index.js';
 import { confidenceOf } from '../../mining/rules/rule-record.js';
@@ -40,10 +40,10 @@ export function indexShards(vocabulary: Broadcast<Vocabulary>): Operator<Packed,
 }
 
 /** What a user's hits take while later shards are matched, beside those for each item. */
-const USER_BYTES = 120;
-const HIT_BYTES = 180;
-/** Even with memory to spare, more users at a time only make work for the garbage collector. */
-const MOST_WAITING_BYTES = 32 * 2 ** 20;
+const USER_BYTES = 64;
+const HIT_BYTES = 128;
+/** More users at a time would save little, and delay the first answer. */
+const MOST_WAITING_BYTES = 64 * 2 ** 20;
 
 export interface Matching extends Query {
   /** Answer each user as it arrives. The users must be one partition, and the whole index is held in memory. */
@@ -66,28 +66,24 @@ export function matchUsers(
       const hitBytes = Math.min(query.top, words.names.length) * HIT_BYTES;
       let waiting: Pair<Users, number>[] = [];
       let bytes = 0;
-      function flush(): Iterable<Match[]> {
-        const matches = waiting.flatMap(blankMatches);
-        const baskets = concatenate(waiting.map(([users]) => users.baskets));
-        if (matches.length > 0) recommender.answer(held ?? recordsIn(context.scan(shards)), baskets, wanted, matches);
+      function* flush(): Generator<Match> {
+        const blocks = waiting.map(([users]) => users.baskets);
+        const answers = recommender.answerAll(held ?? recordsIn(context.scan(shards)), blocks, wanted);
+        for (const numbered of waiting)
+          for (const user of namesOf(numbered)) yield { user, ...(answers.next().value as Answer) };
         [waiting, bytes] = [[], 0];
-        return inBatches(matches);
       }
       for await (const batch of batches) {
         for (const numbered of batch) {
           const { baskets } = numbered[0];
           waiting.push(numbered);
-          bytes += 2 * baskets.byteLength + countRecords(baskets) * (USER_BYTES + hitBytes);
-          if (live || bytes > Math.min(MOST_WAITING_BYTES, context.memory / 3)) yield* flush();
+          bytes += baskets.byteLength + countRecords(baskets) * (USER_BYTES + hitBytes);
+          if (live || bytes > Math.min(MOST_WAITING_BYTES, context.memory / 2)) yield* inBatches(flush());
         }
       }
-      yield* flush();
+      yield* inBatches(flush());
     },
     { name: 'match users', broadcasts: [vocabulary, shards] },
   );
   return operator((text) => text.apply(numberedUsers(vocabulary, query.top, live)).apply(match));
-}
-
-function blankMatches(numbered: Pair<Users, number>): Match[] {
-  return namesOf(numbered).map((user) => ({ user, hits: [], popular: [] }));
 }

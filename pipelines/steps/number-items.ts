@@ -9,8 +9,8 @@
 import { NumberedEncoder, type MinerInput } from '../../mining/table/numbered-baskets.js';
 import { BasketEncoder } from '../../mining/text/basket-encoder.js';
 import type { Encoded } from '../../mining/text/encoder.js';
-import { countersFor, filterOf, mergeSketches, passesAllOf, Sketcher, type Sketch } from '../../mining/text/sketch.js';
-import type { ItemFilter } from '../../mining/text/tokeniser.js';
+import { countersFor, filterOf, mergeSketches, passesAllOf, Sketcher } from '../../mining/text/sketch.js';
+import type { ItemFilter, Sketch } from '../../mining/text/tokeniser.js';
 import { leastCount, MOST_BASKETS } from '../../mining/vocabulary.js';
 import {
   adapt,

@@ -7,13 +7,18 @@ import { Translator, type EncodedBaskets } from '../../mining/text/encoder.js';
 import { filterFor } from '../../mining/text/sketch.js';
 import { idsByName, type Vocabulary } from '../../mining/vocabulary.js';
 import {
+  adapt,
+  broadcast,
   mapPartitions,
   operator,
+  persist,
   rebalance,
   zipWithIndex,
   type Broadcast,
+  type Dataset,
   type Operator,
   type Pair,
+  type Resources,
 } from '../../operators/index.js';
 
 export interface Users {
@@ -31,9 +36,31 @@ export function numberedUsers(
 ): Operator<LabelledText, Pair<Users, number>> {
   return operator((text) => {
     const users = text.apply(encodeUsers(vocabulary, top));
-    return live
-      ? users.apply(numberAsTheyCome())
-      : users.apply(rebalance(({ baskets }) => baskets.length)).apply(zipWithIndex(linesIn));
+    return live ? users.apply(numberAsTheyCome()) : users.apply(evenly(zipWithIndex(linesIn)));
+  });
+}
+
+/** A partition may hold this many times a worker's share of the users before they are shared out anew. */
+const MOST_SKEW = 1.1;
+
+/** Shares the users out by cost, and applies `then`. The splits of a plain file are even already, and are spared the shuffle. */
+function evenly<T>(then: Operator<Users, T>): Operator<Users, T> {
+  const costOf = ({ baskets }: Users): number => baskets.length;
+  const costs = mapPartitions<Users, number>(
+    async function* (batches) {
+      let cost = 0;
+      for await (const batch of batches) for (const users of batch) cost += costOf(users);
+      yield [cost];
+    },
+    { name: 'read users', holds: false },
+  );
+  return operator((users) => {
+    const stored = users.apply(persist({ until: 'job' }));
+    const choose = (input: Dataset<Users>, all: readonly number[], { workers, partitions }: Resources): Dataset<T> => {
+      const share = all.reduce((a, b) => a + b, 0) / (partitions ?? workers);
+      return (all.every((cost) => cost <= MOST_SKEW * share) ? input : input.apply(rebalance(costOf))).apply(then);
+    };
+    return stored.apply(adapt(broadcast(stored.apply(costs)), choose, { name: 'rebalance' }));
   });
 }
 

@@ -1,8 +1,7 @@
 /** A saved model in an application's memory. Nothing here may import the engine. */
 import { itemsOf, type Basket, type Item } from '../../baskets/basket.js';
 import { Blender, type Reason } from '../../mining/blend/blender.js';
-import { FIELDS, LENGTH } from '../../mining/packed.js';
-import { Recommender, type Answer } from '../../mining/rules/recommender.js';
+import { Recommender } from '../../mining/rules/recommender.js';
 import { idsByName } from '../../mining/vocabulary.js';
 import { requireInteger } from '../../operators/core/errors.js';
 import { ruleOf, type Rule } from '../../pipelines/rule-row.js';
@@ -69,13 +68,8 @@ function byRule(reader: ModelReader): Suggester<Suggestion> {
   const [words, shards] = [vocabularyIn(reader.head), [...reader.shards()]];
   const recommender = new Recommender(words);
   return (basket, top, { exclude = [], only, fill }) => {
-    const ids = recommender.idsOf(basket);
-    const packed = new Int32Array(FIELDS + ids.length);
-    packed.set(ids, FIELDS);
-    packed[LENGTH] = ids.length;
-    const answer: Answer = { hits: [], popular: [] };
     const query = recommender.byId({ top, exclude: namesIn(exclude), only: only && namesIn(only), fill });
-    recommender.answer(shards, packed, query, [answer]);
+    const answer = recommender.answer(shards, recommender.idsOf(basket), query);
     return [
       ...answer.hits.map((hit): Suggestion => ({
         item: words.names[hit.consequent],
