@@ -32,11 +32,17 @@ export interface Contest {
   prepare(): Entry | Promise<Entry>;
 }
 
+/** One side's median time and peak memory, with the number of its runs and the range of their times. */
+export interface Figures extends Omit<Measured, 'stdout'> {
+  readonly runs: number;
+  readonly range: readonly [fastest: number, slowest: number];
+}
+
 export interface Result {
   readonly contest: Contest;
   readonly rival: string;
-  readonly ours: Omit<Measured, 'stdout'>;
-  readonly theirs: Omit<Measured, 'stdout'>;
+  readonly ours: Figures;
+  readonly theirs: Figures;
   /** Our time over theirs. When they ran out of time, it is taken at the limit, and is an upper bound. */
   readonly ratio: number;
   /** The share of the cores' time that went to other virtual machines. */
@@ -44,8 +50,6 @@ export interface Result {
 }
 
 export const DEFAULT_LIMIT = 300;
-/** A rival that is slower than this is run only once. */
-const PATIENCE_SECONDS = 30;
 /** Shorter contests are noisier, and get three times the rounds. */
 const BRIEF_SECONDS = 1;
 
@@ -77,13 +81,17 @@ export async function race(contest: Contest, rounds: number): Promise<Result> {
   }
   while (own.length < rounds * (Math.max(own[0].seconds, other[0].seconds) < BRIEF_SECONDS ? 3 : 1)) {
     own.push(await run(ours));
-    if (other[0].seconds < PATIENCE_SECONDS) other.push(await run(rival));
+    if (other[0].seconds < Infinity) other.push(await run(rival));
   }
   fs.rmSync(outputs, { recursive: true, force: true });
-  const [mine, theirs] = [own, other].map((runs) => ({
-    seconds: runs.map(({ seconds }) => seconds).sort((a, b) => a - b)[runs.length >> 1],
-    megabytes: Math.max(...runs.map(({ megabytes }) => megabytes)),
-  }));
+  const [mine, theirs] = [own, other].map(figuresOf);
   const ratio = mine.seconds / Math.min(limit, theirs.seconds);
   return { contest, rival: rival.label, ours: mine, theirs, ratio, steal: steal() };
+}
+
+function figuresOf(runs: readonly Measured[]): Figures {
+  const sorted = runs.toSorted((a, b) => a.seconds - b.seconds);
+  const { seconds, mining } = sorted[runs.length >> 1];
+  const megabytes = Math.max(...runs.map((run) => run.megabytes));
+  return { seconds, mining, megabytes, runs: runs.length, range: [sorted[0].seconds, sorted[runs.length - 1].seconds] };
 }

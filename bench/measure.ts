@@ -8,6 +8,8 @@ export interface Measured {
   readonly seconds: number;
   readonly megabytes: number;
   readonly stdout: string;
+  /** The seconds that a peer says it spent mining, apart from reading and converting. */
+  readonly mining?: number;
 }
 
 const POLL_MILLISECONDS = 50;
@@ -31,7 +33,8 @@ export function measure(
     child.on('error', reject).on('close', (status) => {
       const [own, text] = /^seconds: (.+)\n/m.exec(stdout) ?? [''];
       const seconds = late ? Infinity : own ? Number(text) : (performance.now() - started) / 1000;
-      if (status === 0 || late) resolve({ seconds, megabytes, stdout: stdout.replace(own, '').trim() });
+      const mining = Number(/^mining: (.+)$/m.exec(stderr)?.[1]) || undefined;
+      if (status === 0 || late) resolve({ seconds, megabytes, mining, stdout: stdout.replace(own, '').trim() });
       else reject(new Error(`${[program, ...args].join(' ')} failed:\n${stderr}`));
     });
   }).finally(() => (clearInterval(watch), clearTimeout(timer), process.off('exit', kill)));

@@ -2,7 +2,7 @@
 import { DEFAULT_LIMIT, type Result } from './contest.js';
 
 export const HEADING =
-  '| Id | Work | Against | Ours | Theirs | Result | Target | Steal |\n|---|---|---|---|---|---|---|---|';
+  '| Id | Work | Against | Ours | Theirs | Result | Target | Rounds | Steal |\n|---|---|---|---|---|---|---|---|---|';
 
 const figure = (value: number): string => String(Number(value.toPrecision(value < 100 ? 2 : 3)));
 
@@ -13,11 +13,13 @@ export function inWords(ratio: number): string {
 
 export function rowOf({ contest, rival, ours, theirs, ratio, steal }: Result): string {
   const { id, work, target, budget = Infinity, limit = DEFAULT_LIMIT } = contest;
-  const [mine, other] = [ours, theirs].map(({ seconds, megabytes }) => {
+  const [mine, other] = [ours, theirs].map(({ seconds, megabytes, mining, runs, range: [fastest, slowest] }) => {
     if (seconds === Infinity) return `timed out at ${limit} s`;
-    if (seconds < 0.01) return `${figure(seconds * 1e6)} µs`;
+    const spread = runs > 1 ? ` ±${Math.round((50 * (slowest - fastest)) / seconds)}%` : '';
+    if (seconds < 0.01) return `${figure(seconds * 1e6)} µs${spread}`;
+    const part = mining === undefined ? '' : ` (mining ${figure(mining)} s)`;
     // Memory is sampled, which tells little about a very short run.
-    return `${seconds.toPrecision(3)} s${seconds > 0.2 && megabytes > 0 ? `, ${Math.round(megabytes)} MB` : ''}`;
+    return `${seconds.toPrecision(3)} s${spread}${part}${seconds > 0.2 && megabytes > 0 ? `, ${Math.round(megabytes)} MB` : ''}`;
   });
   const goals = [
     target && `${target === 1 ? 'no slower' : inWords(target)}${ratio > target ? ' **missed**' : ''}`,
@@ -31,6 +33,7 @@ export function rowOf({ contest, rival, ours, theirs, ratio, steal }: Result): s
     other,
     `${theirs.seconds === Infinity ? 'over ' : ''}${inWords(ratio)}`,
     goals.filter(Boolean).join(', '),
+    ours.runs,
     `${Math.round(100 * steal)}%`,
   ];
   return `| ${cells.join(' | ')} |`;

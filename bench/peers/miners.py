@@ -4,8 +4,9 @@
 from __future__ import annotations
 
 import sys
+import time
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import chain
 from typing import Any
 
@@ -20,11 +21,19 @@ def write_sets(file: str, sets: Iterable[tuple[Iterable[str], int]]) -> None:
         out.writelines(f"{' '.join(items)} ({count})\n" for items, count in sets)
 
 
+def timed(mine: Callable[..., Any], *args: Any, **options: Any) -> Any:
+    """Tells the benchmark how long the package itself took."""
+    started = time.perf_counter()
+    found = mine(*args, **options)
+    print(f"mining: {time.perf_counter() - started}", file=sys.stderr)
+    return found
+
+
 def pyfim(algorithm: str, file: str, count: str, **options: Any) -> Any:
     import fim
 
     name, _, variant = algorithm.partition("-")
-    return getattr(fim, name)(read(file), supp=-int(count), **({"algo": variant} if variant else {}), **options)
+    return timed(getattr(fim, name), read(file), supp=-int(count), **({"algo": variant} if variant else {}), **options)
 
 
 def pyfim_count(algorithm: str, file: str, count: str, target: str) -> None:
@@ -57,7 +66,8 @@ def rusket_sets(algorithm: str, file: str, count: str, out: str) -> None:
     import rusket
 
     cells, names = matrix(file, int(count))
-    found = rusket.mine(pandas.DataFrame(cells, columns=names), (int(count) - 0.5) / len(cells), method=algorithm)
+    frame = pandas.DataFrame(cells, columns=names)
+    found = timed(rusket.mine, frame, (int(count) - 0.5) / len(cells), method=algorithm)
     write_sets(out, zip(found["itemsets"].tolist(), (found["support"] * len(cells)).round().astype(int).tolist()))
 
 
