@@ -44,6 +44,8 @@ export interface Derived {
 
 /** A table of sets takes up to this many times their packed size. */
 const TABLE_GROWTH = 2;
+/** The share of a task's memory that the table may take. Past it, counts are looked up by a shuffle. */
+const TABLE_SHARE = 0.85;
 
 export function deriveRules(corpus: Corpus, options: Derivation): Derived {
   const { vocabulary, baskets } = corpus;
@@ -72,7 +74,7 @@ export function deriveRules(corpus: Corpus, options: Derivation): Derived {
     );
   const sure = map((rules: Packed) => filterRecords(rules, (at) => confidenceOf(rules, at) >= minConfidence));
   const choose = (input: Dataset<Packed>, bytes: number, { taskMemory }: { taskMemory: number }): Dataset<Packed> => {
-    if (TABLE_GROWTH * bytes < 0.75 * taskMemory) return input.apply(split(broadcast(known), bytes));
+    if (TABLE_GROWTH * bytes < TABLE_SHARE * taskMemory) return input.apply(split(broadcast(known), bytes));
     const joined = input.apply(split()).apply(lookUp(ANTECEDENT_PART, known)).apply(sure);
     return maxConsequent > 1 ? joined.apply(lookUp(CONSEQUENT_PART, known)) : joined;
   };
