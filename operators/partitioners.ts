@@ -12,7 +12,7 @@ export interface PartitionerOptions<K> {
   partitions?: number | Broadcast<number>;
 }
 
-type Keyed<K> = readonly [key: K, ...rest: unknown[]];
+export type Keyed<K> = readonly [key: K, ...rest: unknown[]];
 
 /**
  * By a hash of the key's content.

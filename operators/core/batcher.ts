@@ -16,8 +16,13 @@ export class Batcher<T> {
 
   /** Says whether the batch is now full. */
   add(record: T): boolean {
-    const length = this.#records.push(record);
-    if (length < this.#weighAt) return false;
+    const records = this.#records;
+    // Batches hold every kind of value, so `push` would not be inlined here.
+    records[records.length] = record;
+    return records.length >= this.#weighAt && this.#weigh(record, records.length);
+  }
+
+  #weigh(record: T, length: number): boolean {
     const size = roughly(record);
     this.#bytes += size * (length - this.#weighed);
     this.#weighed = length;

@@ -6,22 +6,37 @@ import { JsonRowWriter } from '../../operators/io/json-rows.js';
 import { toJson } from '../../operators/io/json.js';
 
 describe('the index of keys', () => {
-  const ending = fc.string({ unit: fc.constantFrom('a', 'b', '\0', 'é', '\ud800', '\ufffd'), maxLength: 4 });
-  const key = fc
-    .tuple(fc.constantFrom(0, 6, 22, 23, 60, 1022), ending)
-    .map(([length, end]) => 'x'.repeat(length) + end);
+  // The low byte of U+0161 is that of "a".
+  const ending = fc.string({ unit: fc.constantFrom('a', 'b', '\0', 'é', '\u0161', '\ud800', '\ufffd'), maxLength: 4 });
+  const text = fc.tuple(fc.constantFrom(0, 6, 14, 60, 1022), ending).map(([length, end]) => 'x'.repeat(length) + end);
+  const key = fc.oneof({ arbitrary: text, weight: 9 }, fc.constantFrom(1, null, undefined));
+
+  function compare(calls) {
+    const [index, plain] = [new KeyIndex(), new Map()];
+    for (const [keys, adds] of calls) {
+      for (const each of keys) if (adds && !plain.has(each)) plain.set(each, plain.size);
+      const pairs = keys.map((each) => [each]);
+      expect(pairs.map((_, at) => index.numberAt(pairs, at, adds))).to.eql(keys.map((each) => plain.get(each) ?? -1));
+    }
+    expect(index.keys).to.eql([...plain.keys()]);
+  }
 
   it('numbers text of every length as a Map does', () =>
     fc.assert(
-      fc.property(fc.array(fc.tuple(key, fc.boolean()), { maxLength: 400, size: 'max' }), (calls) => {
-        const [index, plain] = [new KeyIndex(), new Map()];
-        for (const [text, adds] of calls) {
-          if (adds && !plain.has(text)) plain.set(text, plain.size);
-          expect(index.numberOf(text, adds)).to.equal(plain.get(text) ?? -1);
-        }
-        expect(index.keys).to.eql([...plain.keys()]);
-      }),
+      fc.property(
+        fc.array(fc.tuple(fc.array(key, { maxLength: 300, size: 'max' }), fc.boolean()), { maxLength: 4 }),
+        compare,
+      ),
     ));
+
+  it('does so in a table too large for the cache', () => {
+    const keys = Array.from({ length: 30_000 }, (_, at) => `${['', 'ж', 'é/'][at % 3].repeat(at % 40)}${at % 9001}`);
+    compare([
+      [keys.slice(0, 20_000), true],
+      [keys, false],
+      [keys, true],
+    ]);
+  });
 });
 
 describe('the writer of JSON rows', () => {

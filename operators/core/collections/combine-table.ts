@@ -1,4 +1,4 @@
-import { keyOf } from '../../partitioners.js';
+import type { Keyed } from '../../partitioners.js';
 import { inBatches } from '../batcher.js';
 import { copyOf } from '../copy.js';
 import type { Pair } from '../operator.js';
@@ -32,7 +32,7 @@ export class CombineTable<K, V, C> {
     let grown = 0;
     for (let index = 0; index < pairs.length; index++) {
       const pair = pairs[index];
-      const number = keys.numberOf(keyOf(pair), true);
+      const number = keys.numberAt(pairs, index, true);
       if (number === results.length) {
         results.push(this.#own(create(detach(pair[1])), pair[1]));
         grown += estimate(results[number]);
@@ -49,9 +49,9 @@ export class CombineTable<K, V, C> {
     return this.sharesValues && result === value ? copyOf(result) : result;
   }
 
-  /** The key's number, or -1. */
-  find(key: K): number {
-    return this.#index.numberOf(key, false);
+  /** The number of each pair's key, or -1. */
+  find(pairs: readonly Keyed<K>[]): number[] {
+    return pairs.map((_, index) => this.#index.numberAt(pairs, index, false));
   }
 
   get size(): number {

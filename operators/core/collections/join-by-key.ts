@@ -32,7 +32,7 @@ export async function* joinByKey<K>(
 
   function* probe(lefts: readonly Sided<K>[]): Generator<Joined<K>[]> {
     // Looking all the keys up first lets the processor wait for many of them at once.
-    const numbers = lefts.map((record) => table.find(record[0]));
+    const numbers = table.find(lefts);
     const matches = numbers.map((number) => (number >= 0 ? table.results[number] : outer.left ? NO_MATCH : NOTHING));
     if (outer.right)
       for (const number of numbers) if (number >= 0) (matched ??= new Uint8Array(table.size))[number] = 1;

@@ -1,6 +1,7 @@
-import { contentOf, hashKey, scramble } from '../key.js';
+import { keyOf, type Keyed } from '../../partitioners.js';
+import { contentOf, hashKey } from '../key.js';
 import { detach, estimate } from '../weigh.js';
-import { hashOfLoaded, load, LONGEST, LongTexts } from './long-texts.js';
+import { isLong, KeyWindow, LINE_INTS, LongTexts } from './long-texts.js';
 
 /** What a key costs beside itself, with the room that the tables keep for growth. */
 const ENTRY_BYTES = 60;
@@ -8,8 +9,11 @@ const SLOT_INTS = 3;
 /** ASCII text of up to this length fits a slot. */
 const SHORT = 8;
 const NOT_SHORT = -1;
-/** From this length on, ASCII text repays the call that copies it. */
-const LONG = 24;
+/** Fewer integers of long keys stay in the processor's cache. */
+const MANY_INTS = 2 ** 15;
+
+/** It is in use only for one batch at a time, so all indexes share it. */
+let shared: KeyWindow | undefined;
 
 /**
  * Numbers distinct keys from 0, in the order that they come.
@@ -26,16 +30,29 @@ export class KeyIndex<K> {
   #slots = new Int32Array(16 * SLOT_INTS);
   #shift = 32 - 4;
   #texts = 0;
+  /** How many long keys of these pairs are in the window, and how many of them have been asked for. */
+  #loaded = 0;
+  #next = 0;
   readonly #long = new LongTexts();
   /** It keeps an input from being made to collide, and no order depends on it. */
   readonly #seed = (Math.random() * 2 ** 30) | 0;
   readonly #byPrimitive = new Map<unknown, number>();
   readonly #byContent = new Map<unknown, number>();
 
-  /** The key's number. An unknown key gets the next one if `adds`, and -1 if not. */
-  numberOf(key: K, adds: boolean): number {
+  /**
+   * The number of a pair's key. An unknown key gets the next one if `adds`, and -1 if not.
+   * It looks ahead, so ask for all the pairs in turn, from 0, and await nothing meanwhile.
+   */
+  numberAt(pairs: readonly Keyed<K>[], index: number, adds: boolean): number {
+    const key = keyOf(pairs[index]);
+    if (index === 0) this.#loaded = this.#next = 0;
     if (typeof key !== 'string') return this.#numberOfOther(key, adds);
-    if (key.length >= LONG && key.length <= LONGEST && load(key)) return this.#numberOfLoaded(key, adds);
+    if (!isLong(key)) return this.#numberOfText(key, adds);
+    if (this.#next === this.#loaded) this.#load(pairs, index);
+    return this.#numberOfLong(key, shared as KeyWindow, this.#next++, adds);
+  }
+
+  #numberOfText(key: K & string, adds: boolean): number {
     let low = 1;
     let high = 0;
     let units = key.length > SHORT ? 0x80 : 0;
@@ -58,18 +75,34 @@ export class KeyIndex<K> {
     return adds ? this.#add(key, slot, low, high) : -1;
   }
 
-  #numberOfLoaded(key: K, adds: boolean): number {
-    const [slots, long] = [this.#slots, this.#long];
-    const hash = hashOfLoaded(this.#seed);
+  /** Also reads what the look-ups will, in short loops with no branch, so that their cache misses overlap. */
+  #load(pairs: readonly Keyed<K>[], from: number): void {
+    const window = (shared ??= new KeyWindow());
+    window.load(pairs, from, this.#seed);
+    const { hashes, touched, size } = window;
+    [this.#loaded, this.#next] = [size, 0];
+    const [slots, { ints }] = [this.#slots, this.#long];
+    if (ints.length < MANY_INTS) return;
+    for (let index = 0; index < size; index++) touched[index] = this.#home(hashes[index], NOT_SHORT) + 2;
+    for (let index = 0; index < size; index++) touched[index] = slots[touched[index]];
+    for (let index = 0; index < size; index++) touched[index] = Math.max(0, NOT_SHORT - 1 - touched[index]);
+    for (let index = 0; index < size; index++) touched[index] = ints[touched[index]] ^ ints[touched[index] + LINE_INTS];
+  }
+
+  #numberOfLong(key: K & string, window: KeyWindow, index: number, adds: boolean): number {
+    if (window.starts[index] === window.starts[index + 1]) return this.#numberOfText(key, adds);
+    const slots = this.#slots;
+    const long = this.#long;
+    const hash = window.hashes[index];
     let slot = this.#home(hash, NOT_SHORT);
     for (; slots[slot] !== 0; slot = after(slot, slots)) {
       const place = NOT_SHORT - 1 - slots[slot + 2];
-      if (slots[slot + 1] === hash && place >= 0 && long.isLoaded(place)) return slots[slot] - 1;
+      if (slots[slot + 1] === hash && place >= 0 && long.matches(place, window, index)) return slots[slot] - 1;
     }
     if (!adds) return -1;
-    const before = long.bytes;
-    const place = long.addLoaded();
-    this.bytes += long.bytes - before;
+    const before = long.ints.byteLength;
+    const place = long.add(window, index);
+    this.bytes += long.ints.byteLength - before;
     return this.#add(key, slot, hash, NOT_SHORT - 1 - place);
   }
 
@@ -95,7 +128,8 @@ export class KeyIndex<K> {
   }
 
   #home(low: number, high: number): number {
-    return SLOT_INTS * (scramble(Math.imul(high ^ this.#seed, 0x9e3779b1) + low) >>> this.#shift);
+    const mixed = Math.imul(high ^ this.#seed, 0x9e3779b1) ^ low;
+    return Math.imul(SLOT_INTS, Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b) >>> this.#shift);
   }
 
   #grow(): void {
