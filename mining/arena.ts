@@ -27,7 +27,9 @@ export interface Kernels {
   extractRows(selected: number, end: number, pairs: number, items: number, tables: number, out: number): void;
   mergeRows(rows: number, end: number, stride: number, keyItems: number, slots: number, slotBits: number): number;
   transpose(order: number, rows: number, items: number, columns: number, columnBytes: number): void;
-  writeSets(sets: number, end: number, open: number, items: number, between: number, out: number): number;
+  startFamilies(first: number, end: number): void;
+  writeFamilies(open: number, items: number, between: number, bits: number, out: number, limit: number): number;
+  linesWritten(): number;
   narrowMask(mask: number, end: number, column: number, out: number): number;
   countColumn(mask: number, end: number, column: number): number;
   countColumns(mask: number, end: number, columns: number, from: number, to: number, min: number, out: number): number;

@@ -27,7 +27,7 @@ import { frequentSets } from './frequent-sets.js';
 import { checkOptions, refuseTogether, UNLIMITED, type LengthOptions, type MiningOptions } from './options.js';
 import { frequentItems } from './parallel-fp-growth.js';
 import { forewarned } from './steps/forewarn.js';
-import { listSets, type Mining } from './steps/mine.js';
+import { listFamilies, listSets, type Mining } from './steps/mine.js';
 
 export interface ItemsetOptions extends MiningOptions, LengthOptions {
   /** Only sets that no superset matches in count. */
@@ -120,11 +120,11 @@ export const itemsetLines = pipeline(
               },
         ),
     );
-    const toText = map((sets: Packed, own: SetWriter): Lines => own.write(sets), {
+    const toText = flatMap((families: Packed, own: SetWriter) => own.write(families), {
       broadcast: writer,
       name: `write ${format}`,
     });
-    return mine(listSets).apply(toText);
+    return mine(listFamilies).apply(toText);
   },
 );
 

@@ -9,7 +9,7 @@ export class SetLister implements Collector<Packed> {
   isFull = false;
   /** Records of `count, length, baseLength, …base, …optional`. */
   readonly #families = new Packer(BLOCK_INTS);
-  readonly #sets = new Packer(BLOCK_INTS);
+  protected readonly listed = new Packer(BLOCK_INTS);
   #longest = 0;
 
   /** `onBound` is told each time that the search proves a greater least size for the whole result. */
@@ -44,27 +44,30 @@ export class SetLister implements Collector<Packed> {
       const base = at + FIELDS + 1;
       const optional = base + ints[at + FIELDS];
       const end = endOf(ints, at);
-      if (
-        optional - base >= minLength &&
-        end - base <= maxLength &&
-        (end - base) * 2 ** (end - optional) < BLOCK_INTS
-      ) {
-        this.#addWhole(ints[at], base, optional, end);
-        if (this.#sets.length >= BLOCK_INTS) yield this.#sets.take();
+      if (optional - base >= minLength && end - base <= maxLength && this.takesWhole(end - base, end - optional)) {
+        this.addWhole(ints, at);
+        if (this.listed.length >= BLOCK_INTS) yield this.listed.take();
       } else {
         members.open(ints, base, optional, end);
-        while (this.#fill(members, ints[at])) yield this.#sets.take();
+        while (this.#fill(members, ints[at])) yield this.listed.take();
       }
     }
     this.#families.length = 0;
     this.isFull = false;
-    if (this.#sets.length > 0) yield this.#sets.take();
+    if (this.listed.length > 0) yield this.listed.take();
+  }
+
+  protected takesWhole(length: number, optionalLength: number): boolean {
+    return optionalLength < 16 && length < BLOCK_INTS >> optionalLength;
   }
 
   /** Adds all the members of a small family: its base, and then for each optional item a copy of those so far with it. */
-  #addWhole(count: number, base: number, optional: number, end: number): void {
-    const family = this.#families.ints;
-    const sets = this.#sets;
+  protected addWhole(family: Packed, record: number): void {
+    const count = family[record];
+    const base = record + FIELDS + 1;
+    const end = endOf(family, record);
+    let optional = base + family[record + FIELDS];
+    const sets = this.listed;
     const first = sets.length;
     const ints = sets.reserve((FIELDS + end - base) << (end - optional));
     sortInts(family, base, optional);
@@ -84,11 +87,15 @@ export class SetLister implements Collector<Packed> {
     sets.length = out;
   }
 
+  protected addMember({ ids, length }: Members, count: number): void {
+    this.listed.add(count, ids, 0, length);
+  }
+
   /** Says whether it stopped because the block is full. */
   #fill(members: Members, count: number): boolean {
     while (members.next()) {
-      this.#sets.add(count, members.ids, 0, members.length);
-      if (this.#sets.length >= BLOCK_INTS) return true;
+      this.addMember(members, count);
+      if (this.listed.length >= BLOCK_INTS) return true;
     }
     return false;
   }

@@ -18,40 +18,38 @@ export interface Lines {
 /** The room for a closing, and how many are kept. */
 const CLOSING_BYTES = 96;
 const CLOSINGS = 2 ** 15;
-/** The most text that one call of the kernel writes, unless a line is longer. */
-const TEXT_BYTES = 2 ** 20;
+/** A block of text ends with the first line that passes this. */
+const TEXT_BYTES = 2 ** 18;
 
-/** Writes packed sets as text without making a string per set. Each item and each count is encoded once. */
+/** Writes the records of a `FamilyLister` as text, without making a string per set. Each item and each count is encoded once. */
 export class SetWriter {
   readonly #arena: Arena;
   readonly #bytes: Buffer;
   /** Byte addresses, as the kernel takes them. */
   readonly #open: number;
   readonly #items: number;
+  readonly #bits: number;
   readonly #out: number;
   readonly #firstClosing: number;
-  /** The index of the copy of the sets being written. */
+  /** The index of the copy of the records being written. */
   readonly #sets: number;
   readonly #closings = new Map<number, number>();
-  readonly #sliceInts: number;
 
   constructor(
     names: readonly string[],
     private readonly spelling: SetSpelling,
   ) {
     const pieces = names.map((name) => spelling.item(name) + spelling.between);
-    const sizes = pieces.map((piece) => Buffer.byteLength(piece) + 12);
-    const everyItem = sizes.reduce((a, b) => a + b, 0);
-    const perInt = sizes.reduce((a, b) => Math.max(a, b), CLOSING_BYTES / 2);
-    this.#sliceInts = Math.min(BLOCK_INTS, Math.ceil((4 * TEXT_BYTES) / perInt));
-    // A slice may pass its length by one set.
-    const setInts = this.#sliceInts + names.length + 2;
-    const outInts = Math.ceil((this.#sliceInts * perInt + everyItem) / 4) + CLOSING_BYTES;
+    const everyItem = pieces.reduce((sum, piece) => sum + Buffer.byteLength(piece) + 12, 0);
+    // A slice may pass its length by one record.
+    const setInts = BLOCK_INTS + names.length + 3;
+    const outInts = Math.ceil((TEXT_BYTES + everyItem) / 4) + CLOSING_BYTES;
     const arena = (this.#arena = new Arena(
-      4 * (names.length + setInts + outInts) + everyItem + (CLOSINGS + 2) * (CLOSING_BYTES + 8),
+      4 * (2 * names.length + setInts + outInts) + everyItem + (CLOSINGS + 2) * (CLOSING_BYTES + 8),
     ));
     this.#bytes = Buffer.from(arena.heap.buffer);
     this.#sets = arena.allocate(setInts);
+    this.#bits = 4 * arena.allocate(names.length);
     this.#out = 4 * arena.allocate(outInts);
     this.#open = this.#encode(spelling.open);
     const items = arena.allocate(names.length);
@@ -60,12 +58,11 @@ export class SetWriter {
     this.#firstClosing = 4 * arena.top;
   }
 
-  write(block: Packed): Lines {
+  /** Take all the lines of one block before giving it the next. */
+  *write(block: Packed): Generator<Lines> {
     const { heap, kernels } = this.#arena;
     const between = Buffer.byteLength(this.spelling.between);
-    const texts: Uint8Array[] = [];
-    let rows = 0;
-    for (const sets of cut(block, this.#sliceInts)) {
+    for (const sets of cut(block, BLOCK_INTS)) {
       // A slice has fewer sets than this has room left for.
       if (this.#closings.size > CLOSINGS / 2) {
         this.#closings.clear();
@@ -73,14 +70,24 @@ export class SetWriter {
       }
       heap.set(sets, this.#sets);
       const end = this.#sets + sets.length;
-      for (let at = this.#sets, count = -1, closing = 0; at < end; at = endOf(heap, at), rows++) {
+      for (let at = this.#sets, count = -1, closing = 0; at < end; at = endOf(heap, at)) {
         if (heap[at] !== count) closing = this.#closing((count = heap[at]));
         heap[at] = closing;
       }
-      const last = kernels.writeSets(4 * this.#sets, 4 * end, this.#open, this.#items, between, this.#out);
-      texts.push(new Uint8Array(heap.buffer.slice(this.#out, last)));
+      kernels.startFamilies(4 * this.#sets, 4 * end);
+      for (;;) {
+        const last = kernels.writeFamilies(
+          this.#open,
+          this.#items,
+          between,
+          this.#bits,
+          this.#out,
+          this.#out + TEXT_BYTES,
+        );
+        if (last === this.#out) break;
+        yield { bytes: new Uint8Array(heap.buffer, this.#out, last - this.#out).slice(), rows: kernels.linesWritten() };
+      }
     }
-    return { bytes: texts.length === 1 ? texts[0] : Buffer.concat(texts), rows };
   }
 
   #closing(count: number): number {

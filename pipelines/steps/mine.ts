@@ -1,4 +1,5 @@
-/** What the miners share: how they are called, and the collector that lists their sets. */
+/** What the miners share: how they are called, and the collectors that list their sets. */
+import { FamilyLister } from '../../mining/collectors/family-lister.js';
 import { SetLister } from '../../mining/collectors/set-lister.js';
 import type { Packed } from '../../mining/packed.js';
 import type { Collector, Goal } from '../../mining/search/collector.js';
@@ -18,6 +19,10 @@ export interface Mining<T> {
 
 export function listSets(goal: Goal, minCount: number, context: TaskContext): Collector<Packed> {
   return new SetLister(goal, minCount, (sets, longest) => guardSize(sets, longest, context));
+}
+
+export function listFamilies(goal: Goal, minCount: number, context: TaskContext): Collector<Packed> {
+  return new FamilyLister(goal, minCount, (sets, longest) => guardSize(sets, longest, context));
 }
 
 /** Past the first, a result takes minutes and tens of gigabytes. Past the second, hours and terabytes. */
