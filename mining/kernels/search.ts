@@ -5,8 +5,9 @@
  * A family is logged by how it differs from its parent, as 32-bit fields: its count, the length of its base, the last id
  * of its base, the number of optional items that it inherits, the number that it adds, and their ids.
  */
-import { countColumns, narrowMask } from './columns';
+import { countColumns, ENTRY, narrowMask } from './columns';
 import { endOfNarrowed, LONG_MASK, tallyLongMask } from './long-masks';
+import { countSubsets, MOST_COLUMNS, SCRATCH } from './subsets';
 
 const HEADER: u32 = 20;
 
@@ -27,10 +28,33 @@ function insert(pairs: u32, end: u32, item: u32, count: u32): void {
   store<u32>(end, count, 4);
 }
 
+/** With fewer candidates, the search below is too small to repay counting all their subsets. */
+const LEAST_COLUMNS: u32 = 8;
+/** The table of subsets is then at most four times as large as the mask, so it fits where the deeper masks would go. */
+const SUBSETS_PER_ENTRY: u32 = 16;
+
+function repaysTable(mask: u32, maskEnd: u32, size: u32): bool {
+  return size >= LEAST_COLUMNS && size <= MOST_COLUMNS && <u32>(1 << size) <= ((maskEnd - mask) / ENTRY) * SUBSETS_PER_ENTRY;
+}
+
+/** As `countColumns`, from the counts of subsets. */
+function lookUp(set: u32, columns: u32, to: u32, out: u32): u32 {
+  for (let item: u32 = 0; item < to; item++) {
+    const count = load<u32>(set + load<u32>(columns + (item << 2)));
+    store<u32>(out, item);
+    store<u32>(out, count, 4);
+    out += count >= minCount ? 8 : 0;
+  }
+  return out;
+}
+
 /**
  * Logs every extension of a family by `size` candidates, and returns the end of the log, or 0 if it passes `logLimit`.
  * `columns`, `ids` and `pairs` give each candidate's column, id and count. Each level below takes a mask and 16 bytes for
  * each candidate, from `free` on.
+ *
+ * Below a table of subsets, `maskEnd` is 0, `mask` is the address of the family's own count there, and a column is what
+ * its item adds to that address.
  */
 export function searchColumns(
   mask: u32,
@@ -45,6 +69,15 @@ export function searchColumns(
   log: u32,
   logLimit: u32,
 ): u32 {
+  if (maskEnd != 0 && baseLength + 2 < maxLength && repaysTable(mask, maskEnd, size)) {
+    const table = free + SCRATCH;
+    countSubsets(mask, maskEnd, columns, size, free, table);
+    columns = free;
+    for (let item: u32 = 0; item < size; item++) store<u32>(columns + (item << 2), 4 << item);
+    mask = table;
+    maskEnd = 0;
+    free = table + (4 << size);
+  }
   const keptColumns = free + (size << 3);
   const keptIds = keptColumns + (size << 2);
   const narrowed = keptIds + (size << 2);
@@ -58,7 +91,9 @@ export function searchColumns(
     let narrowedEnd = narrowed;
     if (item > 0 && baseLength < maxLength) {
       let tallied: u32;
-      if (maskEnd - mask >= LONG_MASK) {
+      if (maskEnd == 0) {
+        tallied = inline.always(lookUp(mask + load<u32>(columns + (item << 2)), columns, item, free));
+      } else if (maskEnd - mask >= LONG_MASK) {
         tallied = tallyLongMask(mask, maskEnd, columns, item, count, minCount, narrowed, free);
         narrowedEnd = endOfNarrowed();
       } else {
@@ -91,7 +126,8 @@ export function searchColumns(
       store<u32>(keptColumns + (index << 2), load<u32>(columns + other));
       store<u32>(keptIds + (index << 2), load<u32>(ids + other));
     }
-    log = searchColumns(narrowed, narrowedEnd, keptColumns, keptIds, free, kept, baseLength, optional, narrowedEnd, log, logLimit);
+    const below = maskEnd == 0 ? mask + load<u32>(columns + (item << 2)) : narrowed;
+    log = searchColumns(below, maskEnd == 0 ? 0 : narrowedEnd, keptColumns, keptIds, free, kept, baseLength, optional, narrowedEnd, log, logLimit);
     if (log == 0) break;
   }
   return log;

@@ -76,33 +76,45 @@ function growTrie(paths: Packed, order: Int32Array, ids: Int32Array): Int32Array
   /** By item, 0 between splits. First how many paths go to its child, and then the place of the next. */
   const places = new Int32Array(ids.length);
 
-  /** Until a node is grown, its children's fields hold the range of its paths in one of the lists. */
+  /** Adds a child for each next item of the paths `list[from, to)`, up to one that ends here. Returns the place of that. */
+  function addChildren(list: Int32Array, from: number, to: number, depth: number): number {
+    const nodes = trie.reserve(NODE_INTS * Math.min(to - from, ids.length));
+    for (; from < to && paths[list[from] + 1] > depth; from++) {
+      const item = paths[endOf(paths, list[from]) - 1 - depth];
+      if (places[item]++ > 0) continue;
+      nodes[trie.length + ITEM] = item;
+      nodes[trie.length + BOUND] = list[from];
+      trie.length += NODE_INTS;
+    }
+    return from;
+  }
+
+  function splitPaths(list: Int32Array, from: number, to: number, depth: number): void {
+    const split = lists[~depth & 1];
+    for (; from < to; from++) split[places[paths[endOf(paths, list[from]) - 1 - depth]]++] = list[from];
+  }
+
+  /**
+   * Until a node is grown, its children's fields hold the range of its paths in one of the lists. The long loops are apart,
+   * since V8 would optimise this function in the middle of the root's, and then throw that away hundreds of times.
+   */
   function grow(node: number, depth: number): void {
     const list = lists[depth & 1];
-    const split = lists[~depth & 1];
     const from = trie.ints[node + FIRST_CHILD];
     const to = trie.ints[node + CHILDREN_END];
     const first = trie.length;
-    const nodes = trie.reserve(NODE_INTS * Math.min(to - from, ids.length));
-    let free = first;
-    let end = from;
-    for (; end < to && paths[list[end] + 1] > depth; end++) {
-      const item = paths[endOf(paths, list[end]) - 1 - depth];
-      if (places[item]++ > 0) continue;
-      nodes[free + ITEM] = item;
-      nodes[free + BOUND] = list[end];
-      free += NODE_INTS;
-    }
+    const end = addChildren(list, from, to, depth);
+    const { ints: nodes, length: free } = trie;
     // The paths after one that ends here are below a better rule.
     nodes[node + RULE] = end < to ? list[end] : NO_RULE;
     nodes[node + FIRST_CHILD] = first;
-    nodes[node + CHILDREN_END] = trie.length = free;
+    nodes[node + CHILDREN_END] = free;
     for (let child = first, place = from; child < free; child += NODE_INTS) {
       const size = places[nodes[child + ITEM]];
       nodes[child + FIRST_CHILD] = places[nodes[child + ITEM]] = place;
       nodes[child + CHILDREN_END] = place += size;
     }
-    for (let at = from; at < end; at++) split[places[paths[endOf(paths, list[at]) - 1 - depth]]++] = list[at];
+    splitPaths(list, from, end, depth);
     for (let child = first; child < free; child += NODE_INTS) {
       places[nodes[child + ITEM]] = 0;
       nodes[child + ITEM] = ids[nodes[child + ITEM]];
