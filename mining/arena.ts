@@ -27,6 +27,7 @@ export interface Kernels {
   extractRows(selected: number, end: number, pairs: number, items: number, tables: number, out: number): void;
   mergeRows(rows: number, end: number, stride: number, keyItems: number, slots: number, slotBits: number): number;
   transpose(order: number, rows: number, items: number, columns: number, columnBytes: number): void;
+  joinPieces(list: number, end: number, out: number): number;
   startFamilies(first: number, end: number): void;
   writeFamilies(open: number, items: number, between: number, bits: number, out: number, limit: number): number;
   linesWritten(): number;

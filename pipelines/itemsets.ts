@@ -5,7 +5,8 @@ import { SetCounter } from '../mining/collectors/set-counter.js';
 import { compareSets, TopSets, type CountedSet } from '../mining/collectors/top-sets.js';
 import { endOf, FIELDS, mapRecords, type Packed } from '../mining/packed.js';
 import type { Goal } from '../mining/search/collector.js';
-import { SetWriter, type Lines } from '../mining/text/set-writer.js';
+import type { Lines } from '../mining/text/pieces.js';
+import { SetWriter } from '../mining/text/set-writer.js';
 import type { Vocabulary } from '../mining/vocabulary.js';
 import {
   BoundedHeap,

@@ -1,7 +1,9 @@
 import type { Basket } from '../baskets/basket.js';
 import { basketsFrom, minerInput, type BasketSource } from '../baskets/source.js';
-import { FIELDS, mapRecords, type Packed } from '../mining/packed.js';
+import { FIELDS, filterRecords, mapRecords, type Packed } from '../mining/packed.js';
 import { lift } from '../mining/rules/measures.js';
+import { PairWriter } from '../mining/text/pair-writer.js';
+import type { Lines } from '../mining/text/pieces.js';
 import type { Vocabulary } from '../mining/vocabulary.js';
 import {
   firstBy,
@@ -13,6 +15,7 @@ import {
   topByKey,
   type Broadcast,
   type Dataset,
+  type Operator,
   type Pair,
 } from '../operators/index.js';
 import { frequentSets } from './frequent-sets.js';
@@ -69,10 +72,9 @@ export function related(source: BasketSource, options: RelatedOptions = {}): Dat
 type IdPair = readonly [count: number, first: number, second: number];
 
 const pairRows = pipeline(import.meta.url, 'pairs', (baskets: Dataset<Basket>, options: PairOptions) => {
-  const { minConfidence = 0, top, sort } = options;
-  const { vocabulary, found } = frequentPairs(baskets, options, ([count, first, second], counts) => {
-    return count / Math.max(counts[first], counts[second]) >= minConfidence;
-  });
+  const { top, sort } = options;
+  const { vocabulary, blocks } = frequentPairs(baskets, options);
+  const found = blocks.apply(unpack());
   const compare = (a: IdPair, b: IdPair): number => b[0] - a[0] || a[1] - b[1] || a[2] - b[2];
   const chosen = top
     ? found.apply(firstBy(top, compare))
@@ -90,10 +92,21 @@ const pairRows = pipeline(import.meta.url, 'pairs', (baskets: Dataset<Basket>, o
   return chosen.apply(map(toRow, { broadcast: vocabulary, name: 'name items' }));
 });
 
+/** The same rows, unsorted, as blocks of JSON Lines. */
+export const pairLines = pipeline(
+  import.meta.url,
+  'pairLines',
+  (baskets: Dataset<Basket>, options: PairOptions): Dataset<Lines> => {
+    const { vocabulary, blocks } = frequentPairs(baskets, options);
+    const writer = vocabulary.map((words) => new PairWriter(words));
+    return blocks.apply(flatMap((block, own) => own.write(block), { broadcast: writer, name: 'write jsonl' }));
+  },
+);
+
 const relatedRows = pipeline(import.meta.url, 'related', (baskets: Dataset<Basket>, options: RelatedOptions) => {
   type Link = readonly [lift: number, other: number, count: number];
   const { minConfidence = 0, top = DEFAULT_RELATED, sort } = options;
-  const { vocabulary, found } = frequentPairs(baskets, options, () => true);
+  const { vocabulary, blocks } = frequentPairs(baskets, options, false);
   function bothWays([count, first, second]: IdPair, { counts, baskets: all }: Vocabulary): Pair<number, Link>[] {
     const strength = lift(count, counts[first], counts[second], all);
     const links: Pair<number, Link>[] = [
@@ -110,7 +123,8 @@ const relatedRows = pipeline(import.meta.url, 'related', (baskets: Dataset<Baske
       confidence: count / counts[item],
       count,
     }));
-  const best = found
+  const best = blocks
+    .apply(unpack())
     .apply(flatMap(bothWays, { broadcast: vocabulary }))
     .apply(topByKey(top, { compare: (a, b) => a[0] - b[0] || b[1] - a[1] }));
   return (sort ? best.apply(sortByKey()) : best).apply(flatMap(toRows, { broadcast: vocabulary, name: 'name items' }));
@@ -120,18 +134,33 @@ const relatedRows = pipeline(import.meta.url, 'related', (baskets: Dataset<Baske
 function frequentPairs(
   input: Dataset<Basket>,
   options: MiningOptions & RuleThresholds,
-  isWanted: (pair: IdPair, counts: Int32Array) => boolean,
-): { vocabulary: Broadcast<Vocabulary>; found: Dataset<IdPair> } {
+  testsConfidence = true,
+): { vocabulary: Broadcast<Vocabulary>; blocks: Dataset<Packed> } {
   checkOptions(options);
-  const { minLift = 0, algorithm } = options;
+  const { minConfidence = 0, minLift = 0, algorithm } = options;
   const { vocabulary, baskets } = frequentItems(minerInput(input), options);
   const sets = frequentSets(
     { baskets, items: vocabulary, goal: { kind: 'all', minLength: 2, maxLength: 2 }, collector: listSets },
     algorithm,
   );
-  const unpack = (block: Packed, { counts, baskets: all }: Vocabulary): IdPair[] =>
-    mapRecords(block, (at): IdPair => [block[at], block[at + FIELDS], block[at + FIELDS + 1]]).filter(
-      (pair) => isWanted(pair, counts) && lift(pair[0], counts[pair[1]], counts[pair[2]], all) >= minLift,
-    );
-  return { vocabulary, found: sets.apply(flatMap(unpack, { broadcast: vocabulary, name: 'filter pairs' })) };
+  const keep = (block: Packed, { counts, baskets: all }: Vocabulary): Packed =>
+    filterRecords(block, (at) => {
+      const [count, first, second] = [block[at], counts[block[at + FIELDS]], counts[block[at + FIELDS + 1]]];
+      const isSure = !testsConfidence || count / Math.max(first, second) >= minConfidence;
+      return isSure && lift(count, first, second, all) >= minLift;
+    });
+  const filters = minLift > 0 || minConfidence > 0;
+  return {
+    vocabulary,
+    blocks: filters ? sets.apply(map(keep, { broadcast: vocabulary, name: 'filter pairs' })) : sets,
+  };
+}
+
+function unpack(): Operator<Packed, IdPair> {
+  return flatMap(
+    (block: Packed) => mapRecords(block, (at): IdPair => [block[at], block[at + FIELDS], block[at + FIELDS + 1]]),
+    {
+      name: 'filter pairs',
+    },
+  );
 }

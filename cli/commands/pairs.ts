@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
+import { baskets } from '../../baskets/source.js';
 import { DEFAULT_SUPPORT } from '../../pipelines/options.js';
-import { pairs, type PairOptions } from '../../pipelines/pairs.js';
+import { pairLines, pairs, type PairOptions } from '../../pipelines/pairs.js';
 import { Call, inputsOf, LOWER_BOTH, type CallFlags } from '../call.js';
 import {
   addCommonFlags,
@@ -13,6 +14,7 @@ import {
   ruleFlags,
   supportFlags,
 } from '../flags.js';
+import { presentLines } from '../present.js';
 
 export function addCommand(program: Command): void {
   const command = basketCommand(program, 'pairs', 'find the pairs of items that occur together', [
@@ -25,10 +27,10 @@ export function addCommand(program: Command): void {
     const inputs = inputsOf(files);
     const call = new Call(flags, inputs);
     const columns = ['items', 'count', 'support', 'confidence', 'reverseConfidence', 'lift'];
-    return call.emit(pairs(inputs, { ...flags, sort: flags.sort ?? call.isInteractive }), {
-      noun: 'pair',
-      columns,
-      hint: LOWER_BOTH,
-    });
+    const options = { ...flags, sort: flags.sort ?? call.isInteractive };
+    const rows = { noun: 'pair', columns, hint: LOWER_BOTH };
+    if (flags.count || options.sort || flags.top !== undefined || call.format() !== 'jsonl')
+      return call.emit(pairs(inputs, options), rows);
+    return call.write(presentLines(pairLines(baskets(inputs, options), options), call.place()), rows);
   });
 }

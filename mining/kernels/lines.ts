@@ -10,6 +10,12 @@ function copy(piece: u32, out: u32): u32 {
   return end;
 }
 
+/** Takes a list of the addresses of pieces, and returns the end of the text. */
+export function joinPieces(list: u32, end: u32, out: u32): u32 {
+  for (; list < end; list += 4) out = inline.always(copy(load<u32>(list), out));
+  return out;
+}
+
 /** The bit of a family's base, which every member has. */
 const BASE: u32 = 31;
 

@@ -1,5 +1,5 @@
-import { Arena } from '../arena.js';
 import { BLOCK_INTS, cut, endOf, type Packed } from '../packed.js';
+import { PIECE_BYTES, Pieces, TEXT_BYTES, type Lines } from './pieces.js';
 
 /** How a set becomes a line: `open`, its items with `between` them, and then what `close` makes of its count. */
 export interface SetSpelling {
@@ -10,21 +10,13 @@ export interface SetSpelling {
   close(count: number): string;
 }
 
-export interface Lines {
-  readonly bytes: Uint8Array;
-  readonly rows: number;
-}
-
 /** The room for a closing, and how many are kept. */
 const CLOSING_BYTES = 96;
 const CLOSINGS = 2 ** 15;
-/** A block of text ends with the first line that passes this. */
-const TEXT_BYTES = 2 ** 18;
 
 /** Writes the records of a `FamilyLister` as text, without making a string per set. Each item and each count is encoded once. */
 export class SetWriter {
-  readonly #arena: Arena;
-  readonly #bytes: Buffer;
+  readonly #arena: Pieces;
   /** Byte addresses, as the kernel takes them. */
   readonly #open: number;
   readonly #items: number;
@@ -40,20 +32,19 @@ export class SetWriter {
     private readonly spelling: SetSpelling,
   ) {
     const pieces = names.map((name) => spelling.item(name) + spelling.between);
-    const everyItem = pieces.reduce((sum, piece) => sum + Buffer.byteLength(piece) + 12, 0);
+    const everyItem = pieces.reduce((sum, piece) => sum + Buffer.byteLength(piece) + PIECE_BYTES, 0);
     // A slice may pass its length by one record.
     const setInts = BLOCK_INTS + names.length + 3;
     const outInts = Math.ceil((TEXT_BYTES + everyItem) / 4) + CLOSING_BYTES;
-    const arena = (this.#arena = new Arena(
+    const arena = (this.#arena = new Pieces(
       4 * (2 * names.length + setInts + outInts) + everyItem + (CLOSINGS + 2) * (CLOSING_BYTES + 8),
     ));
-    this.#bytes = Buffer.from(arena.heap.buffer);
     this.#sets = arena.allocate(setInts);
     this.#bits = 4 * arena.allocate(names.length);
     this.#out = 4 * arena.allocate(outInts);
-    this.#open = this.#encode(spelling.open);
+    this.#open = arena.encode(spelling.open);
     const items = arena.allocate(names.length);
-    pieces.forEach((piece, id) => (arena.heap[items + id] = this.#encode(piece)));
+    pieces.forEach((piece, id) => (arena.heap[items + id] = arena.encode(piece)));
     this.#items = 4 * items;
     this.#firstClosing = 4 * arena.top;
   }
@@ -85,20 +76,14 @@ export class SetWriter {
           this.#out + TEXT_BYTES,
         );
         if (last === this.#out) break;
-        yield { bytes: new Uint8Array(heap.buffer, this.#out, last - this.#out).slice(), rows: kernels.linesWritten() };
+        yield this.#arena.lines(this.#out, last, kernels.linesWritten());
       }
     }
   }
 
   #closing(count: number): number {
     let piece = this.#closings.get(count);
-    if (piece === undefined) this.#closings.set(count, (piece = this.#encode(this.spelling.close(count))));
+    if (piece === undefined) this.#closings.set(count, (piece = this.#arena.encode(this.spelling.close(count))));
     return piece;
-  }
-
-  #encode(text: string): number {
-    const piece = this.#arena.allocate(2 + (Buffer.byteLength(text) >> 2));
-    this.#arena.heap[piece] = this.#bytes.write(text, 4 * piece + 4);
-    return 4 * piece;
   }
 }

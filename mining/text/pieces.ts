@@ -1,0 +1,37 @@
+import { Arena } from '../arena.js';
+
+export interface Lines {
+  readonly bytes: Uint8Array;
+  readonly rows: number;
+}
+
+/** About the length of a block of lines. */
+export const TEXT_BYTES = 2 ** 18;
+
+/** The most that a piece takes beside its text. */
+export const PIECE_BYTES = 12;
+
+/** An arena that holds pieces of text, for `kernels/lines.ts` to join. */
+export class Pieces extends Arena {
+  readonly #bytes = Buffer.from(this.heap.buffer);
+
+  /** The byte address of a new piece. */
+  encode(text: string): number {
+    const piece = this.allocate(2 + (Buffer.byteLength(text) >> 2));
+    this.heap[piece] = this.#bytes.write(text, 4 * piece + 4);
+    return 4 * piece;
+  }
+
+  /** The same, and faster for a few characters. */
+  encodeAscii(text: string): number {
+    const piece = this.allocate(2 + (text.length >> 2));
+    this.heap[piece] = text.length;
+    for (let index = 0; index < text.length; index++) this.#bytes[4 * piece + 4 + index] = text.charCodeAt(index);
+    return 4 * piece;
+  }
+
+  /** A copy of the text between two byte addresses. */
+  lines(from: number, to: number, rows: number): Lines {
+    return { bytes: new Uint8Array(this.heap.buffer, from, to - from).slice(), rows };
+  }
+}
