@@ -48,6 +48,21 @@ export interface Kernels {
     log: number,
     logLimit: number,
   ): number;
+  searchShortLists(
+    bounds: number,
+    ids: number,
+    pairs: number,
+    high: number,
+    baseLength: number,
+    optionalLength: number,
+    words: number,
+    seen: number,
+    most: number,
+    free: number,
+    log: number,
+    logLimit: number,
+  ): number;
+  endOfLog(): number;
 }
 
 export class Arena {

@@ -13,3 +13,4 @@ export { endingOfScan, scanCsv } from './csv';
 export { firstOfKeyRuns, readKeyRuns, secondOfKeyRuns, writeKeyRuns } from './key-runs';
 export { isOddText, joinSpans, lengthOfSpans, nextOddSpan, trimSpans } from './spans';
 export { hashBytes } from './tokens';
+export { endOfLog, searchShortLists } from './short-lists';

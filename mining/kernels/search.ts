@@ -9,7 +9,7 @@ import { countColumns, ENTRY, narrowMask } from './columns';
 import { endOfNarrowed, LONG_MASK, tallyLongMask } from './long-masks';
 import { countSubsets, MOST_COLUMNS, SCRATCH } from './subsets';
 
-const HEADER: u32 = 20;
+export const HEADER: u32 = 20;
 
 let minCount: u32 = 0;
 let minLength: u32 = 0;
@@ -21,8 +21,31 @@ export function startSearch(count: u32, shortest: u32, longest: u32): void {
   maxLength = longest;
 }
 
+export function leastCount(): u32 {
+  return minCount;
+}
+
+export function mayGrow(baseLength: u32): bool {
+  return baseLength < maxLength;
+}
+
+export function isTooShort(length: u32): bool {
+  return length < minLength;
+}
+
+/** Fills in the header of a family whose added ids end at `end`, and returns the number of all its optional items. */
+export function logFamily(family: u32, end: u32, count: u32, baseLength: u32, id: u32, inherited: u32): u32 {
+  const added = (end - family - HEADER) >> 2;
+  store<u32>(family, count);
+  store<u32>(family, baseLength, 4);
+  store<u32>(family, id, 8);
+  store<u32>(family, inherited, 12);
+  store<u32>(family, added, 16);
+  return inherited + added;
+}
+
 /** Puts a pair (item, count) among those in `[pairs, end)`, which are by falling count. */
-function insert(pairs: u32, end: u32, item: u32, count: u32): void {
+export function insert(pairs: u32, end: u32, item: u32, count: u32): void {
   for (; end > pairs && load<u32>(end - 4) < count; end -= 8) store<u64>(end, load<u64>(end - 8));
   store<u32>(end, item);
   store<u32>(end, count, 4);
@@ -111,15 +134,8 @@ export function searchColumns(
         }
       }
     }
-    const added = (log - family - HEADER) >> 2;
-    store<u32>(family, count);
-    store<u32>(family, baseLength, 4);
-    store<u32>(family, load<u32>(ids + (item << 2)), 8);
-    store<u32>(family, optionalLength, 12);
-    store<u32>(family, added, 16);
-
+    const optional = inline.always(logFamily(family, log, count, baseLength, load<u32>(ids + (item << 2)), optionalLength));
     const kept = (keptEnd - free) >> 3;
-    const optional = optionalLength + added;
     if (kept == 0 || baseLength + optional + kept < minLength) continue;
     for (let index: u32 = 0; index < kept; index++) {
       const other = load<u32>(free + (index << 3)) << 2;

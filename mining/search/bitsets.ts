@@ -1,10 +1,14 @@
 import type { Family } from './collector.js';
 import { toColumns, type Columns } from './columns.js';
-import type { Database, Kept, Rows, Workspace } from './database.js';
-
-/** The log has room for every subset of this many candidates. More are tried, since sparse rows hold few of them. */
-const SURELY_LOGGED = 15;
-const LOG_INTS = 6 << SURELY_LOGGED;
+import {
+  LOG_INTS,
+  MOST_LOGGED,
+  SURELY_LOGGED,
+  type Database,
+  type Kept,
+  type Rows,
+  type Workspace,
+} from './database.js';
 
 /**
  * Zaki's Eclat on bit columns. All the databases below one transposition share its columns. Each adds only a mask of the
@@ -66,7 +70,7 @@ export class Bitsets implements Database {
       4 * log,
       4 * (log + LOG_INTS),
     );
-    if (end === 0) space.mostLogged = Math.max(SURELY_LOGGED, size >> 1);
+    space.mostLogged = end === 0 ? Math.max(SURELY_LOGGED, size >> 1) : Math.min(MOST_LOGGED, space.mostLogged + 1);
     return end >> 2;
   }
 

@@ -69,6 +69,11 @@ export class Kept {
   }
 }
 
+/** A kernel's log has room for every subset of this many candidates. More are tried, since sparse rows hold few of them. */
+export const SURELY_LOGGED = 15;
+export const MOST_LOGGED = 128;
+export const LOG_INTS = 6 << SURELY_LOGGED;
+
 /** The arena of one search, and the scratch arrays that its databases take turns to use. */
 export class Workspace extends Arena {
   /** A row of zeros, in either representation, to pad columns with. */
@@ -78,18 +83,21 @@ export class Workspace extends Arena {
   readonly numbers: Int32Array;
   /** The items that a tally has met. */
   readonly seen: Int32Array;
-  /** The most candidates to give to the search kernel. It falls each time that they prove too many. */
-  mostLogged = 128;
+  /** The index of a 64-bit zero for each item. */
+  readonly words: number;
+  /** The most candidates to give to a search kernel. It falls each time that they prove too many, and then creeps back. */
+  mostLogged = MOST_LOGGED;
 
   constructor(
     bytes: number,
     items: number,
     readonly wholeRows: boolean,
   ) {
-    super(bytes + 12 * (items + 2));
+    super(bytes + 20 * (items + 2));
     this.blankRow = this.zeros(FIELDS + wordsFor(items));
     const array = (): Int32Array => this.heap.subarray(this.allocate(items + 1), this.top);
     [this.counts, this.numbers, this.seen] = [array(), array().fill(-1), array()];
+    this.words = this.allocate(2 * items);
   }
 
   /** Ends a tally that met `size` items, all below `limit`: writes its pairs as `Database.tally` does, and clears it. */

@@ -1,5 +1,8 @@
 import { countRecords } from '../packed.js';
-import type { Kept, RowDatabase, Rows, Workspace } from './database.js';
+import { LOG_INTS, type Kept, type RowDatabase, type Rows, type Workspace } from './database.js';
+
+/** The bits of a word. */
+const SHORT_LIST = 64;
 
 /** Sorted rows of item numbers, with the list of rows that hold each candidate (Uno's occurrence deliver). */
 export class RowLists implements RowDatabase {
@@ -29,6 +32,33 @@ export class RowLists implements RowDatabase {
     );
     counts[item] = 0;
     return this.space.report(size, limit, minCount, out);
+  }
+
+  /**
+   * Has the kernel log every extension of a family by the candidates below `high`, for as long as they are in few baskets.
+   * Returns how many candidates are left. The log starts at `space.top`.
+   */
+  searchShort(high: number, ids: number, baseLength: number, optionalLength: number): number {
+    const { space, kept } = this;
+    const most = space.mostLogged;
+    const log = space.allocate(0);
+    const free = log + LOG_INTS + 2 * (most + 4);
+    if (space.heap[kept.pairs + 2 * high - 1] > SHORT_LIST || free + 4 * (most + 2) ** 2 > space.heap.length)
+      return high;
+    return space.kernels.searchShortLists(
+      4 * this.#bounds,
+      4 * ids,
+      4 * kept.pairs,
+      high,
+      baseLength,
+      optionalLength,
+      4 * space.words,
+      space.seen.byteOffset,
+      most,
+      4 * free,
+      4 * log,
+      4 * (log + LOG_INTS),
+    );
   }
 
   extract(item: number, kept: Kept): Rows {

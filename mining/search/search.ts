@@ -9,7 +9,8 @@
  * same baskets are reached on another branch, and this one is cut (Uno's LCM). That test reads only the set's own rows,
  * so it needs no table of earlier results, and is right whichever group the other branch belongs to.
  *
- * `../kernels/search.ts` repeats the visit for all frequent sets, for speed. A change to the pruning goes into both.
+ * `../kernels/search.ts` and `short-lists.ts` repeat the visit for all frequent sets, for speed. A change to the pruning goes
+ * into them too.
  *
  * The stack is explicit, so depth is no limit, and the search can pause whenever its collector is full.
  */
@@ -17,6 +18,7 @@ import { Bitsets } from './bitsets.js';
 import type { Collector, Family, Goal } from './collector.js';
 import { Kept, type Database, type Workspace } from './database.js';
 import type { Projector } from './projector.js';
+import { RowLists } from './row-lists.js';
 import { SlicedRows } from './sliced-rows.js';
 
 interface Level {
@@ -69,7 +71,7 @@ export class Search {
       if (this.#log < this.#logEnd) {
         visits += this.#replay();
       } else if (level.low < level.high) {
-        this.#visit(level, collector.bestFirst ? level.low++ : --level.high);
+        if (!this.#logShort(level)) this.#visit(level, collector.bestFirst ? level.low++ : --level.high);
       } else {
         if (level.database instanceof SlicedRows) level.database.close();
         this.space.top = level.kept.pairs;
@@ -77,6 +79,18 @@ export class Search {
       }
     }
     return levels.length > 0;
+  }
+
+  /** Says whether the kernel has taken some of the level's candidates. */
+  #logShort(level: Level): boolean {
+    const { space } = this;
+    const { database, high } = level;
+    if (!(database instanceof RowLists) || space.wholeRows || this.collector.bestFirst) return false;
+    level.high = database.searchShort(high, level.ids, level.baseLength, level.optionalLength);
+    if (level.high === high) return false;
+    this.#log = space.top;
+    this.#logEnd = space.kernels.endOfLog() >> 2;
+    return true;
   }
 
   #visit(level: Level, item: number): void {
