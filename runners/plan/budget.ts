@@ -69,7 +69,7 @@ export function planBudget(memory: RunOptions['memory'], wantedWorkers: number):
  * V8 counts buffers towards the growth of the heap. Left to itself, it marks all of a small heap for every 20 MB of blocks
  * that pass through. With this much room they die young.
  */
-export const GROWING_FLAG = '--heap-growing-percent=400';
+const GROWING_FLAG = '--heap-growing-percent=400';
 
 export function heapFlags(bytes: number): string[] {
   const young = 2 ** Math.floor(Math.log2(Math.min(32, Math.max(2, bytes / MB / 32))));

@@ -5,6 +5,7 @@ import { basketsOf, randomOf } from '../support/arbitraries.js';
 import { asLines, fileWith } from '../support/files.js';
 
 const countsOf = (rows) => new Map(rows.map(({ items, count }) => [items.toSorted().join(), count]));
+const withRepeats = (baskets, most) => baskets.flatMap((basket, index) => Array(1 + (index % most)).fill(basket));
 
 /** Every frequent set, by narrowing lists of baskets. */
 function plainCounts(baskets, minCount, set = [], counts = new Map()) {
@@ -26,8 +27,9 @@ function plainCounts(baskets, minCount, set = [], counts = new Map()) {
 
 describe('long masks', () => {
   const distinct = basketsOf(1, 70_000, 18, (item) => 0.7 - item / 50);
-  const repeated = basketsOf(2, 40_000, 18, (item) => 0.7 - item / 50).flatMap((basket, index) =>
-    Array(1 + (index % 6)).fill(basket),
+  const repeated = withRepeats(
+    basketsOf(2, 40_000, 18, (item) => 0.7 - item / 50),
+    6,
   );
   for (const [kind, baskets] of Object.entries({ distinct, repeated })) {
     it(`give the counts of ${kind} baskets, in memory and in slices`, async () => {
@@ -40,6 +42,38 @@ describe('long masks', () => {
       }
     });
   }
+});
+
+/** Mines with and without limits on the length, and compares each result with plain counting. */
+async function expectPlainCounts(baskets, minCount, least) {
+  const [file, all] = [fileWith(asLines(baskets)), [...plainCounts(baskets, minCount)]];
+  expect(all.length).to.be.above(least);
+  for (const [minLength, maxLength] of [[1], [1, 3], [4, 5], [5]]) {
+    const fits = (length) => length >= minLength && length <= (maxLength ?? Infinity);
+    const found = await itemsets(file, { minCount, minLength, maxLength, algorithm: 'eclat' }).collect({
+      runner: 'direct',
+    });
+    expect(found.length).to.equal(countsOf(found).size);
+    expect(countsOf(found)).to.eql(new Map(all.filter(([set]) => fits(set.split(',').length))));
+  }
+}
+
+describe('tables of subsets', () => {
+  const chance = (item) => 0.75 - item / 80;
+  it('give the counts of distinct baskets', () => expectPlainCounts(basketsOf(5, 10_000, 20, chance), 1800, 2000));
+  it('give the counts of repeated baskets', () =>
+    expectPlainCounts(withRepeats(basketsOf(6, 6000, 20, chance), 3), 2200, 2000));
+});
+
+describe('short lists', () => {
+  const random = randomOf(7);
+  const item = () => String(Math.floor(3000 ** random()));
+  const baskets = Array.from({ length: 6000 }, (_, index) => [
+    ...new Set(Array.from({ length: 1 + (index % 9) }, item)),
+  ]);
+  it('give the counts of a long tail', () => expectPlainCounts(baskets, 2, 10_000));
+  it('give the counts of a long tail in repeated baskets', () =>
+    expectPlainCounts(withRepeats(baskets.slice(0, 2000), 7), 7, 10_000));
 });
 
 describe('a text whose head is sketched', () => {
