@@ -146,10 +146,8 @@ function heapFull(bytes: number): Error {
 
 /** The driver's flags that decide how modules load. Others, such as `--eval` or `--inspect`, must not pass on. */
 function loaderFlags(flags: readonly string[]): string[] {
-  const takesValue = /^(-r|-C|--require|--import|--loader|--experimental-loader|--conditions)$/;
   const passes =
-    /^--(require|import|loader|conditions|experimental-|enable-source-maps|no-warnings|preserve-sym|cpu-prof)/;
-  return flags.filter(
-    (flag, index) => takesValue.test(flag) || takesValue.test(flags[index - 1] ?? '') || passes.test(flag),
-  );
+    /^(-r$|-C$|--(require|import|loader|conditions|experimental-|enable-source-maps|no-warnings|preserve-sym|cpu-prof))/;
+  // A word without a dash is the value of the flag before it.
+  return flags.filter((word, index) => passes.test(word.startsWith('-') ? word : flags[index - 1]));
 }

@@ -132,6 +132,13 @@ describe('faults in the main job', () => {
     expect(fs.readdirSync(path.join(cwd, 'out'))).to.eql(['Freq', 'Rec']);
   });
 
+  it("gives workers Node's flags together with their values", async () => {
+    const cwd = folderWith({ 'in/D.dat': asLines(baskets), 'in/U.dat': asLines(users) });
+    const flags = ['--cpu-prof', '--cpu-prof-dir', folderWith({}), '--title', 'driver'];
+    const { done } = start(process.execPath, [...flags, bin, 'batch', 'in', 'out', ...ON_WORKERS], { cwd });
+    expectUndisturbed({ ...(await done), cwd });
+  });
+
   it('runs with few open files', async () => {
     const cwd = folderWith({ 'in/D.dat': asLines(baskets), 'in/U.dat': asLines(users) });
     const script = 'ulimit -n 64; exec "$0" "$1" batch in out --partitions 100 --runner direct';
