@@ -28,8 +28,9 @@ export interface Kernels {
   mergeRows(rows: number, end: number, stride: number, keyItems: number, slots: number, slotBits: number): number;
   transpose(order: number, rows: number, items: number, columns: number, columnBytes: number): void;
   joinPieces(list: number, end: number, out: number): number;
+  spellFamilies(open: number, items: number, between: number, steps: number, base: number, line: number): void;
   startFamilies(first: number, end: number): void;
-  writeFamilies(open: number, items: number, between: number, bits: number, out: number, limit: number): number;
+  writeFamilies(out: number, limit: number): number;
   linesWritten(): number;
   narrowMask(mask: number, end: number, column: number, out: number): number;
   countColumn(mask: number, end: number, column: number): number;

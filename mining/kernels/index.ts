@@ -2,7 +2,7 @@
 export { extractRows, mergeRows, selectRows, tallyRows } from './bit-rows';
 export { countColumn, countColumns, narrowMask, transpose } from './columns';
 export { encodeTokens, endOfEntries, startDictionary, startRecords } from './dictionary';
-export { joinPieces, linesWritten, startFamilies, writeFamilies } from './lines';
+export { joinPieces, linesWritten, spellFamilies, startFamilies, writeFamilies } from './lines';
 export { extractList, listRows, narrowList, tallyList } from './row-lists';
 export { searchColumns, startSearch } from './search';
 export { basketsOfText, startText, tokenise } from './tokens';

@@ -32,6 +32,8 @@ export class Pieces extends Arena {
 
   /** A copy of the text between two byte addresses. */
   lines(from: number, to: number, rows: number): Lines {
-    return { bytes: new Uint8Array(this.heap.buffer, from, to - from).slice(), rows };
+    const bytes = Buffer.allocUnsafeSlow(to - from);
+    this.#bytes.copy(bytes, 0, from, to);
+    return { bytes, rows };
   }
 }

@@ -13,14 +13,13 @@ export interface SetSpelling {
 /** The room for a closing, and how many are kept. */
 const CLOSING_BYTES = 96;
 const CLOSINGS = 2 ** 15;
+/** The room for the kernel's steps. */
+const STEP_INTS = 3 * 31;
 
 /** Writes the records of a `FamilyLister` as text, without making a string per set. Each item and each count is encoded once. */
 export class SetWriter {
   readonly #arena: Pieces;
   /** Byte addresses, as the kernel takes them. */
-  readonly #open: number;
-  readonly #items: number;
-  readonly #bits: number;
   readonly #out: number;
   readonly #firstClosing: number;
   /** The index of the copy of the records being written. */
@@ -35,24 +34,26 @@ export class SetWriter {
     const everyItem = pieces.reduce((sum, piece) => sum + Buffer.byteLength(piece) + PIECE_BYTES, 0);
     // A slice may pass its length by one record.
     const setInts = BLOCK_INTS + names.length + 3;
-    const outInts = Math.ceil((TEXT_BYTES + everyItem) / 4) + CLOSING_BYTES;
+    const lineInts = Math.ceil(everyItem / 4) + CLOSING_BYTES;
+    const outInts = TEXT_BYTES / 4 + lineInts;
     const arena = (this.#arena = new Pieces(
-      4 * (2 * names.length + setInts + outInts) + everyItem + (CLOSINGS + 2) * (CLOSING_BYTES + 8),
+      4 * (names.length + STEP_INTS + setInts + 2 * lineInts + outInts) +
+        everyItem +
+        (CLOSINGS + 2) * (CLOSING_BYTES + 8),
     ));
     this.#sets = arena.allocate(setInts);
-    this.#bits = 4 * arena.allocate(names.length);
     this.#out = 4 * arena.allocate(outInts);
-    this.#open = arena.encode(spelling.open);
     const items = arena.allocate(names.length);
     pieces.forEach((piece, id) => (arena.heap[items + id] = arena.encode(piece)));
-    this.#items = 4 * items;
+    const [steps, base, line] = [STEP_INTS, lineInts, lineInts].map((ints) => 4 * arena.allocate(ints));
+    const between = Buffer.byteLength(spelling.between);
+    arena.kernels.spellFamilies(arena.encode(spelling.open), 4 * items, between, steps, base, line);
     this.#firstClosing = 4 * arena.top;
   }
 
   /** Take all the lines of one block before giving it the next. */
   *write(block: Packed): Generator<Lines> {
     const { heap, kernels } = this.#arena;
-    const between = Buffer.byteLength(this.spelling.between);
     for (const sets of cut(block, BLOCK_INTS)) {
       // A slice has fewer sets than this has room left for.
       if (this.#closings.size > CLOSINGS / 2) {
@@ -67,14 +68,7 @@ export class SetWriter {
       }
       kernels.startFamilies(4 * this.#sets, 4 * end);
       for (;;) {
-        const last = kernels.writeFamilies(
-          this.#open,
-          this.#items,
-          between,
-          this.#bits,
-          this.#out,
-          this.#out + TEXT_BYTES,
-        );
+        const last = kernels.writeFamilies(this.#out, this.#out + TEXT_BYTES);
         if (last === this.#out) break;
         yield this.#arena.lines(this.#out, last, kernels.linesWritten());
       }

@@ -51,5 +51,7 @@ export function forewarned({ vocabulary, baskets }: Corpus, wanted: Wanted, isFi
 }
 
 function roughly(rows: number): string {
-  return rows >= COUNTLESS ? 'more than a trillion' : `roughly ${Number(rows.toPrecision(1)).toLocaleString('en')}`;
+  if (rows >= COUNTLESS) return 'more than a trillion';
+  // `toLocaleString` would take longer than the estimate, to load its data.
+  return `roughly ${String(Number(rows.toPrecision(1))).replace(/\B(?=(\d{3})+$)/g, ',')}`;
 }

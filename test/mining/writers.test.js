@@ -25,6 +25,10 @@ describe('the writer of itemsets', () => {
   const cases = {
     'odd names': [basketsOf(1, 60, ODD, () => 0.5), { minCount: 6 }],
     'a family that fills many blocks': [[numbered(15), numbered(15), numbered(7)], { minCount: 1 }],
+    'families with base items among their optional ones': [
+      [numbered(12, 'item '), ...[2, 3, 5].map((step) => numbered(12, 'item ').filter((_, index) => index % step))],
+      { minCount: 1 },
+    ],
     'families cut by length': [basketsOf(2, 12, 16, () => 0.8), { minCount: 2, minLength: 3, maxLength: 6 }],
     'a family with too many optional items for the kernel': [[wide, wide], { minCount: 2, maxLength: 2 }],
     'the longest sets of a wide family': [[wide, wide], { minCount: 2, minLength: 69 }],
