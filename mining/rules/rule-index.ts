@@ -5,7 +5,7 @@
  * then the rest of the antecedent, rarest first. Each node knows the best rank below it, and siblings are in that order,
  * so a search stops at the first sibling that cannot beat what it has. A rule below a better one is left out.
  */
-import { compareInts, endOf, Packer, sortInts, startsOf, type Packed } from '../packed.js';
+import { compareInts, endOf, FIELDS, LENGTH, Packer, sortInts, startsOf, type Packed } from '../packed.js';
 import { sortedOrder } from '../sorted-order.js';
 import { ANTECEDENT_COUNT, confidenceOf, CONSEQUENT } from './rule-record.js';
 
@@ -36,24 +36,56 @@ export function indexRules(rules: Packed, ids: Int32Array, ranks: Int32Array): R
     (index) => 1 - confidenceOf(rules, starts[index]),
     (a, b) => compareRules(rules, starts[a], starts[b]),
   );
-  // In the order of rank, a record for each rule: where it was, its length, and its path from the end to the start.
-  const paths = new Int32Array(rules.length - (CONSEQUENT - 2) * starts.length);
-  for (let place = 0, out = 0; place < order.length; place++) {
-    const at = starts[order[place]];
-    const path = (order[place] = out) + 2;
-    out = path;
-    for (let field = at + CONSEQUENT + 1, end = endOf(rules, at); field < end; field++)
-      paths[out++] = ranks[rules[field]];
-    sortInts(paths, path, out);
-    paths[out] = paths[out - 1];
-    paths[out - 1] = ranks[rules[at + CONSEQUENT]];
-    paths[path - 2] = at;
-    paths[path - 1] = ++out - path;
-  }
-  const nodes = growTrie(paths, order, ids);
+  const { paths, byRank, rankOf } = pathsOf(rules, starts, order, ranks);
+  const nodes = growTrie(paths, byRank, ids);
   const entries = new Int32Array(ids.length);
   for (let node = nodes[FIRST_CHILD]; node < nodes[CHILDREN_END]; node += NODE_INTS) entries[nodes[node + ITEM]] = node;
-  return { nodes, entries, counts: rankKept(nodes, paths, rules) };
+  return { nodes, entries, counts: rankKept(nodes, rules, starts, rankOf) };
+}
+
+/**
+ * A record for each rule: its rank, its length, and its path as the complements of ranks. Paths that begin alike lie
+ * together, so that a branch of the trie is built in the cache. `byRank` lists their places.
+ */
+function pathsOf(
+  rules: Packed,
+  starts: Int32Array,
+  order: Int32Array,
+  ranks: Int32Array,
+): { paths: Packed; byRank: Int32Array; rankOf: Int32Array } {
+  // For each rule, the rank of its rarest item and the size of its record.
+  const pairs = new Int32Array(2 * starts.length);
+  const places = new Int32Array(ranks.length + 1);
+  for (let index = 0; index < starts.length; index++) {
+    const at = starts[index];
+    const end = endOf(rules, at);
+    let rarest = 0;
+    for (let field = at + CONSEQUENT + 1; field < end; field++) rarest = Math.max(rarest, ranks[rules[field]]);
+    pairs[2 * index] = rarest;
+    places[rarest + 1] += pairs[2 * index + 1] = FIELDS + end - at - CONSEQUENT;
+  }
+  for (let item = 0; item < ranks.length; item++) places[item + 1] += places[item];
+  const [byRank, rankOf] = [new Int32Array(order.length), new Int32Array(order.length)];
+  for (let rank = 0; rank < order.length; rank++) {
+    const pair = 2 * order[rank];
+    byRank[rank] = places[pairs[pair]];
+    places[pairs[pair]] += pairs[pair + 1];
+    rankOf[order[rank]] = rank;
+  }
+  const paths = new Int32Array(places[ranks.length]);
+  for (let index = 0; index < starts.length; index++) {
+    const at = starts[index];
+    const path = byRank[rankOf[index]] + FIELDS;
+    let out = path + 1;
+    for (let field = at + CONSEQUENT + 1, end = endOf(rules, at); field < end; field++)
+      paths[out++] = ~ranks[rules[field]];
+    sortInts(paths, path + 1, out);
+    paths[path] = paths[path + 1];
+    paths[path + 1] = ~ranks[rules[at + CONSEQUENT]];
+    paths[path - 2] = rankOf[index];
+    paths[path - 1] = out - path;
+  }
+  return { paths, byRank, rankOf };
 }
 
 /** By confidence, then consequent, then the shorter antecedent, then item order. */
@@ -68,7 +100,7 @@ function compareRules(rules: Packed, a: number, b: number): number {
 
 /**
  * Builds the trie from the root down, by splitting each node's paths among its children. A split keeps their order, so
- * the first path of a node is its bound. Until `rankKept`, a rule is named by the place of its path.
+ * the first path of a node is its bound.
  */
 function growTrie(paths: Packed, order: Int32Array, ids: Int32Array): Int32Array {
   const trie = new Packer(NODE_INTS * (order.length + 1));
@@ -79,11 +111,11 @@ function growTrie(paths: Packed, order: Int32Array, ids: Int32Array): Int32Array
   /** Adds a child for each next item of the paths `list[from, to)`, up to one that ends here. Returns the place of that. */
   function addChildren(list: Int32Array, from: number, to: number, depth: number): number {
     const nodes = trie.reserve(NODE_INTS * Math.min(to - from, ids.length));
-    for (; from < to && paths[list[from] + 1] > depth; from++) {
-      const item = paths[endOf(paths, list[from]) - 1 - depth];
+    for (; from < to && paths[list[from] + LENGTH] > depth; from++) {
+      const item = ~paths[list[from] + FIELDS + depth];
       if (places[item]++ > 0) continue;
       nodes[trie.length + ITEM] = item;
-      nodes[trie.length + BOUND] = list[from];
+      nodes[trie.length + BOUND] = paths[list[from]];
       trie.length += NODE_INTS;
     }
     return from;
@@ -91,7 +123,7 @@ function growTrie(paths: Packed, order: Int32Array, ids: Int32Array): Int32Array
 
   function splitPaths(list: Int32Array, from: number, to: number, depth: number): void {
     const split = lists[~depth & 1];
-    for (; from < to; from++) split[places[paths[endOf(paths, list[from]) - 1 - depth]]++] = list[from];
+    for (; from < to; from++) split[places[~paths[list[from] + FIELDS + depth]]++] = list[from];
   }
 
   /**
@@ -106,7 +138,7 @@ function growTrie(paths: Packed, order: Int32Array, ids: Int32Array): Int32Array
     const end = addChildren(list, from, to, depth);
     const { ints: nodes, length: free } = trie;
     // The paths after one that ends here are below a better rule.
-    nodes[node + RULE] = end < to ? list[end] : NO_RULE;
+    nodes[node + RULE] = end < to ? paths[list[end]] : NO_RULE;
     nodes[node + FIRST_CHILD] = first;
     nodes[node + CHILDREN_END] = free;
     for (let child = first, place = from; child < free; child += NODE_INTS) {
@@ -128,24 +160,24 @@ function growTrie(paths: Packed, order: Int32Array, ids: Int32Array): Int32Array
   return trie.take();
 }
 
-/** Numbers the rules that the trie kept, renames them there, and returns their counts. It uses `paths` up. */
-function rankKept(nodes: Int32Array, paths: Packed, rules: Packed): Int32Array {
-  let kept = 0;
+/** Ranks the rules that the trie kept among themselves, renames them there, and returns their counts. */
+function rankKept(nodes: Int32Array, rules: Packed, starts: Int32Array, rankOf: Int32Array): Int32Array {
+  // First 1 after the rank of each kept rule, and then by rank the number of kept rules before it.
+  const before = new Int32Array(rankOf.length + 1);
   for (let node = 0; node < nodes.length; node += NODE_INTS) {
-    if (nodes[node + RULE] === NO_RULE) continue;
-    paths[nodes[node + RULE]] = ~paths[nodes[node + RULE]];
-    kept++;
+    if (nodes[node + RULE] !== NO_RULE) before[nodes[node + RULE] + 1] = 1;
   }
-  const counts = new Int32Array(2 * kept);
-  for (let path = 0, rank = 0; path < paths.length; path = endOf(paths, path)) {
-    if (paths[path] >= 0) continue;
-    counts[2 * rank] = rules[~paths[path]];
-    counts[2 * rank + 1] = rules[~paths[path] + ANTECEDENT_COUNT];
-    paths[path] = rank++;
+  for (let rank = 0; rank < rankOf.length; rank++) before[rank + 1] += before[rank];
+  const counts = new Int32Array(2 * before[rankOf.length]);
+  for (let index = 0; index < rankOf.length; index++) {
+    const rank = before[rankOf[index]];
+    if (before[rankOf[index] + 1] === rank) continue;
+    counts[2 * rank] = rules[starts[index]];
+    counts[2 * rank + 1] = rules[starts[index] + ANTECEDENT_COUNT];
   }
   for (let node = NODE_INTS; node < nodes.length; node += NODE_INTS) {
-    nodes[node + BOUND] = paths[nodes[node + BOUND]];
-    if (nodes[node + RULE] !== NO_RULE) nodes[node + RULE] = paths[nodes[node + RULE]];
+    nodes[node + BOUND] = before[nodes[node + BOUND]];
+    if (nodes[node + RULE] !== NO_RULE) nodes[node + RULE] = before[nodes[node + RULE]];
   }
   return counts;
 }
