@@ -38,12 +38,18 @@ export function mix(hash: u64, word: u64): u64 {
   return hash ^ (hash >> 32);
 }
 
-/** Whole words from the start, and then the last 1 to 8 bytes. `length` is not 0. */
-export function hashBytes(at: u32, length: u32): u32 {
-  let hash: u64 = 0;
-  for (; length > 8; length -= 8, at += 8) hash = inline.always(mix(hash, load<u64>(at)));
+function endHash(hash: u64, at: u32, length: u32): u32 {
   const last = load<u64>(at) & ((<u64>-1) >> <u64>(0 - (length << 3)));
   return <u32>((inline.always(mix(hash, last)) * 0x165667b19e3779f9) >> 32);
+}
+
+/** Whole words from the start, and then the last 1 to 8 bytes. `length` is not 0. */
+export function hashBytes(at: u32, length: u32): u32 {
+  // Entering the loop makes V8 spill registers, which costs a short item a tenth of its time.
+  if (length <= 8) return inline.always(endHash(0, at, length));
+  let hash: u64 = 0;
+  for (; length > 8; length -= 8, at += 8) hash = inline.always(mix(hash, load<u64>(at)));
+  return inline.always(endHash(hash, at, length));
 }
 
 /** Whether an item passes is unpredictable, so it moves the pointer instead of taking a branch. */

@@ -4,7 +4,7 @@
  * A bit stands for a power of two of baskets, the same throughout its 64-bit word. Light rows are simply repeated. When
  * that would take more room, each row goes once into the words for each binary digit of its weight.
  */
-import { endOf, FIELDS } from '../packed.js';
+import { endOf, FIELDS, LENGTH } from '../packed.js';
 import type { Rows, Workspace } from './database.js';
 import type { StoredRows } from './stored-rows.js';
 
@@ -53,12 +53,18 @@ function allocateColumns(space: Workspace, words: number, items: number, bits: b
   return { list, mask, maskEnd: mask, first, items, words };
 }
 
+/** The length of every record, or 0 if they differ. A loop that knows it need not wait for one row to find the next. */
+function stepOf(heap: Int32Array, { at, bits }: Rows): number {
+  return bits ? FIELDS + heap[at + LENGTH] : 0;
+}
+
 /** Whether the rows that `wordsOf` saw last are to be ordered by digit. */
 let byDigit = false;
 
 function wordsOf(heap: Int32Array, rows: Rows): number {
   let weight = 0;
-  for (let at = rows.at; at < rows.end; at = endOf(heap, at)) weight += heap[at];
+  for (let at = rows.at, step = stepOf(heap, rows); at < rows.end; at += step || FIELDS + heap[at + LENGTH])
+    weight += heap[at];
   const repeatedWords = (weight + 63) >>> 6;
   const digitWords = weight > 128 && weight > 1.125 * rows.count ? countDigits(heap, rows) : repeatedWords;
   byDigit = digitWords < repeatedWords;
@@ -98,7 +104,7 @@ function append(space: Workspace, columns: Growing, rows: Rows, words: number): 
 /** Returns the words that ordering by digit would take. */
 function countDigits(heap: Int32Array, rows: Rows): number {
   digits.fill(0);
-  for (let at = rows.at; at < rows.end; at = endOf(heap, at)) {
+  for (let at = rows.at, step = stepOf(heap, rows); at < rows.end; at += step || FIELDS + heap[at + LENGTH]) {
     for (let rest = heap[at]; rest !== 0; rest &= rest - 1) digits[31 - Math.clz32(rest & -rest)]++;
   }
   return digits.reduce((words, count) => words + ((count + 63) >> 6), 0);
@@ -106,7 +112,7 @@ function countDigits(heap: Int32Array, rows: Rows): number {
 
 function orderRepeated(heap: Int32Array, rows: Rows, order: number): number {
   let place = order;
-  for (let at = rows.at; at < rows.end; at = endOf(heap, at)) {
+  for (let at = rows.at, step = stepOf(heap, rows); at < rows.end; at += step || FIELDS + heap[at + LENGTH]) {
     for (let copies = heap[at]; copies > 0; copies--) heap[place++] = at;
   }
   return place - order;
@@ -120,7 +126,7 @@ function orderByDigit({ heap, blankRow }: Workspace, rows: Rows, order: number, 
     if (end > word) heap.fill(blankRow, order + 64 * (end - 1), order + 64 * end);
     for (; word < end; word++) heap[mask + MASK_ENTRY_INTS * word + 3] |= digit;
   }
-  for (let at = rows.at; at < rows.end; at = endOf(heap, at)) {
+  for (let at = rows.at, step = stepOf(heap, rows); at < rows.end; at += step || FIELDS + heap[at + LENGTH]) {
     for (let rest = heap[at]; rest !== 0; rest &= rest - 1) heap[digits[31 - Math.clz32(rest & -rest)]++] = at;
   }
   return 64 * word;
