@@ -18,7 +18,7 @@ export interface Workload {
 }
 
 /** Nanoseconds. docs/spark.md says how they were measured. */
-const [SEND_PER_BYTE, RECEIVE_PER_BYTE, SEARCH_PER_PAIR] = [14, 10, 8];
+const [SEND_PER_BYTE, RECEIVE_PER_BYTE, SEARCH_PER_PAIR] = [10, 8, 4];
 /** A plan may be this much slower than the fastest, if it shuffles less. */
 const TOLERANCE = 1.1;
 /**
