@@ -14,7 +14,7 @@ const MAY_IMPORT = {
 };
 
 /** AssemblyScript, and code that is meant not to compile. */
-const UNTYPED = ['mining/kernels/*.ts', 'test/**/*.ts'];
+const UNTYPED = ['*/kernels/*.ts', 'test/**/*.ts'];
 
 const layers = Object.entries(MAY_IMPORT).map(([folder, allowed]) => {
   const barred = [...Object.keys(MAY_IMPORT), 'bench', 'test'].filter((other) => other !== folder);
@@ -38,7 +38,7 @@ export default typescript.config(
   { files: ['test/**'], languageOptions: { globals: globals.mocha } },
   { files: UNTYPED, extends: [typescript.configs.recommended] },
   // AssemblyScript has 64-bit literals.
-  { files: ['mining/kernels/*.ts'], rules: { 'no-loss-of-precision': 'off' } },
+  { files: ['*/kernels/*.ts'], rules: { 'no-loss-of-precision': 'off' } },
   {
     files: ['**/*.ts'],
     ignores: UNTYPED,

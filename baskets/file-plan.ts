@@ -1,7 +1,7 @@
-import type { Quoting } from '../mining/table/csv-scanner.js';
-import type { InputFile } from '../operators/io/files.js';
+import type { InputFile } from '../operators/io/input-file.js';
 import type { Cleaning } from './clean/item-names.js';
 import type { Attribute } from './formats/arff.js';
+import type { Quoting } from './formats/csv-scanner.js';
 import type { Dialect } from './formats/csv.js';
 import type { RowGroup } from './formats/parquet/parquet-file.js';
 import type { ColumnBatch } from './formats/rows.js';

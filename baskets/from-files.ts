@@ -1,5 +1,4 @@
 /** The one reader of basket files. A first stage looks at the files, and the rest of the graph is built from what it saw. */
-import type { MinerInput } from '../mining/table/numbered-baskets.js';
 import { adapt } from '../operators/adapt.js';
 import { broadcast } from '../operators/broadcast.js';
 import type { Batches, Resources, TaskContext } from '../operators/core/context.js';
@@ -16,13 +15,14 @@ import { describeAll, nameAll } from './account/describe.js';
 import { nextInput, Totals } from './account/tally.js';
 import { readCleaning } from './clean/lookup.js';
 import { isDirect, type FilePlan, type PlannedFile, type SniffedFiles } from './file-plan.js';
-import type { LabelledText } from './labelled-text.js';
+import { minedGroups, orderedGroups, planShuffle, type KeyedRows } from './group/group-events.js';
+import type { MinerInput } from './group/numbered-baskets.js';
 import { withPrefix, type InputOptions } from './options.js';
-import { minedGroups, orderedGroups, planShuffle, type KeyedRows } from './read/group-events.js';
 import { canSplit, partsOf, type Part } from './read/parts.js';
 import { readBaskets, readEvents } from './read/read-part.js';
 import { sniffFiles } from './sniff/sniff-files.js';
 import type { SniffingJob } from './sniff/table-head.js';
+import type { LabelledText } from './text/labelled-text.js';
 import { valueColumnsIn, type ValueColumns } from './values/value-columns.js';
 
 export interface FileInput {

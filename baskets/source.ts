@@ -1,6 +1,4 @@
 /** Whatever a user gives as baskets, as a dataset of them and as text for the miner. */
-import type { MinerInput } from '../mining/table/numbered-baskets.js';
-import { EXACT, EXACT_END, ExactWriter, WHITE_SPACE } from '../mining/text/basket-text.js';
 import { inItemOrder } from '../mining/vocabulary.js';
 import { Dataset } from '../operators/core/dataset.js';
 import { UsageError } from '../operators/core/errors.js';
@@ -16,7 +14,7 @@ import { itemsOf, type Basket } from './basket.js';
 import { cellText } from './cells.js';
 import { cleanedBaskets } from './clean/cleaned-baskets.js';
 import { minedFiles, orderedFiles, type FileInput } from './from-files.js';
-import type { LabelledText } from './labelled-text.js';
+import type { MinerInput } from './group/numbered-baskets.js';
 import {
   checkInputOptions,
   CLEANING_OPTIONS,
@@ -28,6 +26,8 @@ import {
   type InputOptions,
   type ValueOptions,
 } from './options.js';
+import { EXACT, EXACT_END, ExactWriter, WHITE_SPACE } from './text/basket-text.js';
+import type { LabelledText } from './text/labelled-text.js';
 
 export { within } from '../operators/io/path-syntax.js';
 

@@ -3,21 +3,6 @@ import { ArenaFull, instantiate, MOST_PAGES, PAGE_BYTES } from './wasm.js';
 
 /** Each is described in `kernels/`. They take and return byte addresses, which are four times an index into `heap`. */
 export interface Kernels {
-  startText(text: number): void;
-  tokenise(
-    from: number,
-    to: number,
-    separator: number,
-    filter: number,
-    mask: number,
-    counters: number,
-    out: number,
-  ): number;
-  basketsOfText(): number;
-  startDictionary(slots: number, entries: number): void;
-  startRecords(out: number): void;
-  encodeTokens(tokens: number, end: number, keepBlank: boolean): number;
-  endOfEntries(): number;
   listRows(rows: number, end: number, pairs: number, candidates: number, bounds: number, out: number): number;
   tallyList(list: number, last: number, limit: number, counts: number, seen: number): number;
   extractList(list: number, last: number, limit: number, numbers: number, out: number): number;
@@ -27,11 +12,6 @@ export interface Kernels {
   extractRows(selected: number, end: number, pairs: number, items: number, tables: number, out: number): void;
   mergeRows(rows: number, end: number, stride: number, keyItems: number, slots: number, slotBits: number): number;
   transpose(order: number, rows: number, items: number, columns: number, columnBytes: number): void;
-  joinPieces(list: number, end: number, out: number): number;
-  spellFamilies(open: number, items: number, between: number, steps: number, base: number, line: number): void;
-  startFamilies(first: number, end: number): void;
-  writeFamilies(out: number, limit: number): number;
-  linesWritten(): number;
   narrowMask(mask: number, end: number, column: number, out: number): number;
   countColumn(mask: number, end: number, column: number): number;
   countColumns(mask: number, end: number, columns: number, from: number, to: number, min: number, out: number): number;
@@ -66,15 +46,15 @@ export interface Kernels {
   endOfLog(): number;
 }
 
-export class Arena {
-  readonly kernels: Kernels;
+export class Arena<Exports = Kernels> {
+  readonly kernels: Exports;
   readonly heap: Int32Array<ArrayBuffer>;
   /** The first free index. Setting it back frees what was allocated since. Index 0 is never given out. */
   top = 4;
 
   /** The memory never grows, so views of it stay valid. Only the pages that are touched become resident. */
   constructor(bytes: number) {
-    const { memory, kernels } = instantiate<Kernels>(Math.min(MOST_PAGES, Math.ceil(bytes / PAGE_BYTES) + 1));
+    const { memory, kernels } = instantiate<Exports>(Math.min(MOST_PAGES, Math.ceil(bytes / PAGE_BYTES) + 1));
     this.kernels = kernels;
     this.heap = new Int32Array(memory.buffer);
   }

@@ -151,3 +151,20 @@ export function* cut(block: Packed, ints: number): Generator<Packed> {
     yield block.subarray(from, to);
   }
 }
+
+/** Replaces each item of a block by `numbers[item]`, in place, and drops those that become -1. */
+export function renumber(block: Packed, numbers: Int32Array): Packed {
+  let out = 0;
+  for (let at = 0; at < block.length;) {
+    const end = endOf(block, at);
+    const start = out;
+    block[start] = block[at];
+    for (at += FIELDS, out += FIELDS; at < end; at++) {
+      const number = numbers[block[at]];
+      block[out] = number;
+      out += ~number >>> 31;
+    }
+    block[start + LENGTH] = out - start - FIELDS;
+  }
+  return block.subarray(0, out);
+}

@@ -1,7 +1,6 @@
-import type { Broadcast } from './broadcast.js';
-import type { Resources } from './core/context.js';
+import type { Broadcast, Resources } from './core/context.js';
 import { Dataset } from './core/dataset.js';
-import { callSite } from './core/graph.js';
+import { callSite, specOf } from './core/graph.js';
 import { operator, type Operator } from './core/operator.js';
 
 /**
@@ -30,7 +29,7 @@ export function adapt<T, U, V>(
         name,
         site,
         inputs: [input.node],
-        broadcasts: [broadcast.spec],
+        broadcasts: [specOf(broadcast)],
         expand: (value, resources) => choose(input, value as V, resources).node,
       }),
   );

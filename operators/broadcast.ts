@@ -1,23 +1,7 @@
-import type { Resources } from './core/context.js';
+import type { Broadcast } from './core/context.js';
 import type { Dataset } from './core/dataset.js';
-import type { BroadcastSpec } from './core/graph.js';
+import { broadcastOf } from './core/graph.js';
 import { persist } from './persist.js';
-
-/** A value made from a whole dataset, which every task that lists it can read. Tasks must not change it. */
-export class Broadcast<V> {
-  /** @internal */
-  readonly spec: BroadcastSpec;
-
-  /** @internal */
-  constructor(spec: BroadcastSpec) {
-    this.spec = spec;
-  }
-
-  /** A value derived from this one, such as a look-up table. A worker builds it once and caches it. */
-  map<W>(derive: (value: V, resources: Resources) => W): Broadcast<W> {
-    return new Broadcast({ ...this.spec, derived: { parent: this.spec, derive } });
-  }
-}
 
 /**
  * All records of a dataset, in order, for the `broadcast` or `broadcasts` option of an operator. They must fit in memory.
@@ -29,7 +13,7 @@ export class Broadcast<V> {
  * // => ['jam', 'tea']
  */
 export function broadcast<T>(dataset: Dataset<T>, { tooLarge }: { tooLarge?: string } = {}): Broadcast<readonly T[]> {
-  return new Broadcast({ node: dataset.apply(persist({ until: 'job' })).node, from: 'records', tooLarge });
+  return broadcastOf({ node: dataset.apply(persist({ until: 'job' })).node, from: 'records', tooLarge });
 }
 
 /**
@@ -41,5 +25,5 @@ export function broadcast<T>(dataset: Dataset<T>, { tooLarge }: { tooLarge?: str
  * // => [true]
  */
 export function sizeOf(dataset: Dataset<unknown>): Broadcast<number> {
-  return new Broadcast({ node: dataset.node, from: 'size' });
+  return broadcastOf({ node: dataset.node, from: 'size' });
 }

@@ -1,7 +1,7 @@
 /** The engine's public API, and all that a pipeline may use of it. Whatever is exported here keeps working. */
 
 // Datasets and jobs
-export type { Batches, Resources, Spool, TaskContext } from './core/context.js';
+export type { Batches, Broadcast, Resources, Spool, TaskContext } from './core/context.js';
 export type { Dataset } from './core/dataset.js';
 export type { JobStats, Progress, RunOptions, StageStats } from './core/engine.js';
 export { operator, type Operator, type Pair, type ShuffleOptions } from './core/operator.js';
@@ -21,7 +21,7 @@ export { writeCsv, writeJsonLines, writeLines, writeParts, type CsvOptions, type
 export { adapt } from './adapt.js';
 export { aggregate } from './aggregate.js';
 export { aggregateByKey } from './aggregate-by-key.js';
-export { broadcast, sizeOf, type Broadcast } from './broadcast.js';
+export { broadcast, sizeOf } from './broadcast.js';
 export { cartesian } from './cartesian.js';
 export { cogroup } from './cogroup.js';
 export { combineByKey, type Combiner } from './combine-by-key.js';

@@ -1,5 +1,4 @@
-import type { Broadcast } from './broadcast.js';
-import type { Batches, TaskContext } from './core/context.js';
+import type { Batches, Broadcast, TaskContext } from './core/context.js';
 import type { Operator } from './core/operator.js';
 import { transform } from './core/primitives.js';
 

@@ -1,4 +1,4 @@
-import type { Broadcast } from './broadcast.js';
+import type { Broadcast } from './core/context.js';
 import { BasketflowError } from './core/errors.js';
 import { hashKey } from './core/key.js';
 

@@ -1,4 +1,5 @@
-import { broadcast, type Broadcast } from './broadcast.js';
+import { broadcast } from './broadcast.js';
+import type { Broadcast } from './core/context.js';
 import type { Dataset } from './core/dataset.js';
 import { operator, type Operator, type Pair } from './core/operator.js';
 import { transform } from './core/primitives.js';

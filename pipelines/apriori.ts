@@ -11,11 +11,11 @@ import {
   filterRecords,
   LENGTH,
   Packer,
+  renumber,
   type Packed,
 } from '../mining/packed.js';
 import { RecordTable } from '../mining/record-table.js';
 import { Family } from '../mining/search/collector.js';
-import { renumber } from '../mining/text/encoder.js';
 import {
   adapt,
   broadcast,

@@ -3,12 +3,12 @@
  * and the Nth best score of each bounds the next: pairs of the commonest items, all pairs, and longer sets.
  */
 import type { Basket } from '../baskets/basket.js';
+import type { MinerInput } from '../baskets/group/numbered-baskets.js';
 import type { InputOptions, ValueOptions } from '../baskets/options.js';
 import { basketsFrom, minerInput, type BasketSource } from '../baskets/source.js';
 import { leastItemCount, needsOf, type Round } from '../mining/bundles/bounds.js';
 import { BUNDLE_RANKINGS, compareBundles, LONGEST_BUNDLE, type IdBundle } from '../mining/bundles/score.js';
 import type { Packed } from '../mining/packed.js';
-import type { MinerInput } from '../mining/table/numbered-baskets.js';
 import type { Vocabulary } from '../mining/vocabulary.js';
 import {
   adapt,

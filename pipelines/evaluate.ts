@@ -3,9 +3,9 @@
  * they are indexed. A higher confidence only shortens a user's list, since that is ranked by confidence.
  */
 import type { Basket } from '../baskets/basket.js';
-import type { LabelledText } from '../baskets/labelled-text.js';
-import { ALL_TIME } from '../baskets/times.js';
 import { basketsFrom, basketText, minerInput, type BasketSource } from '../baskets/source.js';
+import type { LabelledText } from '../baskets/text/labelled-text.js';
+import { ALL_TIME } from '../baskets/times.js';
 import { endOf, filterRecords, type Packed } from '../mining/packed.js';
 import { confidenceOf } from '../mining/rules/rule-record.js';
 import { leastCount, vocabularyOf, type Vocabulary } from '../mining/vocabulary.js';

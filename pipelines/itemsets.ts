@@ -1,12 +1,12 @@
 import type { Basket } from '../baskets/basket.js';
 import { quoteWord } from '../baskets/cells.js';
 import { basketsFrom, minerInput, type BasketSource } from '../baskets/source.js';
+import type { Lines } from '../baskets/write/pieces.js';
+import { SetWriter } from '../baskets/write/set-writer.js';
 import { SetCounter } from '../mining/collectors/set-counter.js';
 import { compareSets, TopSets, type CountedSet } from '../mining/collectors/top-sets.js';
 import { endOf, FIELDS, mapRecords, type Packed } from '../mining/packed.js';
 import type { Goal } from '../mining/search/collector.js';
-import type { Lines } from '../mining/text/pieces.js';
-import { SetWriter } from '../mining/text/set-writer.js';
 import type { Vocabulary } from '../mining/vocabulary.js';
 import {
   BoundedHeap,

@@ -1,9 +1,9 @@
 import type { Basket } from '../baskets/basket.js';
 import { basketsFrom, minerInput, type BasketSource } from '../baskets/source.js';
+import { PairWriter } from '../baskets/write/pair-writer.js';
+import type { Lines } from '../baskets/write/pieces.js';
 import { FIELDS, filterRecords, mapRecords, type Packed } from '../mining/packed.js';
 import { lift } from '../mining/rules/measures.js';
-import { PairWriter } from '../mining/text/pair-writer.js';
-import type { Lines } from '../mining/text/pieces.js';
 import type { Vocabulary } from '../mining/vocabulary.js';
 import {
   firstBy,

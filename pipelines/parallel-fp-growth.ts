@@ -1,9 +1,9 @@
 /** Parallel FP-Growth (Li et al., RecSys 2008). A record is a packed block of many baskets. Apriori shares step 1. */
+import type { MinerInput } from '../baskets/group/numbered-baskets.js';
+import type { Encoded } from '../baskets/text/encoder.js';
 import { planGroups } from '../mining/search/groups.js';
 import type { Method } from '../mining/search/method.js';
 import { PREFIX_BLOCK_INTS, prefixesByGroup } from '../mining/search/prefixes.js';
-import type { MinerInput } from '../mining/table/numbered-baskets.js';
-import type { Encoded } from '../mining/text/encoder.js';
 import {
   broadcast,
   flatMap,
@@ -18,8 +18,8 @@ import type { Aside, MiningOptions } from './options.js';
 import { countsIn, keepFrequent, rankItems, toIds, type Corpus, type ItemCount } from './steps/encode.js';
 import { inLongBlocks } from './steps/long-blocks.js';
 import { mineEachGroup, partitionsForGroups } from './steps/mine-groups.js';
-import { encode, type Survey } from './steps/number-items.js';
 import type { Mining } from './steps/mine.js';
+import { encode, type Survey } from './steps/number-items.js';
 
 export function countItems(
   text: Dataset<MinerInput>,

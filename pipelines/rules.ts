@@ -1,10 +1,10 @@
 import type { Basket } from '../baskets/basket.js';
 import { givenItems } from '../baskets/clean/item-names.js';
+import type { MinerInput } from '../baskets/group/numbered-baskets.js';
 import { basketsFrom, minerInput, type BasketSource } from '../baskets/source.js';
 import { filterRecords, mapRecords, type Packed } from '../mining/packed.js';
 import { FURTHER_MEASURES, MEASURES } from '../mining/rules/measures.js';
 import { unpackRule, type IdRule } from '../mining/rules/rule-record.js';
-import type { MinerInput } from '../mining/table/numbered-baskets.js';
 import type { Vocabulary } from '../mining/vocabulary.js';
 import {
   compareValues,

@@ -3,11 +3,10 @@
  * items taken out. The counts of the rule sides that lack some of them come from one more pass over all baskets.
  */
 import { countByMatrix } from '../mining/apriori/count-by-matrix.js';
-import { BLOCK_INTS, endOf, FIELDS, filterRecords, Packer, sortInts, type Packed } from '../mining/packed.js';
+import { BLOCK_INTS, endOf, FIELDS, filterRecords, Packer, renumber, sortInts, type Packed } from '../mining/packed.js';
 import type { RuleShape } from '../mining/rules/derive.js';
 import type { Goal } from '../mining/search/collector.js';
 import type { ItemCounts } from '../mining/search/groups.js';
-import { renumber } from '../mining/text/encoder.js';
 import {
   adapt,
   broadcast,

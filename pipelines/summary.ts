@@ -1,8 +1,8 @@
 import type { Basket } from '../baskets/basket.js';
+import type { MinerInput } from '../baskets/group/numbered-baskets.js';
 import type { InputOptions } from '../baskets/options.js';
 import { basketsFrom, minerInput, type BasketSource } from '../baskets/source.js';
 import { endOf, LENGTH } from '../mining/packed.js';
-import type { MinerInput } from '../mining/table/numbered-baskets.js';
 import { leastCount } from '../mining/vocabulary.js';
 import {
   broadcast,

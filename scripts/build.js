@@ -22,7 +22,8 @@ for (const entry of fs.existsSync('dist') ? fs.readdirSync('dist') : []) {
 }
 
 const kernelFlags = '-O3 --runtime stub --importMemory --noExportMemory --noAssert --enable simd'.split(' ');
-const { error } = await asc.main(['mining/kernels/index.ts', ...kernelFlags, '-o', 'dist/kernels.wasm'], {
+const kernelEntries = ['mining/kernels/index.ts', 'baskets/kernels/index.ts'];
+const { error } = await asc.main([...kernelEntries, ...kernelFlags, '-o', 'dist/kernels.wasm'], {
   stderr: process.stderr,
 });
 if (error) throw error;

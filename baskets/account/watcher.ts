@@ -3,8 +3,8 @@
  * another day or in another store. It sees the first rows of each task, and follows a sample of the keys that is the same
  * in all tasks.
  */
-import { Texts } from '../../mining/table/texts.js';
 import { looseText } from '../cells.js';
+import { Texts } from '../columns/texts.js';
 import { cellAt, cellsByRow, type ColumnBatch, type ColumnCells } from '../formats/rows.js';
 import { columnAdvice, nameOf, type Layout } from '../layout.js';
 import { readingsOf } from '../numbers.js';

@@ -5,9 +5,9 @@
  * rules of quotes, or until they agree on where a record starts. In a sound file that proves the cut. The task before it
  * checks it all the same: if that one ends inside quotes, the file is unsound, and the job fails.
  */
-import { CsvScanner } from '../../mining/table/csv-scanner.js';
 import { asBuffer, chunksOf, lineStart, longestLine, type ChunkOptions } from '../../operators/io/chunks.js';
-import type { FileRange, InputFile } from '../../operators/io/files.js';
+import type { FileRange, InputFile } from '../../operators/io/input-file.js';
+import { CsvScanner } from './csv-scanner.js';
 import { QUOTE, type Dialect } from './csv.js';
 
 /** The guesses are compared after this many bytes, and then each time that those have grown fourfold. */

@@ -1,7 +1,7 @@
 /** Delimited text with quotes, a chunk of lines at a time. A record may go on in the next chunk, so its start is copied. */
-import { CsvScanner, type Quoting, type ScannedRows } from '../../mining/table/csv-scanner.js';
 import { BasketflowError, megabytes } from '../../operators/core/errors.js';
 import { after, linesOf, placeOf, type Chunk } from '../../operators/io/chunks.js';
+import { CsvScanner, type Quoting, type ScannedRows } from './csv-scanner.js';
 import type { ColumnBatch } from './rows.js';
 
 export const QUOTE = 34;

@@ -8,7 +8,7 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import type { TaskContext } from '../../operators/core/context.js';
 import { BasketflowError, UsageError } from '../../operators/core/errors.js';
 import { asBuffer, chunksOf, firstInvalidUtf8, placeOf, type Chunk } from '../../operators/io/chunks.js';
-import type { FileRange, InputFile } from '../../operators/io/files.js';
+import type { FileRange, InputFile } from '../../operators/io/input-file.js';
 import { readAt } from '../../operators/io/storage.js';
 import { guessEncoding, UTF8 } from './guess-encoding.js';
 

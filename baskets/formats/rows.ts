@@ -1,6 +1,6 @@
-import { Texts } from '../../mining/table/texts.js';
 import { BasketflowError, megabytes, messageOf } from '../../operators/core/errors.js';
-import type { InputFile } from '../../operators/io/files.js';
+import type { InputFile } from '../../operators/io/input-file.js';
+import { Texts } from '../columns/texts.js';
 
 /** Rows of cells, as every tabular format gives them. A cell is text, or whatever else its format can hold. */
 export interface RowBatch {

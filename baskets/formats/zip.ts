@@ -1,7 +1,7 @@
 /** The directory of a zip archive. `operators/io/byte-stream.ts` reads the entries, so a task needs no library. */
 import { isUtf8 } from 'node:buffer';
 import { BasketflowError } from '../../operators/core/errors.js';
-import type { InputFile, ZipEntry } from '../../operators/io/files.js';
+import type { InputFile, ZipEntry } from '../../operators/io/input-file.js';
 import { readAt } from '../../operators/io/storage.js';
 import { damaged } from './rows.js';
 

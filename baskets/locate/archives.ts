@@ -2,7 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { attempt, BasketflowError, UsageError } from '../../operators/core/errors.js';
-import { byName, extensionOf, type InputFile } from '../../operators/io/files.js';
+import { byName, extensionOf } from '../../operators/io/files.js';
+import type { InputFile } from '../../operators/io/input-file.js';
 import { segmentsOf } from '../../operators/io/path-syntax.js';
 import { readAt } from '../../operators/io/storage.js';
 import { entriesOf, ZIP_MAGIC } from '../formats/zip.js';

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { BasketflowError } from '../../operators/core/errors.js';
-import type { InputFile } from '../../operators/io/files.js';
+import type { InputFile } from '../../operators/io/input-file.js';
 import { isUrl, within } from '../../operators/io/path-syntax.js';
 import { remoteFor } from '../../operators/io/storage.js';
 

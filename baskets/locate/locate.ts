@@ -1,6 +1,7 @@
 /** From the paths that a user names to the files that hold live data. */
 import { UsageError } from '../../operators/core/errors.js';
-import { listFiles, type InputFile, type Paths } from '../../operators/io/files.js';
+import { listFiles, type Paths } from '../../operators/io/files.js';
+import type { InputFile } from '../../operators/io/input-file.js';
 import { memberPath, unzipped } from './archives.js';
 import { liveFiles } from './lake-tables.js';
 

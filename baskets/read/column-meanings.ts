@@ -1,6 +1,6 @@
-import type { GrowingArena } from '../../mining/table/growing-arena.js';
-import { TextDictionary } from '../../mining/table/text-dictionary.js';
-import { Texts, type TextLoader } from '../../mining/table/texts.js';
+import type { GrowingArena } from '../columns/growing-arena.js';
+import { TextDictionary } from '../columns/text-dictionary.js';
+import { Texts, type TextLoader } from '../columns/texts.js';
 import type { ColumnCells } from '../formats/rows.js';
 
 /** What a cell means. A cell of text can be given as bytes, by a function that spares making its string. */

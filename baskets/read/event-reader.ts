@@ -3,18 +3,18 @@
  * a writer of key runs. A row that is out of the ordinary is looked at by itself, under the rules of `row-rules.ts`.
  */
 import { Packer } from '../../mining/packed.js';
-import { BLOCKS_SHARE, DICTIONARY_SHARE } from '../../mining/table/grouper.js';
-import { GrowingArena } from '../../mining/table/growing-arena.js';
-import { KeyRunWriter, type KeyRunBlock } from '../../mining/table/key-run-writer.js';
-import { TextDictionary } from '../../mining/table/text-dictionary.js';
-import { TextLoader } from '../../mining/table/texts.js';
 import type { TaskContext } from '../../operators/core/context.js';
 import type { Pair } from '../../operators/core/operator.js';
 import { Watcher } from '../account/watcher.js';
 import { looseText } from '../cells.js';
 import { passes } from '../clean/filter.js';
 import { ItemNames, keyOf } from '../clean/item-names.js';
+import { GrowingArena } from '../columns/growing-arena.js';
+import { TextDictionary } from '../columns/text-dictionary.js';
+import { TextLoader } from '../columns/texts.js';
 import type { ColumnBatch, ColumnCells } from '../formats/rows.js';
+import { BLOCKS_SHARE, DICTIONARY_SHARE } from '../group/grouper.js';
+import { KeyRunWriter, type KeyRunBlock } from '../group/key-run-writer.js';
 import { nameOf, type Layout } from '../layout.js';
 import { parseTime, parseUsualTime } from '../times.js';
 import { ColumnMeanings } from './column-meanings.js';

@@ -1,8 +1,8 @@
 /** The item column of a table, as codes in the arena of a task. */
-import type { GrowingArena } from '../../mining/table/growing-arena.js';
-import type { TextDictionary } from '../../mining/table/text-dictionary.js';
-import { TextLoader, Texts } from '../../mining/table/texts.js';
 import { BadCell, looseText } from '../cells.js';
+import type { GrowingArena } from '../columns/growing-arena.js';
+import type { TextDictionary } from '../columns/text-dictionary.js';
+import { TextLoader, Texts } from '../columns/texts.js';
 import type { ColumnCells } from '../formats/rows.js';
 import type { Layout } from '../layout.js';
 import { codesByRow } from './column-meanings.js';

@@ -1,9 +1,9 @@
 /** Cleans the items of a table on their codes. A name is worked out when a kept row first has the code. */
 import { Packer } from '../../mining/packed.js';
-import type { GrowingArena } from '../../mining/table/growing-arena.js';
-import type { TextDictionary } from '../../mining/table/text-dictionary.js';
-import { TextLoader, Texts } from '../../mining/table/texts.js';
 import { DROPPED, NO_ITEM, type ItemNames } from '../clean/item-names.js';
+import type { GrowingArena } from '../columns/growing-arena.js';
+import type { TextDictionary } from '../columns/text-dictionary.js';
+import { TextLoader, Texts } from '../columns/texts.js';
 
 /** In place of a new code. -1 is an event that never had an item. */
 export const [IS_NO_ITEM, IS_DROPPED] = [-2, -3];

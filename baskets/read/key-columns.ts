@@ -1,9 +1,9 @@
 /** The key of each row of a table, as a span in the arena of a task. */
-import { Region, type GrowingArena } from '../../mining/table/growing-arena.js';
-import { TextLoader, Texts } from '../../mining/table/texts.js';
 import type { Tally } from '../account/tally.js';
 import { BadCell, cellText, isNested } from '../cells.js';
 import { keyOf } from '../clean/item-names.js';
+import { Region, type GrowingArena } from '../columns/growing-arena.js';
+import { TextLoader, Texts } from '../columns/texts.js';
 import type { ColumnBatch } from '../formats/rows.js';
 import type { Layout } from '../layout.js';
 

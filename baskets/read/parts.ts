@@ -2,7 +2,8 @@
 import type { Resources } from '../../operators/core/context.js';
 import type { Split } from '../../operators/core/graph.js';
 import { chunksOf, dropLines, type Chunk, type ChunkOptions } from '../../operators/io/chunks.js';
-import { inflatedSize, splitSize, type FileRange, type InputFile } from '../../operators/io/files.js';
+import { inflatedSize, splitSize } from '../../operators/io/files.js';
+import type { FileRange, InputFile } from '../../operators/io/input-file.js';
 import { isDirect, type FilePlan, type PlannedFile } from '../file-plan.js';
 import { isUtf16 } from '../formats/encodings.js';
 

@@ -1,7 +1,5 @@
 /** Gives the rows of a piece of a file, with its added and filled columns, or its bytes where those are plain baskets. */
 import { isAscii } from 'node:buffer';
-import { CsvScanner } from '../../mining/table/csv-scanner.js';
-import { WHITE_SPACE } from '../../mining/text/basket-text.js';
 import type { TaskContext } from '../../operators/core/context.js';
 import {
   asBuffer,
@@ -19,15 +17,17 @@ import { FillDown } from '../clean/fill-down.js';
 import { dialectOf, isDirect, takeHeld, type FilePlan } from '../file-plan.js';
 import { parseData } from '../formats/arff.js';
 import { wholeRecords } from '../formats/csv-cuts.js';
+import { CsvScanner } from '../formats/csv-scanner.js';
 import { CsvReader, QUOTE } from '../formats/csv.js';
 import { utf8Chunks } from '../formats/encodings.js';
 import { JsonRows } from '../formats/json.js';
 import { pageLimit, ParquetFile } from '../formats/parquet/parquet-file.js';
 import { asColumns, type ColumnBatch } from '../formats/rows.js';
 import { spmfRows } from '../formats/spmf.js';
-import type { LabelledText } from '../labelled-text.js';
 import { usedColumns, watchedColumns, type Layout } from '../layout.js';
 import { mixedSeparators } from '../sniff/dialect.js';
+import { WHITE_SPACE } from '../text/basket-text.js';
+import type { LabelledText } from '../text/labelled-text.js';
 import type { Piece } from './parts.js';
 
 /** The UTF-8 of the spaces beyond ASCII, which the tokeniser does not trim. */

@@ -4,7 +4,7 @@ import type { TaskContext } from '../../operators/core/context.js';
 import { Tally } from '../account/tally.js';
 import { ItemNames } from '../clean/item-names.js';
 import { isDirect, type SniffedFiles } from '../file-plan.js';
-import type { LabelledText } from '../labelled-text.js';
+import type { LabelledText } from '../text/labelled-text.js';
 import { EventReader, type Routed, type RowShuffle } from './event-reader.js';
 import type { Part } from './parts.js';
 import { PieceDecoder } from './piece-decoder.js';

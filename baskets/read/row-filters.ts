@@ -1,10 +1,10 @@
 /** Applies the tests of `--where` to batches, once for each distinct cell, and counts the rows that each leaves out. */
-import type { GrowingArena } from '../../mining/table/growing-arena.js';
-import { TextLoader } from '../../mining/table/texts.js';
 import type { Tally } from '../account/tally.js';
 import { BadCell, looseText } from '../cells.js';
 import { withoutPointZero } from '../clean/damage.js';
 import { compares, passes, type Filter } from '../clean/filter.js';
+import type { GrowingArena } from '../columns/growing-arena.js';
+import { TextLoader } from '../columns/texts.js';
 import type { ColumnBatch } from '../formats/rows.js';
 import { parseUsualTime } from '../times.js';
 import { ColumnMeanings, type Interpreter } from './column-meanings.js';

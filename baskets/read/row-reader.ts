@@ -1,14 +1,14 @@
 /** Applies a layout in which a row is a basket, and writes the baskets as text. */
-import { GrowingArena } from '../../mining/table/growing-arena.js';
-import { ExactWriter } from '../../mining/text/basket-text.js';
 import { detach } from '../../operators/core/weigh.js';
 import type { CAUSES } from '../account/tally.js';
 import { BadCell, cellText, isNumeric, isTotalLabel, looseText, yesOrNo } from '../cells.js';
 import { passes } from '../clean/filter.js';
 import { DROPPED, ItemNames, type ItemName } from '../clean/item-names.js';
+import { GrowingArena } from '../columns/growing-arena.js';
 import type { ColumnBatch } from '../formats/rows.js';
-import type { LabelledText } from '../labelled-text.js';
 import type { Layout } from '../layout.js';
+import { ExactWriter } from '../text/basket-text.js';
+import type { LabelledText } from '../text/labelled-text.js';
 import type { Reading } from './reading.js';
 import { FAILS, RowFilters, UNREADABLE } from './row-filters.js';
 import { itemsIn, placed, screen } from './row-rules.js';

@@ -1,6 +1,6 @@
-import { EXACT } from '../../mining/text/basket-text.js';
 import { CHUNK_BYTES } from '../../operators/io/chunks.js';
-import type { LabelledText } from '../labelled-text.js';
+import { EXACT } from '../text/basket-text.js';
+import type { LabelledText } from '../text/labelled-text.js';
 
 const LF = 10;
 

@@ -1,10 +1,10 @@
 import { isAscii } from 'node:buffer';
-import { ExactWriter, type BasketText } from '../../mining/text/basket-text.js';
 import { asBuffer, linesOf } from '../../operators/io/chunks.js';
 import { listElement } from '../../operators/io/csv-text.js';
 import { cellText, quoteWord, splitList, splitWords } from '../cells.js';
 import type { ItemNames } from '../clean/item-names.js';
-import type { LabelledText } from '../labelled-text.js';
+import { ExactWriter, type BasketText } from '../text/basket-text.js';
+import type { LabelledText } from '../text/labelled-text.js';
 
 /**
  * Reads lines of users whose file showed no separator, where `whole milk` may be one item or two. The known items settle

@@ -1,6 +1,7 @@
 /** Files that are known by their first bytes, and are not read. */
 import { BasketflowError } from '../../operators/core/errors.js';
-import { extensionOf, type InputFile } from '../../operators/io/files.js';
+import { extensionOf } from '../../operators/io/files.js';
+import type { InputFile } from '../../operators/io/input-file.js';
 
 const unpack = (program: string): string => `Unpack it first, or pipe it in through ${program}`;
 const EXPORT = 'Export it as CSV or Parquet';

@@ -1,6 +1,7 @@
 /** Settles how to read each file of an input. The parts of one export share a plan, and most need only a glance. */
 import { attempt, UsageError } from '../../operators/core/errors.js';
-import { extensionOf, type InputFile, type Paths } from '../../operators/io/files.js';
+import { extensionOf, type Paths } from '../../operators/io/files.js';
+import type { InputFile } from '../../operators/io/input-file.js';
 import { readAt } from '../../operators/io/storage.js';
 import { folderColumns } from '../clean/added-columns.js';
 import type { FilePlan, PlannedFile, Sniffed, SniffedFiles } from '../file-plan.js';

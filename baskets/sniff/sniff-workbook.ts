@@ -1,6 +1,6 @@
 /** Chooses a workbook's sheet, and looks at its first rows. */
 import { BasketflowError, UsageError } from '../../operators/core/errors.js';
-import type { InputFile } from '../../operators/io/files.js';
+import type { InputFile } from '../../operators/io/input-file.js';
 import { hold, type Sniffed } from '../file-plan.js';
 import { BLANK_ROW } from '../formats/rows.js';
 import { MergedCells } from '../formats/xlsx/merged-cells.js';

@@ -1,7 +1,8 @@
 /** What the sniffers of all formats share. */
 import type { Resources } from '../../operators/core/context.js';
 import type { Chunk } from '../../operators/io/chunks.js';
-import { extensionOf, type InputFile } from '../../operators/io/files.js';
+import { extensionOf } from '../../operators/io/files.js';
+import type { InputFile } from '../../operators/io/input-file.js';
 import { isNumeric } from '../cells.js';
 import { folderColumns } from '../clean/added-columns.js';
 import type { Sniffed } from '../file-plan.js';

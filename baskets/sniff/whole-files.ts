@@ -2,7 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { Resources } from '../../operators/core/context.js';
 import { wholeFile } from '../../operators/io/byte-stream.js';
-import type { InputFile } from '../../operators/io/files.js';
+import type { InputFile } from '../../operators/io/input-file.js';
 import { hold, type Sniffed } from '../file-plan.js';
 import { guessEncoding } from '../formats/guess-encoding.js';
 import { JsonRows, parseJson, rowsOfDocument } from '../formats/json.js';

@@ -1,6 +1,7 @@
 import type { Dataset } from '../../operators/core/dataset.js';
 import { pipeline } from '../../operators/core/pipeline.js';
-import { extensionOf, type InputFile, type Paths } from '../../operators/io/files.js';
+import { extensionOf, type Paths } from '../../operators/io/files.js';
+import type { InputFile } from '../../operators/io/input-file.js';
 import { BadCell } from '../cells.js';
 import { folderColumns } from '../clean/added-columns.js';
 import type { Sniffed } from '../file-plan.js';

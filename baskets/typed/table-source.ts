@@ -2,7 +2,8 @@
 import { inBatches } from '../../operators/core/batcher.js';
 import type { TaskContext } from '../../operators/core/context.js';
 import type { Dataset } from '../../operators/core/dataset.js';
-import type { InputFile, Paths } from '../../operators/io/files.js';
+import type { Paths } from '../../operators/io/files.js';
+import type { InputFile } from '../../operators/io/input-file.js';
 import { source } from '../../operators/io/source.js';
 import type { FilePlan, Sniffed } from '../file-plan.js';
 import type { RowBatch } from '../formats/rows.js';

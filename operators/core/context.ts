@@ -1,6 +1,6 @@
 /** What a running step sees of its task and its job. */
-import type { Broadcast } from '../broadcast.js';
-import type { Batch, InnerGraph, Ordering } from './graph.js';
+
+export type Batch = readonly unknown[];
 
 /** Records travel in arrays, so that promises and streams cost nothing per record. */
 export type Batches<T> = AsyncIterable<readonly T[]>;
@@ -13,6 +13,17 @@ export interface Resources {
   readonly partitions: number | undefined;
   /** Bytes that one task may hold in tables, shared among its steps. */
   readonly taskMemory: number;
+}
+
+/** A value made from a whole dataset, which every task that lists it can read. Tasks must not change it. */
+export interface Broadcast<V> {
+  /** A value derived from this one, such as a look-up table. A worker builds it once and caches it. */
+  map<W>(derive: (value: V, resources: Resources) => W): Broadcast<W>;
+}
+
+export interface Ordering<T = unknown, K = unknown> {
+  key(record: T): K;
+  compare(a: K, b: K): number;
 }
 
 /** A cluster larger than this is used only as far as the data gives each task its share. */
@@ -73,6 +84,4 @@ export interface TaskContext {
   readonly pace: Pace;
   /** @internal Sorts within `memory`, through spools. */
   sorted<T, K>(batches: Iterable<readonly T[]>, order: Ordering<T, K>, memory: number): Iterable<readonly T[]>;
-  /** @internal Runs a graph within this task, on `records` in place of its input. */
-  inline(graph: InnerGraph, records: Iterable<Batch>, memory: number): Batches<unknown>;
 }

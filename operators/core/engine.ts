@@ -1,5 +1,6 @@
 /** The seam between describing a job and running it. `runners/` fills it, so that operators need not import them. */
-import type { Batch, GraphNode } from './graph.js';
+import type { Batch } from './context.js';
+import type { GraphNode } from './graph.js';
 import type { Recipe } from './pipeline.js';
 
 export interface RunOptions {

@@ -1,9 +1,6 @@
 /** The primitives that every operator is composed from, and all that a runner has to know. */
-import type { Broadcast } from '../broadcast.js';
-import type { FileRange } from '../io/files.js';
-import type { Batches, Resources, TaskContext } from './context.js';
-
-export type Batch = readonly unknown[];
+import type { FileRange } from '../io/input-file.js';
+import type { Batch, Batches, Broadcast, Ordering, Resources, TaskContext } from './context.js';
 
 interface NodeBase {
   /** The operator's name, for plans and errors. */
@@ -59,6 +56,12 @@ export interface SourceNode<Part = unknown> extends NodeBase {
   read(part: Part, context: TaskContext): Batches<unknown> | Iterable<Batch>;
 }
 
+/** What a transform sees, beyond what a user's function does. */
+export interface StepContext extends TaskContext {
+  /** Runs a graph within this task, on `records` in place of its input. */
+  inline(graph: InnerGraph, records: Iterable<Batch>, memory: number): Batches<unknown>;
+}
+
 /** Either a function of each batch, which fuses with its neighbours into one call, or of the whole partition. */
 export type Step =
   | { readonly each: (batch: Batch) => Batch | Promise<Batch> }
@@ -70,12 +73,7 @@ export interface TransformNode extends NodeBase {
   readonly holds: boolean;
   /** Set when its records are wanted while a stream is still open. */
   readonly isLive?: boolean;
-  open(context: TaskContext): Step | Promise<Step>;
-}
-
-export interface Ordering<T = unknown, K = unknown> {
-  key(record: T): K;
-  compare(a: K, b: K): number;
+  open(context: StepContext): Step | Promise<Step>;
 }
 
 /** Moves each record to the partition that `route` names. Records that tie in `order` keep their input order. */
@@ -130,4 +128,20 @@ export interface BroadcastSpec {
   };
   /** What to tell the user when the records do not fit in memory. */
   readonly tooLarge?: string;
+}
+
+class SpecifiedBroadcast<V> implements Broadcast<V> {
+  constructor(readonly spec: BroadcastSpec) {}
+
+  map<W>(derive: (value: V, resources: Resources) => W): Broadcast<W> {
+    return new SpecifiedBroadcast({ ...this.spec, derived: { parent: this.spec, derive } });
+  }
+}
+
+export function broadcastOf<V>(spec: BroadcastSpec): Broadcast<V> {
+  return new SpecifiedBroadcast(spec);
+}
+
+export function specOf(broadcast: Broadcast<unknown>): BroadcastSpec {
+  return (broadcast as SpecifiedBroadcast<unknown>).spec;
 }

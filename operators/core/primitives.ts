@@ -1,9 +1,8 @@
 /** Typed constructors for the graph's nodes. */
-import type { Broadcast } from '../broadcast.js';
-import type { Batches, TaskContext } from './context.js';
+import type { Batches, Broadcast, Ordering, TaskContext } from './context.js';
 import { Dataset } from './dataset.js';
 import { requireInteger } from './errors.js';
-import { callSite, type Ordering, type ShuffleNode, type TransformNode } from './graph.js';
+import { callSite, specOf, type ShuffleNode, type StepContext, type TransformNode } from './graph.js';
 import { operator, type Operator } from './operator.js';
 
 export type TypedStep<T, U> =
@@ -15,13 +14,13 @@ export interface TransformSpec<T, U> {
   broadcasts?: readonly (Broadcast<unknown> | undefined)[];
   holds?: boolean;
   isLive?: boolean;
-  open: (context: TaskContext) => TypedStep<T, U> | Promise<TypedStep<T, U>>;
+  open: (context: StepContext) => TypedStep<T, U> | Promise<TypedStep<T, U>>;
 }
 
 export function transform<T, U>(spec: TransformSpec<T, U>): Operator<T, U> {
   const site = callSite();
   const { name, holds = false, isLive } = spec;
-  const broadcasts = (spec.broadcasts ?? []).flatMap((broadcast) => broadcast?.spec ?? []);
+  const broadcasts = (spec.broadcasts ?? []).flatMap((broadcast) => (broadcast ? specOf(broadcast) : []));
   const open = spec.open as TransformNode['open'];
   return operator(
     ({ node }) => new Dataset({ kind: 'transform', name, site, inputs: [node], broadcasts, holds, isLive, open }),
@@ -40,8 +39,8 @@ export interface ShuffleSpec<T> {
 export function shuffle<T>(spec: ShuffleSpec<T>): Operator<T, T> {
   const site = callSite();
   const { name, order, tuples = false } = spec;
-  const broadcasts = (spec.broadcasts ?? []).map((broadcast) => broadcast.spec);
-  const partitions = typeof spec.partitions === 'object' ? spec.partitions.spec : spec.partitions;
+  const broadcasts = (spec.broadcasts ?? []).map(specOf);
+  const partitions = typeof spec.partitions === 'object' ? specOf(spec.partitions) : spec.partitions;
   if (typeof partitions === 'object') broadcasts.push(partitions);
   else requireInteger(`${name}: partitions`, partitions, 1);
   const route = spec.route as ShuffleNode['route'];

@@ -4,10 +4,9 @@
  * A step's first batches are short, so that `take` does not wait for thousands of calls. Their lengths depend on the
  * records alone and never on the clock, since a task that is run again has to repeat them.
  */
-import type { Broadcast } from '../broadcast.js';
 import { Batcher, MOST_RECORDS } from './batcher.js';
 import { concurrently } from './concurrently.js';
-import type { Batches, Pace } from './context.js';
+import type { Batches, Broadcast, Pace } from './context.js';
 import { requireInteger } from './errors.js';
 import type { Operator } from './operator.js';
 import { transform } from './primitives.js';

@@ -1,8 +1,8 @@
 import { map } from '../map.js';
 import { byKey, keyOf, type PartitionerOptions } from '../partitioners.js';
 import { union } from '../union.js';
+import type { Ordering } from './context.js';
 import type { Dataset } from './dataset.js';
-import type { Ordering } from './graph.js';
 import type { Operator, Pair } from './operator.js';
 import { shuffle } from './primitives.js';
 

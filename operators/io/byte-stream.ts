@@ -1,7 +1,8 @@
 import { pipeline, Readable } from 'node:stream';
 import { attempt, BasketflowError, codeOf, fileError, messageOf } from '../core/errors.js';
-import { isGzip, requireUnchanged, type InputFile, type ZipEntry } from './files.js';
+import { isGzip, requireUnchanged } from './files.js';
 import { readUntil } from './from-iterable.js';
+import type { InputFile, ZipEntry } from './input-file.js';
 import { copyOfStandardInput, keeping } from './kept-input.js';
 import { openStream, readAt } from './storage.js';
 

@@ -5,7 +5,8 @@
 import type { Resources, TaskContext } from '../core/context.js';
 import { attempt, BasketflowError, megabytes } from '../core/errors.js';
 import { streamBytes } from './byte-stream.js';
-import { requireUnchanged, type FileRange, type InputFile } from './files.js';
+import { requireUnchanged } from './files.js';
+import type { FileRange, InputFile } from './input-file.js';
 import { isUrl } from './path-syntax.js';
 import { readAt } from './storage.js';
 

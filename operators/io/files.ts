@@ -4,40 +4,12 @@ import path from 'node:path';
 import type { Resources } from '../core/context.js';
 import { attempt, BasketflowError } from '../core/errors.js';
 import type { Split } from '../core/graph.js';
+import type { FileRange, InputFile } from './input-file.js';
 import { isUrl, patternIn } from './path-syntax.js';
 import { copies, readAt, remoteFor } from './storage.js';
 
 /** Files, folders of files, glob patterns, or `-` for standard input. */
 export type Paths = string | readonly string[];
-
-export interface InputFile {
-  /** As the user wrote it, for messages. */
-  readonly name: string;
-  readonly path: string;
-  /** A `stream` is standard input, a pipe or a device. Only a `plain` file can be split. */
-  readonly kind: 'plain' | 'gzip' | 'zip' | 'stream';
-  readonly size: number;
-  /** Differs once the file has been written to or replaced. */
-  readonly version: string;
-  /** Of the kind `zip`, where it lies in the archive, which `path`, `size` and `version` describe. */
-  readonly entry?: ZipEntry;
-}
-
-export interface ZipEntry {
-  readonly start: number;
-  readonly storedBytes: number;
-  readonly isDeflated: boolean;
-  /** Of the inflated bytes. */
-  readonly bytes: number;
-  readonly checksum: number;
-}
-
-/** The lines of a file that start in `[start, end)`. */
-export interface FileRange {
-  readonly file: InputFile;
-  readonly start: number;
-  readonly end: number;
-}
 
 const SMALLEST_SPLIT = 512 * 1024;
 const LARGEST_SPLIT = 256 * 2 ** 20;

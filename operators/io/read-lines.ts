@@ -6,7 +6,8 @@ import { BasketflowError } from '../core/errors.js';
 import { pipeline } from '../core/pipeline.js';
 import { detach } from '../core/weigh.js';
 import { asBuffer, chunksOf, firstInvalidUtf8, placeOf, type Chunk } from './chunks.js';
-import { listFiles, splitFiles, type FileRange, type Paths } from './files.js';
+import { listFiles, splitFiles, type Paths } from './files.js';
+import type { FileRange } from './input-file.js';
 import { source } from './source.js';
 
 /** The lines of UTF-8 text, plain or gzip, without their line ends. Standard input is passed on as it arrives. */

@@ -1,4 +1,4 @@
-import type { LabelledText } from '../../baskets/labelled-text.js';
+import type { LabelledText } from '../../baskets/text/labelled-text.js';
 import { Blender, type Reason } from '../../mining/blend/blender.js';
 import { endOf, FIELDS, type Packed } from '../../mining/packed.js';
 import type { Query } from '../../mining/rules/recommender.js';

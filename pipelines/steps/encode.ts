@@ -1,6 +1,6 @@
 /** Step 1 of every miner, once the baskets are numbers: count the items, keep the frequent ones, and give them ids. */
+import { Translator, type Encoded } from '../../baskets/text/encoder.js';
 import type { Packed } from '../../mining/packed.js';
-import { Translator, type Encoded } from '../../mining/text/encoder.js';
 import { idsByName, itemKey, vocabularyOf, type Vocabulary } from '../../mining/vocabulary.js';
 import {
   compareValues,

@@ -1,5 +1,5 @@
 /** Recommending: index the rules in shards, share the users out by cost, and match each against every shard. */
-import type { LabelledText } from '../../baskets/labelled-text.js';
+import type { LabelledText } from '../../baskets/text/labelled-text.js';
 import { countRecords, type Packed } from '../../mining/packed.js';
 import { Recommender, type Answer, type Query } from '../../mining/rules/recommender.js';
 import { indexRules, type RuleIndex } from '../../mining/rules/rule-index.js';

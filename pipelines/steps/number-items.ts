@@ -6,11 +6,11 @@
  * once. That pass sketches all of it on the way, which proves that no frequent item was ruled out. If one may have been, the
  * text is numbered again.
  */
-import { NumberedEncoder, type MinerInput } from '../../mining/table/numbered-baskets.js';
-import { BasketEncoder } from '../../mining/text/basket-encoder.js';
-import type { Encoded } from '../../mining/text/encoder.js';
-import { countersFor, filterOf, mergeSketches, passesAllOf, Sketcher } from '../../mining/text/sketch.js';
-import type { ItemFilter, Sketch } from '../../mining/text/tokeniser.js';
+import { NumberedEncoder, type MinerInput } from '../../baskets/group/numbered-baskets.js';
+import { BasketEncoder } from '../../baskets/text/basket-encoder.js';
+import type { Encoded } from '../../baskets/text/encoder.js';
+import { countersFor, filterOf, mergeSketches, passesAllOf, Sketcher } from '../../baskets/text/sketch.js';
+import type { ItemFilter, Sketch } from '../../baskets/text/tokeniser.js';
 import { leastCount, MOST_BASKETS } from '../../mining/vocabulary.js';
 import {
   adapt,

@@ -1,10 +1,10 @@
 /** Turns users' baskets into ids, in blocks that know their line numbers and are shared out by cost. */
-import type { LabelledText } from '../../baskets/labelled-text.js';
 import { settle } from '../../baskets/read/undecided.js';
+import { BasketEncoder } from '../../baskets/text/basket-encoder.js';
+import { Translator, type EncodedBaskets } from '../../baskets/text/encoder.js';
+import type { LabelledText } from '../../baskets/text/labelled-text.js';
+import { filterFor } from '../../baskets/text/sketch.js';
 import { countRecords, endOf, type Packed } from '../../mining/packed.js';
-import { BasketEncoder } from '../../mining/text/basket-encoder.js';
-import { Translator, type EncodedBaskets } from '../../mining/text/encoder.js';
-import { filterFor } from '../../mining/text/sketch.js';
 import { idsByName, type Vocabulary } from '../../mining/vocabulary.js';
 import {
   adapt,

@@ -1,7 +1,7 @@
 /** The rules of a report. With no threshold from the user, the usual support gives way where it finds a flood or nothing. */
+import type { MinerInput } from '../../baskets/group/numbered-baskets.js';
 import { endsOfTop, TopCounts } from '../../mining/collectors/top-counts.js';
 import { countRecords } from '../../mining/packed.js';
-import type { MinerInput } from '../../mining/table/numbered-baskets.js';
 import { leastCount } from '../../mining/vocabulary.js';
 import { adapt, broadcast, map, persist, type Broadcast, type Dataset } from '../../operators/index.js';
 import { frequentSets } from '../frequent-sets.js';

@@ -6,8 +6,8 @@
  * again, the batches that the caller already has are skipped, after checking that they came out the same.
  */
 import fs from 'node:fs';
+import type { Batch } from '../../operators/core/context.js';
 import { BasketflowError } from '../../operators/core/errors.js';
-import type { Batch } from '../../operators/core/graph.js';
 import { hashKey } from '../../operators/core/key.js';
 import { estimate } from '../../operators/core/weigh.js';
 import { readRun, RunLost } from '../shuffle/block-file.js';

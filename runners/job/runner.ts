@@ -1,6 +1,6 @@
 /** A runner only places tasks. Planning, retries and the order of results are the job's business. */
+import type { Batch } from '../../operators/core/context.js';
 import { BasketflowError } from '../../operators/core/errors.js';
-import type { Batch } from '../../operators/core/graph.js';
 import type { Run } from '../shuffle/block-file.js';
 import type { TaskResult } from '../task/disk-task.js';
 import type { BroadcastInputs, Task } from '../task/task.js';

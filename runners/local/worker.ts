@@ -1,7 +1,7 @@
 /** The main module of a forked worker: builds the job's graph again, then runs the tasks that it is sent. */
+import type { Batch } from '../../operators/core/context.js';
 import { installEngine } from '../../operators/core/engine.js';
 import { BasketflowError } from '../../operators/core/errors.js';
-import type { Batch } from '../../operators/core/graph.js';
 import { BlockFile } from '../shuffle/block-file.js';
 import { encodeBlock } from '../shuffle/block.js';
 import { escaped, packError } from '../task/blame.js';

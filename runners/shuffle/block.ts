@@ -3,7 +3,7 @@
  * The header holds three little-endian 32-bit integers: the payload's length, its partition and its CRC-32.
  */
 import v8 from 'node:v8';
-import type { Batch } from '../../operators/core/graph.js';
+import type { Batch } from '../../operators/core/context.js';
 import { withListsLoaded } from '../../operators/core/spilled-list.js';
 import { flatten, unflatten, type FlatTuples } from '../../operators/core/tuples.js';
 import { checksumOf } from '../../operators/io/checksum.js';

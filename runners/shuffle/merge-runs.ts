@@ -4,8 +4,7 @@
  */
 import { Batcher } from '../../operators/core/batcher.js';
 import { asOrder } from '../../operators/core/compare.js';
-import type { Spool } from '../../operators/core/context.js';
-import type { Batch, Ordering } from '../../operators/core/graph.js';
+import type { Batch, Ordering, Spool } from '../../operators/core/context.js';
 import { BLOCK_BYTES } from './run-writer.js';
 
 type SortedRun = Iterable<Batch> & { discard?(): void };

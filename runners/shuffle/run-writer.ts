@@ -7,7 +7,8 @@
  *
  * The writer holds the records, unserialised, until it flushes. The job owns the runs and deletes them when it ends.
  */
-import type { Batch, Route, ShuffleNode } from '../../operators/core/graph.js';
+import type { Batch } from '../../operators/core/context.js';
+import type { Route, ShuffleNode } from '../../operators/core/graph.js';
 import { weigh } from '../../operators/core/weigh.js';
 import { encodeBlock, type Block } from './block.js';
 import { sortRecords } from './sort-records.js';

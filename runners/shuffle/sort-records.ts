@@ -1,5 +1,5 @@
 import { asOrder, compareText, compareValues } from '../../operators/core/compare.js';
-import type { Ordering } from '../../operators/core/graph.js';
+import type { Ordering } from '../../operators/core/context.js';
 
 /** A stable sort that computes each key once. */
 export function sortRecords(records: readonly unknown[], order: Ordering): unknown[] {

@@ -1,6 +1,5 @@
 import { inBatches } from '../../operators/core/batcher.js';
-import type { Spool } from '../../operators/core/context.js';
-import type { Batch, Ordering } from '../../operators/core/graph.js';
+import type { Batch, Ordering, Spool } from '../../operators/core/context.js';
 import { estimate } from '../../operators/core/weigh.js';
 import { mergeRuns } from './merge-runs.js';
 import { sortRecords } from './sort-records.js';

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
-import { largestValue, type Resources } from '../../operators/core/context.js';
+import { largestValue, type Batch, type Resources } from '../../operators/core/context.js';
 import { BasketflowError, megabytes } from '../../operators/core/errors.js';
-import type { Batch, BroadcastSpec } from '../../operators/core/graph.js';
+import type { BroadcastSpec } from '../../operators/core/graph.js';
 import { estimate, travels, weigh } from '../../operators/core/weigh.js';
 import type { GraphIndex } from '../plan/graph-index.js';
 import type { Run } from '../shuffle/block-file.js';

@@ -3,8 +3,8 @@
  * one, which is the back-pressure. Highland does not close what it reads from, so `close` does.
  */
 import highland from 'highland';
-import type { Batches } from '../../operators/core/context.js';
-import type { Batch, GraphNode, Step } from '../../operators/core/graph.js';
+import type { Batch, Batches } from '../../operators/core/context.js';
+import type { GraphNode, Step } from '../../operators/core/graph.js';
 import { blame } from './blame.js';
 
 export interface OpenStep {

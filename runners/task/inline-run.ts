@@ -2,18 +2,19 @@
  * Runs a whole graph within one task, as a window's aggregation needs. It has no plan and no scratch files of its own: a
  * shuffle is a spool for each partition, so a small window costs microseconds, and a large one still spills.
  */
-import type { Broadcast } from '../../operators/broadcast.js';
 import { recordsIn } from '../../operators/core/batcher.js';
-import type { Batches, Spool, TaskContext } from '../../operators/core/context.js';
-import type {
-  AdaptNode,
-  Batch,
-  BroadcastSpec,
-  GraphNode,
-  InnerGraph,
-  ShuffleNode,
-  SourceNode,
-  TransformNode,
+import type { Batch, Batches, Broadcast, Spool, TaskContext } from '../../operators/core/context.js';
+import {
+  broadcastOf,
+  specOf,
+  type AdaptNode,
+  type BroadcastSpec,
+  type GraphNode,
+  type InnerGraph,
+  type ShuffleNode,
+  type SourceNode,
+  type StepContext,
+  type TransformNode,
 } from '../../operators/core/graph.js';
 import { estimate } from '../../operators/core/weigh.js';
 import { sortWithin } from '../shuffle/sort-within.js';
@@ -91,7 +92,7 @@ export class InlineRun {
     return this.#partitionsOf(node.expand(await this.#valueOf(node.broadcasts[0]), this.#context(0, 1).resources));
   }
 
-  async *#transform(node: TransformNode, input: Partition, context: TaskContext): Batches<unknown> {
+  async *#transform(node: TransformNode, input: Partition, context: StepContext): Batches<unknown> {
     try {
       const step = await node.open(context);
       if ('each' in step) for await (const batch of input()) yield await step.each(batch);
@@ -118,7 +119,7 @@ export class InlineRun {
   }
 
   async #valueOf(spec: BroadcastSpec): Promise<unknown> {
-    if (this.graph.shared.has(spec)) return this.outer.get({ spec } as Broadcast<unknown>);
+    if (this.graph.shared.has(spec)) return this.outer.get(broadcastOf(spec));
     if (!this.#values.has(spec)) this.#values.set(spec, await this.#compute(spec));
     return this.#values.get(spec);
   }
@@ -139,7 +140,7 @@ export class InlineRun {
     return spool;
   }
 
-  #context(partition: number, partitions: number): TaskContext {
+  #context(partition: number, partitions: number): StepContext {
     const { outer, graph } = this;
     const memory = this.memory * SHARE;
     // Few steps need a signal, and making one takes longer than a small window does.
@@ -152,11 +153,11 @@ export class InlineRun {
       get signal() {
         return signal();
       },
-      get: <V>({ spec }: Broadcast<V>) => this.#valueOf(spec) as Promise<V>,
+      get: <V>(broadcast: Broadcast<V>) => this.#valueOf(specOf(broadcast)) as Promise<V>,
       scan: <T>(broadcast: Broadcast<readonly T[]>) =>
-        graph.shared.has(broadcast.spec)
+        graph.shared.has(specOf(broadcast))
           ? outer.scan(broadcast)
-          : (stored(this.#planned.get(broadcast.spec.node) ?? []) as Iterable<readonly T[]>),
+          : (stored(this.#planned.get(specOf(broadcast).node) ?? []) as Iterable<readonly T[]>),
       spool: (room = 0) => this.#spool(room),
       count: (name, amount) => outer.count(name, amount),
       advance: () => undefined,

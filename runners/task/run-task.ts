@@ -1,16 +1,15 @@
 /** The task body: reads one partition, passes it through the fused steps, and writes it out. Every runner calls it. */
 import { setMaxListeners } from 'node:events';
-import type { Broadcast } from '../../operators/broadcast.js';
-import type { Batches, Pace, Resources, Spool, TaskContext } from '../../operators/core/context.js';
+import type { Batch, Batches, Broadcast, Ordering, Pace, Resources, Spool } from '../../operators/core/context.js';
 import { UsageError } from '../../operators/core/errors.js';
-import type {
-  Batch,
-  BroadcastSpec,
-  GraphNode,
-  Ordering,
-  ShuffleNode,
-  SourceNode,
-  TransformNode,
+import {
+  specOf,
+  type BroadcastSpec,
+  type GraphNode,
+  type ShuffleNode,
+  type SourceNode,
+  type StepContext,
+  type TransformNode,
 } from '../../operators/core/graph.js';
 import { ListTooLarge, withListsLoaded } from '../../operators/core/spilled-list.js';
 import { CannotTravel, weigh } from '../../operators/core/weigh.js';
@@ -214,16 +213,17 @@ class RunningTask {
     attempt(() => writer.flush());
   }
 
-  #context(placed: Placed): TaskContext {
+  #context(placed: Placed): StepContext {
     const { graph, resources, cache, pacer } = this.executor;
     const node = this.#node(placed);
-    const listed = ({ spec }: Broadcast<unknown>): BroadcastSpec => {
+    const listed = (broadcast: Broadcast<unknown>): BroadcastSpec => {
+      const spec = specOf(broadcast);
       if (node.broadcasts.includes(spec)) return spec;
       throw new UsageError(
         `step "${node.name}" reads a broadcast that it does not list. Add it to the step's \`broadcasts\`.`,
       );
     };
-    const context: TaskContext = {
+    const context: StepContext = {
       partition: placed.partition,
       partitions: placed.partitions,
       memory: this.#stepMemory,

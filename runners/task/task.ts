@@ -1,5 +1,5 @@
 /** A task as plain data, and what its body needs from the place where it runs. */
-import type { Batch } from '../../operators/core/graph.js';
+import type { Batch } from '../../operators/core/context.js';
 import type { Run } from '../shuffle/block-file.js';
 import type { Block } from '../shuffle/block.js';
 

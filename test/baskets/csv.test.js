@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import papa from 'papaparse';
 import { recordStart } from '../../baskets/formats/csv-cuts.js';
 import { CsvReader } from '../../baskets/formats/csv.js';
-import { CsvScanner } from '../../mining/table/csv-scanner.js';
+import { CsvScanner } from '../../baskets/formats/csv-scanner.js';
 import { listFiles } from '../../operators/io/files.js';
 import { compareItems } from '../support/brute-force.js';
 import { failureOf } from '../support/command.js';

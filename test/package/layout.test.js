@@ -16,9 +16,8 @@ function importsUnder(folders) {
 }
 
 describe('the layout', () => {
-  // A dataset and its operators name each other, so operators/ is left out.
   it('has no circle of imports', () => {
-    const left = importsUnder(['mining', 'runners', 'baskets', 'pipelines', 'serving', 'cli']);
+    const left = importsUnder(['operators', 'mining', 'runners', 'baskets', 'pipelines', 'serving', 'cli']);
     expect(left.get('pipelines/frequent-sets.ts')).to.include('pipelines/apriori.ts');
     for (let size; size !== left.size;) {
       size = left.size;

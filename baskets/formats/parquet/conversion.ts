@@ -1,8 +1,8 @@
 /** What the values of a Parquet column become. The library would round long decimals, and take any bytes for text. */
 import { isUtf8 } from 'node:buffer';
 import type { SchemaElement } from 'hyparquet';
-import type { Texts } from '../../../mining/table/texts.js';
 import { asBuffer } from '../../../operators/io/chunks.js';
+import type { Texts } from '../../columns/texts.js';
 import type { Decoder } from './library.js';
 
 type Conversion = Pick<Decoder, 'element' | 'parsers' | 'isUntyped'>;

@@ -1,5 +1,5 @@
 /** Decoded values as the entries of a column. Text and integers become `Texts`, so that no string is made of them. */
-import { Texts } from '../../../mining/table/texts.js';
+import { Texts } from '../../columns/texts.js';
 import type { ColumnCells } from '../rows.js';
 import type { PageBytes } from './page-bytes.js';
 

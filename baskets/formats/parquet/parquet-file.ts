@@ -2,7 +2,8 @@
 import type { ColumnMetaData, FileMetaData, SchemaTree } from 'hyparquet';
 import type { Resources } from '../../../operators/core/context.js';
 import { attempt, BasketflowError } from '../../../operators/core/errors.js';
-import { requireUnchanged, type InputFile } from '../../../operators/io/files.js';
+import { requireUnchanged } from '../../../operators/io/files.js';
+import type { InputFile } from '../../../operators/io/input-file.js';
 import { readAt } from '../../../operators/io/storage.js';
 import { cellAt, damaged, tooLarge, type ColumnBatch, type ColumnCells, type RowBatch } from '../rows.js';
 import { conversionOf, unreadable } from './conversion.js';

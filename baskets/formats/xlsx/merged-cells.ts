@@ -1,6 +1,6 @@
 /** Cells that are merged down a column. Only the first holds the value, and the list of them comes after all the rows. */
 import { entryBytes } from '../../../operators/io/byte-stream.js';
-import type { ZipEntry } from '../../../operators/io/files.js';
+import type { ZipEntry } from '../../../operators/io/input-file.js';
 import type { Archive } from './xml.js';
 
 const MERGE = /<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)["']/g;

@@ -4,7 +4,7 @@
  */
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { BasketflowError, megabytes } from '../../../operators/core/errors.js';
-import type { ZipEntry } from '../../../operators/io/files.js';
+import type { ZipEntry } from '../../../operators/io/input-file.js';
 import { damaged } from '../rows.js';
 import { parsePart, RichText, WORKBOOK, type Archive } from './xml.js';
 

@@ -1,6 +1,6 @@
 /** Finds the sheets of a workbook, and what is needed to read their cells. */
 import path from 'node:path';
-import type { ZipEntry } from '../../../operators/io/files.js';
+import type { ZipEntry } from '../../../operators/io/input-file.js';
 import { damaged } from '../rows.js';
 import { eachElement, withoutEntities, WORKBOOK, type Archive } from './xml.js';
 

@@ -4,7 +4,7 @@
 import { StringDecoder } from 'node:string_decoder';
 import { Parser } from 'saxen';
 import { entryBytes } from '../../../operators/io/byte-stream.js';
-import type { InputFile, ZipEntry } from '../../../operators/io/files.js';
+import type { InputFile, ZipEntry } from '../../../operators/io/input-file.js';
 import { damaged } from '../rows.js';
 
 export const WORKBOOK = 'an xlsx workbook';

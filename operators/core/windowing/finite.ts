@@ -7,6 +7,7 @@ import type { Window } from '../../windows.js';
 import { Batcher } from '../batcher.js';
 import { compareValues } from '../compare.js';
 import type { Batches, Spool, TaskContext } from '../context.js';
+import type { StepContext } from '../graph.js';
 import { operator, type Operator, type Pair } from '../operator.js';
 import { shuffle } from '../primitives.js';
 import { rankOf, resultsOf, startsAround, type Pane, type Windowing } from './panes.js';
@@ -32,7 +33,7 @@ export function finiteWindows<T, U>({
   const order = { key: (placed: Placed<T>) => placed, compare };
   const exchange = shuffle<Placed<T>>({ name, partitions: undefined, order, route: byKey(), tuples: true });
   const aggregate = mapPartitions<Placed<T>, Pair<Window, U>>(
-    (sorted, context) => resultsOf(panesIn(sorted, windows, context), graph, context),
+    (sorted, context) => resultsOf(panesIn(sorted, windows, context), graph, context as StepContext),
     { name, broadcasts },
   );
   return operator((input) =>

@@ -1,8 +1,9 @@
-import { broadcast, Broadcast } from '../../broadcast.js';
+import { broadcast } from '../../broadcast.js';
 import { source } from '../../io/source.js';
+import type { Batch, Broadcast } from '../context.js';
 import { Dataset } from '../dataset.js';
 import { UsageError } from '../errors.js';
-import { dependenciesOf, type Batch, type BroadcastSpec, type GraphNode, type InnerGraph } from '../graph.js';
+import { broadcastOf, dependenciesOf, type BroadcastSpec, type GraphNode, type InnerGraph } from '../graph.js';
 
 /**
  * The graph that an operator makes of a window's records. What it takes from elsewhere, such as the other side of a join,
@@ -33,6 +34,6 @@ export function innerGraphOf<T>(operator: (records: Dataset<T>) => Dataset<unkno
   }
   return {
     graph: { input: records.node, output: output.node, outside, shared },
-    broadcasts: [...outside.values(), ...Array.from(shared, (spec) => new Broadcast(spec))],
+    broadcasts: [...outside.values(), ...Array.from(shared, (spec) => broadcastOf(spec))],
   };
 }

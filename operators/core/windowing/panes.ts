@@ -1,10 +1,9 @@
 /** What windows on a stream and on a finite input share. A pane is a window with its records. */
-import type { Broadcast } from '../../broadcast.js';
 import type { Session, SessionWindows, SlidingWindows, Window } from '../../windows.js';
 import { Batcher } from '../batcher.js';
-import type { Batches, TaskContext } from '../context.js';
+import type { Batch, Batches, Broadcast } from '../context.js';
 import { messageOf } from '../errors.js';
-import type { Batch, InnerGraph } from '../graph.js';
+import type { InnerGraph, StepContext } from '../graph.js';
 import type { Pair } from '../operator.js';
 import { withListsLoaded } from '../spilled-list.js';
 
@@ -54,7 +53,7 @@ export function rankOf(window: Window): unknown[] {
 export async function* resultsOf<U>(
   panes: AsyncIterable<Iterable<Pane>>,
   graph: InnerGraph,
-  context: TaskContext,
+  context: StepContext,
 ): Batches<Pair<Window, U>> {
   const out = new Batcher<Pair<Window, U>>();
   for await (const closed of panes) {

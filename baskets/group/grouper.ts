@@ -8,13 +8,13 @@
  *
  * The spools are the caller's to delete if the grouper is left early.
  */
-import { Packer } from '../packed.js';
-import type { Spool } from '../spool.js';
-import { GrowingArena, Region } from './growing-arena.js';
+import { Packer } from '../../mining/packed.js';
+import type { Spool } from '../../mining/spool.js';
+import { GrowingArena, Region } from '../columns/growing-arena.js';
+import type { TextDictionary } from '../columns/text-dictionary.js';
 import type { KeyRuns, MergedRuns } from './key-run-merger.js';
 import { KeyRunTable } from './key-run-table.js';
 import { KeyRunWriter, type KeyRunBlock } from './key-run-writer.js';
-import type { TextDictionary } from './text-dictionary.js';
 
 const BUCKETS = 16;
 /** The shares of the memory for a sender's dictionary, and for the blocks that a writer is filling. */

@@ -3,7 +3,7 @@
  * so an item whose counter misses the threshold is surely rare. Most distinct items are ruled out this way, and never
  * enter a dictionary or a shuffle.
  */
-import type { MinerInput } from '../table/numbered-baskets.js';
+import type { MinerInput } from '../group/numbered-baskets.js';
 import { ExactWriter, type BasketText } from './basket-text.js';
 import { Tokeniser, USUAL_TEXT_BYTES, type ItemFilter, type Sketch } from './tokeniser.js';
 

@@ -1,7 +1,4 @@
 /** Gathers the rows of each basket through a shuffle of key runs, since they need not stand together. */
-import { Grouper, type Grouped } from '../../mining/table/grouper.js';
-import { numberedBaskets, type NumberedBaskets } from '../../mining/table/numbered-baskets.js';
-import { EXACT, EXACT_END } from '../../mining/text/basket-text.js';
 import { inBatches } from '../../operators/core/batcher.js';
 import { workersFor, type Resources } from '../../operators/core/context.js';
 import type { Dataset } from '../../operators/core/dataset.js';
@@ -9,8 +6,11 @@ import { mapPartitions } from '../../operators/map-partitions.js';
 import { partitionBy } from '../../operators/partition-by.js';
 import { sortBy } from '../../operators/sort-by.js';
 import { Tally } from '../account/tally.js';
-import type { LabelledText } from '../labelled-text.js';
-import type { Routed, RowShuffle } from './event-reader.js';
+import type { Routed, RowShuffle } from '../read/event-reader.js';
+import { EXACT, EXACT_END } from '../text/basket-text.js';
+import type { LabelledText } from '../text/labelled-text.js';
+import { Grouper, type Grouped } from './grouper.js';
+import { numberedBaskets, type NumberedBaskets } from './numbered-baskets.js';
 
 /** Tables are planned for this size, since larger ones fall out of the processor's cache. They spill at twice that. */
 const USUAL_TABLE_BYTES = 96 * 2 ** 20;

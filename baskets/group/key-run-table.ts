@@ -1,8 +1,8 @@
 /** The reduce side of grouping a table's rows: holds key runs in memory, and brings those of each key together. */
-import { Region, type GrowingArena } from './growing-arena.js';
+import { Region, type GrowingArena } from '../columns/growing-arena.js';
+import { TextDictionary } from '../columns/text-dictionary.js';
 import { KeyRunMerger, type KeyRuns, type MergedRuns } from './key-run-merger.js';
 import type { Carried, KeyRunBlock } from './key-run-writer.js';
-import { TextDictionary } from './text-dictionary.js';
 
 /** The fewest bytes that a run, an item and a name take in a block. */
 const [RUN_BYTES, ITEM_BYTES, NAME_BYTES] = [5, 3, 8];

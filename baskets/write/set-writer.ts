@@ -1,4 +1,4 @@
-import { BLOCK_INTS, cut, endOf, type Packed } from '../packed.js';
+import { BLOCK_INTS, cut, endOf, type Packed } from '../../mining/packed.js';
 import { PIECE_BYTES, Pieces, TEXT_BYTES, type Lines } from './pieces.js';
 
 /** How a set becomes a line: `open`, its items with `between` them, and then what `close` makes of its count. */

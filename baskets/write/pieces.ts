@@ -1,4 +1,13 @@
-import { Arena } from '../arena.js';
+import { Arena } from '../../mining/arena.js';
+
+/** Each is described in `../kernels/lines.ts`. They take and return byte addresses. */
+interface LineKernels {
+  joinPieces(list: number, end: number, out: number): number;
+  spellFamilies(open: number, items: number, between: number, steps: number, base: number, line: number): void;
+  startFamilies(first: number, end: number): void;
+  writeFamilies(out: number, limit: number): number;
+  linesWritten(): number;
+}
 
 export interface Lines {
   readonly bytes: Uint8Array;
@@ -11,8 +20,8 @@ export const TEXT_BYTES = 2 ** 18;
 /** The most that a piece takes beside its text. */
 export const PIECE_BYTES = 12;
 
-/** An arena that holds pieces of text, for `kernels/lines.ts` to join. */
-export class Pieces extends Arena {
+/** An arena that holds pieces of text, for the kernels to join. */
+export class Pieces extends Arena<LineKernels> {
   readonly #bytes = Buffer.from(this.heap.buffer);
 
   /** The byte address of a new piece. */

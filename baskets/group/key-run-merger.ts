@@ -1,6 +1,6 @@
 /** Brings each key's runs together by a counting sort, and merges them into baskets. */
-import { Packer } from '../packed.js';
-import { sortedOrder } from '../sorted-order.js';
+import { Packer } from '../../mining/packed.js';
+import { sortedOrder } from '../../mining/sorted-order.js';
 
 /** Key runs as lists. Keys and items are codes, and each run's `counts[run]` items follow those of the run before. */
 export interface KeyRuns {

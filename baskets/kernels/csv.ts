@@ -14,11 +14,11 @@ const QUOTE: u32 = 34;
 const BACKSLASH: u32 = 92;
 const ROW: u32 = 8;
 
-/** What quotes mean. `../table/csv-scanner.ts` has the same numbers. */
+/** What quotes mean. `../formats/csv-scanner.ts` has the same numbers. */
 const NO_QUOTES: u32 = 0;
 const BACKSLASHED: u32 = 2;
 
-/** Why a scan ended. `../table/csv-scanner.ts` has the same numbers. */
+/** Why a scan ended. `../formats/csv-scanner.ts` has the same numbers. */
 const DONE: u32 = 0;
 const FULL: u32 = 1;
 const OPEN_QUOTE: u32 = 2;

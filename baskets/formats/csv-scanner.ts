@@ -1,6 +1,6 @@
 import { isAscii } from 'node:buffer';
-import { GrowingArena, Region } from './growing-arena.js';
-import { Texts } from './texts.js';
+import { GrowingArena, Region } from '../columns/growing-arena.js';
+import { Texts } from '../columns/texts.js';
 
 /** In the order of the kernel's numbers. */
 const ENDINGS = ['done', 'full', 'open quote', 'text after quote'] as const;

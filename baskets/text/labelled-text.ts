@@ -1,4 +1,4 @@
-import type { BasketText } from '../mining/text/basket-text.js';
+import type { BasketText } from './basket-text.js';
 
 export interface LabelledText extends BasketText {
   /** The id of each basket, if the input has ids. */

@@ -2,13 +2,13 @@
  * A table's baskets reach the miner as numbers, since grouping has numbered their items. Their dictionary stays bytes
  * until the sketch has ruled the rare items out, so that no string is made for those.
  */
-import { FIELDS, Packer, type Packed } from '../packed.js';
+import { FIELDS, Packer, renumber, type Packed } from '../../mining/packed.js';
+import { Texts } from '../columns/texts.js';
 import type { BasketText } from '../text/basket-text.js';
-import { narrowed, renumber, type Encoded } from '../text/encoder.js';
+import { narrowed, type Encoded } from '../text/encoder.js';
 import type { ItemFilter } from '../text/tokeniser.js';
 import type { Grouped } from './grouper.js';
 import type { KeyRuns } from './key-run-merger.js';
-import { Texts } from './texts.js';
 
 /** Part of a dictionary, then baskets of its numbers, then how many of those held each item, which ends the dictionary. */
 export type NumberedBaskets =

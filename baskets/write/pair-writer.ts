@@ -1,6 +1,6 @@
-import { FIELDS, type Packed } from '../packed.js';
-import { lift } from '../rules/measures.js';
-import type { Vocabulary } from '../vocabulary.js';
+import { FIELDS, type Packed } from '../../mining/packed.js';
+import { lift } from '../../mining/rules/measures.js';
+import type { Vocabulary } from '../../mining/vocabulary.js';
 import { PIECE_BYTES, Pieces, TEXT_BYTES, type Lines } from './pieces.js';
 
 /** A line has a value between each two of these. */

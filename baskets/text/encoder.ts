@@ -2,7 +2,7 @@
  * Turns text into baskets of integers, with a dictionary that belongs to one task. When the dictionary is full it starts
  * again, so any number of distinct items fits. A later step translates its numbers into the ids of the vocabulary.
  */
-import { endOf, FIELDS, LENGTH, type Packed } from '../packed.js';
+import { renumber, type Packed } from '../../mining/packed.js';
 import type { BasketText } from './basket-text.js';
 import { Tokeniser, USUAL_TEXT_BYTES, type ItemFilter, type Sketch } from './tokeniser.js';
 
@@ -109,21 +109,4 @@ export class Translator {
     names.forEach((name, index) => (ids[firstNumber + index] = this.idOf.get(name) ?? -1));
     return renumber(new Int32Array(records), ids);
   }
-}
-
-/** Replaces each item of a block by `numbers[item]`, in place, and drops those that become -1. */
-export function renumber(block: Packed, numbers: Int32Array): Packed {
-  let out = 0;
-  for (let at = 0; at < block.length;) {
-    const end = endOf(block, at);
-    const start = out;
-    block[start] = block[at];
-    for (at += FIELDS, out += FIELDS; at < end; at++) {
-      const number = numbers[block[at]];
-      block[out] = number;
-      out += ~number >>> 31;
-    }
-    block[start + LENGTH] = out - start - FIELDS;
-  }
-  return block.subarray(0, out);
 }

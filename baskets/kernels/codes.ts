@@ -3,7 +3,7 @@
  * An entry is its code, its length and its bytes, padded to a multiple of 4. `offsets` gives each code's entry as an offset
  * from `entries`. A slot is a hash and such an offset, or two zeros, by open addressing.
  */
-import { keepLoaded } from './cache';
+import { keepLoaded } from '../../mining/kernels/cache';
 import { copyText, hashText, sameText, SPAN } from './spans';
 
 export const ENTRY_HEADER: u32 = 8;

@@ -3,8 +3,8 @@
  * block of the key's partition. Items travel as codes, and a partition is sent an item's name only the first time, so its
  * blocks must be read in order. `../kernels/key-runs.ts` gives the bytes.
  */
-import { Region, type GrowingArena } from './growing-arena.js';
-import type { TextDictionary } from './text-dictionary.js';
+import { Region, type GrowingArena } from '../columns/growing-arena.js';
+import type { TextDictionary } from '../columns/text-dictionary.js';
 
 export interface KeyRunBlock {
   readonly bytes: Uint8Array;

@@ -1,5 +1,24 @@
-import { Arena } from '../arena.js';
+import { Arena } from '../../mining/arena.js';
 import { EXACT, EXACT_END, type BasketText } from './basket-text.js';
+
+/** Each is described in `../kernels/`. They take and return byte addresses. */
+interface TextKernels {
+  startText(text: number): void;
+  tokenise(
+    from: number,
+    to: number,
+    separator: number,
+    filter: number,
+    mask: number,
+    counters: number,
+    out: number,
+  ): number;
+  basketsOfText(): number;
+  startDictionary(slots: number, entries: number): void;
+  startRecords(out: number): void;
+  encodeTokens(tokens: number, end: number, keepBlank: boolean): number;
+  endOfEntries(): number;
+}
 
 /** Text is tokenised a window at a time, so that its tokens stay in cache. */
 const WINDOW_BYTES = 16 * 1024;
@@ -22,7 +41,7 @@ const MOST_SKETCHED_BYTES = 2 ** 31;
 
 /** Feeds text to the `tokenise` kernel. */
 export class Tokeniser {
-  readonly arena: Arena;
+  readonly arena: Arena<TextKernels>;
   readonly #bytes: Uint8Array;
   readonly #filter: number;
   readonly #filterMask: number;
@@ -42,7 +61,9 @@ export class Tokeniser {
     const counterInts = sketches ? 32 * filter.length : 0;
     const tokenInts = (WINDOW_BYTES + 2) * TOKEN_INTS;
     const textInts = (longestText + OVERREAD_BYTES) >> 2;
-    const arena = (this.arena = new Arena(4 * (filter.length + counterInts + tokenInts + textInts) + spareBytes));
+    const arena = (this.arena = new Arena<TextKernels>(
+      4 * (filter.length + counterInts + tokenInts + textInts) + spareBytes,
+    ));
     this.#bytes = new Uint8Array(arena.heap.buffer);
     this.#filter = arena.allocate(filter.length);
     this.#filterMask = 32 * filter.length - 1;

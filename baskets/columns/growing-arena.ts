@@ -1,5 +1,5 @@
 /** A WebAssembly memory for reading tables, whose sizes are not known beforehand. All places in it are byte addresses. */
-import { ArenaFull, instantiate, MOST_PAGES, PAGE_BYTES, type Memory } from '../wasm.js';
+import { ArenaFull, instantiate, MOST_PAGES, PAGE_BYTES, type Memory } from '../../mining/wasm.js';
 
 /** Each is described in `../kernels/`. */
 interface TableKernels {

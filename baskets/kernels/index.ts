@@ -1,0 +1,15 @@
+/** The hot loops of reading and writing text, in AssemblyScript. They allocate nothing: the caller lays out the memory. */
+
+// Baskets as text. `../text/tokeniser.ts` types these.
+export { encodeTokens, endOfEntries, startDictionary, startRecords } from './dictionary';
+export { basketsOfText, startText, tokenise } from './tokens';
+
+// Tables. `../columns/growing-arena.ts` types these.
+export { encodeSpans, endOfCodes, moveSlots } from './codes';
+export { endingOfScan, scanCsv } from './csv';
+export { firstOfKeyRuns, readKeyRuns, secondOfKeyRuns, writeKeyRuns } from './key-runs';
+export { isOddText, joinSpans, lengthOfSpans, nextOddSpan, trimSpans } from './spans';
+export { hashBytes } from './tokens';
+
+// Results. `../write/pieces.ts` types these.
+export { joinPieces, linesWritten, spellFamilies, startFamilies, writeFamilies } from './lines';

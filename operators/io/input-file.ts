@@ -1,0 +1,30 @@
+/** A file that a job reads, as plain data that can travel with a task. */
+
+export interface InputFile {
+  /** As the user wrote it, for messages. */
+  readonly name: string;
+  readonly path: string;
+  /** A `stream` is standard input, a pipe or a device. Only a `plain` file can be split. */
+  readonly kind: 'plain' | 'gzip' | 'zip' | 'stream';
+  readonly size: number;
+  /** Differs once the file has been written to or replaced. */
+  readonly version: string;
+  /** Of the kind `zip`, where it lies in the archive, which `path`, `size` and `version` describe. */
+  readonly entry?: ZipEntry;
+}
+
+export interface ZipEntry {
+  readonly start: number;
+  readonly storedBytes: number;
+  readonly isDeflated: boolean;
+  /** Of the inflated bytes. */
+  readonly bytes: number;
+  readonly checksum: number;
+}
+
+/** The lines of a file that start in `[start, end)`. */
+export interface FileRange {
+  readonly file: InputFile;
+  readonly start: number;
+  readonly end: number;
+}
