@@ -12,7 +12,7 @@ export function cellText(cell: unknown): string {
   if (cell instanceof Date) return (cell.toJSON() ?? '').replace('T00:00:00.000Z', '');
   if (cell instanceof BadCell) throw cell;
   throw new BadCell(
-    'a list or an object stands where an item should be. Reach into it with a dot, as in --item-column lines.sku, or choose another column.',
+    "a list or an object stands where an item should be. Reach into it with a dot, as in `itemColumn: 'lines.sku'`, or choose another column.",
   );
 }
 

@@ -106,7 +106,7 @@ async function sniff(input: FileInput, job: SniffingJob): Promise<SniffedFiles> 
       valueColumnsIn(plans[plan].layout, values ?? null, file.name);
       if (file.kind === 'stream' && !mayBeReadAgain(file.path))
         throw new UsageError(
-          `--value-column reads ${file.name} twice, which a pipe does not allow. Save it to a file.`,
+          `\`valueColumn\` reads ${file.name} twice, which a pipe does not allow. Save it to a file.`,
         );
     }
     return { plans, files, cleaning, input: nextInput() };

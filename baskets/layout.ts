@@ -1,5 +1,4 @@
 /** How the rows of a table become baskets. */
-import { advice } from './account/advice.js';
 import type { Filter } from './clean/filter.js';
 import type { QuantityStyle } from './clean/quantities.js';
 import type { TimeStyle } from './times.js';
@@ -68,11 +67,10 @@ export function nameOf({ names, added = [] }: Pick<Layout, 'names' | 'added'>, c
   return (column < 0 ? added[~column].name : names[column]) ?? '';
 }
 
-/** A flag that names a column: by its position, where its name would not find it. */
-export function columnAdvice(flag: string, layout: Pick<Layout, 'names' | 'added'>, column: number): string {
+/** How an option would name a column: by its position, where its name would not find it. */
+export function referenceTo(layout: Pick<Layout, 'names' | 'added'>, column: number): string | number {
   const name = nameOf(layout, column);
-  const isOwn = name !== '' && layout.names.indexOf(name) === layout.names.lastIndexOf(name);
-  return advice(flag, isOwn ? name : column + 1);
+  return name !== '' && layout.names.indexOf(name) === layout.names.lastIndexOf(name) ? name : column + 1;
 }
 
 /** The columns that have a part of their own. */

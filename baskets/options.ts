@@ -95,10 +95,9 @@ export const CLEANING_OPTIONS = ['lookup', 'lookupKey', 'lookupValue', 'foldCase
 export const ITEM_OPTIONS = ['quantities', 'wholeNumbers', ...CLEANING_OPTIONS] as const;
 export const INPUT_OPTIONS = [...FILE_OPTIONS, ...COLUMN_OPTIONS, ...ITEM_OPTIONS] as const;
 
-/** Turns the input flags of a message into their twins, such as `--users-separator`. */
+/** Rewrites the input options in a message as fields of another option, such as `usersInput.separator`. */
 export function withPrefix(message: string, prefix: string): string {
-  const flags = INPUT_OPTIONS.map((name) => name.replace(/[A-Z]/g, '-$&').toLowerCase());
-  return message.replace(new RegExp(`(?<= --(no-)?)(?=(${flags.join('|')})(?![\\w-]))`, 'g'), prefix);
+  return message.replace(new RegExp(`(?<=\`)(?=(${INPUT_OPTIONS.join('|')})[:\`])`, 'g'), prefix);
 }
 
 export function cleansItems({ lookup, foldCase, dropItem }: InputOptions): boolean {
@@ -123,28 +122,28 @@ export function separatorOf(text: string): string {
 
 export function checkInputOptions(options: InputOptions): void {
   const { separator, listSeparator, timeColumn, window, layout } = options;
-  requireChoice('--from', options.from, FORMATS);
-  requireChoice('--layout', layout, LAYOUTS);
-  requireChoice('--date-order', options.dateOrder, ['dmy', 'mdy']);
-  requireChoice('--escape', options.escape, ESCAPES);
-  requireChoice('--time-unit', options.timeUnit, TIME_UNITS);
-  requireChoice('--decimal-mark', options.decimalMark, DECIMAL_MARKS);
+  requireChoice('`from`', options.from, FORMATS);
+  requireChoice('`layout`', layout, LAYOUTS);
+  requireChoice('`dateOrder`', options.dateOrder, ['dmy', 'mdy']);
+  requireChoice('`escape`', options.escape, ESCAPES);
+  requireChoice('`timeUnit`', options.timeUnit, TIME_UNITS);
+  requireChoice('`decimalMark`', options.decimalMark, DECIMAL_MARKS);
   if (options.lookup === undefined && (options.lookupKey ?? options.lookupValue) !== undefined)
-    throw new UsageError('--lookup-key and --lookup-value name columns of a second table. Name it with --lookup.');
+    throw new UsageError('`lookupKey` and `lookupValue` name columns of a second table. Name it with `lookup`.');
   if (options.lookup !== undefined && (typeof options.lookup !== 'string' || ['', '-'].includes(options.lookup)))
-    throw new UsageError('--lookup must name a file.');
-  requireInteger('--skip-rows', options.skipRows, 0);
+    throw new UsageError('`lookup` must name a file.');
+  requireInteger('`skipRows`', options.skipRows, 0);
   if (separator !== undefined && !/^(?![\0\n\r"\w])\p{ASCII}$/u.test(separatorOf(separator))) {
-    throw new UsageError(`--separator must be one punctuation mark, "tab" or "space", not "${separator}".`);
+    throw new UsageError(`\`separator\` must be one punctuation mark, "tab" or "space", not "${separator}".`);
   }
-  if (listSeparator === '') throw new UsageError('--list-separator is empty. Give the text between items, or "none".');
+  if (listSeparator === '') throw new UsageError('`listSeparator` is empty. Give the text between items, or "none".');
   if ((timeColumn === undefined) !== (window === undefined)) {
     throw new UsageError(
-      '--time-column and --window go together: one names the times, and the other the width, such as 3d.',
+      '`timeColumn` and `window` go together: one names the times, and the other the width, such as 3d.',
     );
   }
   if (window !== undefined) parseWidth(window);
   if (window !== undefined && layout && layout !== 'long')
-    throw new UsageError('--window needs a row per event. Leave out --layout.');
+    throw new UsageError('`window` needs a row per event. Leave out `layout`.');
   for (const test of listOf(options.where)) splitTest(test);
 }

@@ -128,7 +128,7 @@ export function usersFrom(
   const fallbacks = [first, { ...text, ...pick(options, ['basketColumn', 'itemColumn']) }, text];
   const choices = fallbacks.map((choice) => ({ ...choice, ...always }));
   checkInputOptions(choices[0]);
-  return basketFiles({ paths: source, choices, asUsers: true, flagPrefix: own && isPaths(like) ? 'users-' : '' });
+  return basketFiles({ paths: source, choices, asUsers: true, flagPrefix: own && isPaths(like) ? 'usersInput.' : '' });
 }
 
 /** The baskets as a miner reads them: twice, and in any order. */

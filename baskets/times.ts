@@ -18,7 +18,7 @@ export const ALL_TIME = '500000w';
 
 /** Milliseconds. */
 export function parseWidth(text: string): number {
-  return millisecondsOf('--window', String(text));
+  return millisecondsOf('`window`', String(text));
 }
 
 const SERIAL = /^\d{1,6}([.,]\d+)?$/;

@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { BasketflowError, messageOf, UsageError } from '../operators/core/errors.js';
 import { withoutPasswords } from '../serving/publish/address.js';
 import { tell } from './terminal.js';
+import { useFlagsOf } from './wording.js';
 import '../runners/install.js';
 
 /** In the order of the help. Only the chosen one is loaded. */
@@ -52,6 +53,7 @@ export async function main(args: string[]): Promise<never> {
     .configureOutput({ outputError: (text, write) => write(withoutPasswords(text).replace(/^error:/, 'basketflow:')) })
     // Until the command has ended well, any way out is a failure.
     .hook('preAction', () => void (process.exitCode = 1))
+    .hook('preAction', (_, command) => useFlagsOf(command))
     .exitOverride();
   const chosen = COMMANDS.get(args[0]);
   for (const load of chosen ? [chosen] : COMMANDS.values()) (await load()).addCommand(program);

@@ -2,6 +2,7 @@
 import type { Progress } from '../operators/core/engine.js';
 import { counted, printable } from '../operators/io/line-format.js';
 import { withoutPasswords } from '../serving/publish/address.js';
+import { inFlags } from './wording.js';
 
 /** A short job shows no progress. */
 const QUIET_MILLISECONDS = 500;
@@ -11,7 +12,7 @@ let drawn = false;
 
 export function tell(text: string): void {
   clearProgress();
-  process.stderr.write(`${withoutPasswords(text).split('\n').map(printable).join('\n')}\n`);
+  process.stderr.write(`${withoutPasswords(inFlags(text)).split('\n').map(printable).join('\n')}\n`);
 }
 
 export function clearProgress(): void {

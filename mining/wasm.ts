@@ -23,7 +23,7 @@ let compiled: object | undefined;
 
 export class ArenaFull extends RangeError {
   constructor() {
-    super('the working memory is used up. Raise --memory, or lower --workers');
+    super('the working memory is used up. Raise `memory`, or lower `workers`');
   }
 }
 

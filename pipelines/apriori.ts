@@ -35,7 +35,7 @@ import { guardSize, type Mining } from './steps/mine.js';
 import { undominated } from './steps/undominated.js';
 
 const REMEDY =
-  'Apriori has to list them all. Cap the length with --max-length, or use --algorithm auto with --closed, --maximal or --count.';
+  "Apriori has to list them all. Cap the length with `maxLength`, or use `algorithm: 'auto'` with `closed`, `maximal` or `count`.";
 
 /** What the driver needs to know of a level, to plan the next. */
 interface Level {

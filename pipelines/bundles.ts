@@ -88,7 +88,7 @@ export function findBundles(text: Dataset<MinerInput>, options: BundleOptions & 
     }),
   ).map(([only]) => only);
   const vocabulary = broadcast(everyItem.apply(keepFrequent(terms, undefined, options)), {
-    tooLarge: 'Set --min-count, or raise --memory.',
+    tooLarge: 'Set `minCount`, or raise `memory`.',
   }).map((items) => rankItems(items, { minCount }, undefined));
   const corpus = { vocabulary, baskets: encoded.apply(toIds(vocabulary)) };
   const start = broadcast(
@@ -147,9 +147,9 @@ function toBundle({ ids, count, extra, lift, logP }: IdBundle, { names, baskets 
 function checkBundleOptions(options: BundleOptions & { top: number; maxLength: number }): void {
   const { top, by, maxLength, significant } = options;
   checkOptions(options);
-  requireChoice('--by', by, BUNDLE_RANKINGS);
-  requireShare('--significant', significant);
+  requireChoice('`by`', by, BUNDLE_RANKINGS);
+  requireShare('`significant`', significant);
   if (maxLength < 2 || maxLength > LONGEST_BUNDLE)
-    throw new UsageError(`--max-length must be from 2 to ${LONGEST_BUNDLE} for bundles, not ${maxLength}.`);
-  if (top > MOST_BUNDLES) throw new UsageError(`--top can be at most ${MOST_BUNDLES} for bundles.`);
+    throw new UsageError(`\`maxLength\` must be from 2 to ${LONGEST_BUNDLE} for bundles, not ${maxLength}.`);
+  if (top > MOST_BUNDLES) throw new UsageError(`\`top\` can be at most ${MOST_BUNDLES} for bundles.`);
 }

@@ -112,10 +112,10 @@ const evaluations = pipeline(import.meta.url, 'evaluate', (baskets: Dataset<Bask
     for (const minConfidence of confidences)
       checkTrainOptions({ ...options, method: 'rule', minSupport, minConfidence });
   if (!(testShare > 0 && testShare < 1))
-    throw new UsageError(`--test-share must be above 0 and below 1, not ${testShare}.`);
-  requireInteger('--seed', seed, 0);
-  requireChoice('--method', options.method, METHODS);
-  requireChoice('--split', options.split, ['random', 'time']);
+    throw new UsageError(`\`testShare\` must be above 0 and below 1, not ${testShare}.`);
+  requireInteger('`seed`', seed, 0);
+  requireChoice('`method`', options.method, METHODS);
+  requireChoice('`split`', options.split, ['random', 'time']);
 
   const { training, tests } = holdOut(baskets, { by: options.split ?? 'random', testShare, seed });
   const text = minerInput(training);
@@ -223,7 +223,7 @@ function rowsOf(
 ): AnyEvaluation[] {
   if (scores.length === 0 || catalogue === 0) {
     const lack = catalogue === 0 ? 'no basket is left to train on' : 'no held-out basket has two items';
-    throw new BasketflowError(`${lack}, so there is nothing to measure. Use more baskets, or another --test-share.`);
+    throw new BasketflowError(`${lack}, so there is nothing to measure. Use more baskets, or another \`testShare\`.`);
   }
   const [scoreOf, sizeOf] = [new Map(scores), new Map(sizes)];
   const rows = settings.map((setting, index): AnyEvaluation => {

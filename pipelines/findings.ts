@@ -40,7 +40,7 @@ export const findings = pipeline(
     return oneRecord(
       'report',
       [
-        broadcast(shownRules(text, commonest, options), { tooLarge: 'Lower --top.' }),
+        broadcast(shownRules(text, commonest, options), { tooLarge: 'Lower `top`.' }),
         broadcast(summarise(text)),
         broadcast(valueColumn === undefined ? bundles : bundles.apply(withValues(baskets, valueColumn))),
         commonest.vocabulary,

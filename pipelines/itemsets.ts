@@ -137,10 +137,9 @@ interface Prepared {
 function prepare(input: Dataset<Basket>, options: ItemsetOptions, lists = true): Prepared {
   const { closed, maximal, top, topPerItem, minLength = 1, maxLength = UNLIMITED } = options;
   checkOptions(options);
-  requireInteger('--top-per-item', topPerItem, 1);
-  if (closed && maximal) refuseTogether('--closed', '--maximal', 'every maximal set is closed, so choose one');
-  if (top && topPerItem)
-    refuseTogether('--top', '--top-per-item', 'one ranks all sets and the other those of each item');
+  requireInteger('`topPerItem`', topPerItem, 1);
+  if (closed && maximal) refuseTogether('`closed`', '`maximal`', 'every maximal set is closed, so choose one');
+  if (top && topPerItem) refuseTogether('`top`', '`topPerItem`', 'one ranks all sets and the other those of each item');
   const goal: Goal = {
     kind: closed ? 'closed' : maximal ? 'maximal' : 'all',
     minLength,

@@ -1,4 +1,4 @@
-/** The options that the mining pipelines share. Errors name an option by its flag. */
+/** The options that the mining pipelines share. */
 import type { InputOptions } from '../baskets/options.js';
 import { requireChoice, requireInteger, UsageError } from '../operators/index.js';
 
@@ -44,28 +44,28 @@ export function checkOptions(options: MiningOptions & LengthOptions & RuleThresh
   const { minSupport, minCount, minConfidence, minLift, minLength = 1, maxLength = UNLIMITED, algorithm } = options;
   if (minSupport !== undefined && !(isNumber(minSupport) && minSupport > 0 && minSupport <= 1)) {
     throw new UsageError(
-      `--min-support must be above 0 and at most 1, such as 0.01 or 1%, not ${minSupport}. ` +
-        'For a number of baskets, use --min-count.',
+      `\`minSupport\` must be above 0 and at most 1, such as 0.01 or 1%, not ${minSupport}. ` +
+        'For a number of baskets, use `minCount`.',
     );
   }
-  requireShare('--min-confidence', minConfidence);
+  requireShare('`minConfidence`', minConfidence);
   if (minLift !== undefined && !(isNumber(minLift) && minLift >= 0)) {
-    throw new UsageError(`--min-lift must be a number of at least 0, not ${minLift}.`);
+    throw new UsageError(`\`minLift\` must be a number of at least 0, not ${minLift}.`);
   }
-  requireInteger('--min-count', minCount, 1);
-  requireInteger('--min-length', minLength, 1);
-  requireInteger('--max-length', maxLength, 1);
-  requireInteger('--top', options.top, 1);
+  requireInteger('`minCount`', minCount, 1);
+  requireInteger('`minLength`', minLength, 1);
+  requireInteger('`maxLength`', maxLength, 1);
+  requireInteger('`top`', options.top, 1);
   if (minLength > maxLength)
-    throw new UsageError('--min-length is above --max-length, so nothing can match. Change one.');
-  requireChoice('--algorithm', algorithm, ALGORITHMS);
+    throw new UsageError('`minLength` is above `maxLength`, so nothing can match. Change one.');
+  requireChoice('`algorithm`', algorithm, ALGORITHMS);
 }
 
 const isNumber = (value: unknown): boolean => typeof value === 'number';
 
-export function requireShare(flag: string, value: number | undefined): void {
+export function requireShare(name: string, value: number | undefined): void {
   if (value !== undefined && !(isNumber(value) && value >= 0 && value <= 1)) {
-    throw new UsageError(`${flag} must be from 0 to 1, such as 0.5 or 50%, not ${value}.`);
+    throw new UsageError(`${name} must be from 0 to 1, such as 0.5 or 50%, not ${value}.`);
   }
 }
 

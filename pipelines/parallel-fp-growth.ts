@@ -38,7 +38,7 @@ export function frequentItems(text: Dataset<MinerInput>, options: MiningOptions 
   // Rank the frequent ones, and give every task the ranks.
   const { encoded, counts, survey } = countItems(text, options);
   const frequent = counts.apply(keepFrequent(survey, topItems, options));
-  const tooLarge = 'Raise --min-support or --min-count, or raise --memory.';
+  const tooLarge = 'Raise `minSupport` or `minCount`, or raise `memory`.';
   const vocabulary = broadcast(frequent, { tooLarge }).map((items) => rankItems(items, options, topItems));
   return { vocabulary, baskets: encoded.apply(toIds(vocabulary)) };
 }

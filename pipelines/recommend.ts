@@ -77,7 +77,7 @@ export function recommend(
   options: RecommendOptions = {},
 ): Dataset<Recommendation | BlendRecommendation> {
   if ([source, users].every((input) => [input].flat().includes('-'))) {
-    throw new UsageError('the baskets and --users cannot both come from standard input. Name a file for one of them.');
+    throw new UsageError('the baskets and `users` cannot both come from standard input. Name a file for one of them.');
   }
   return recommendations(
     basketsFrom(source, options),
@@ -111,7 +111,7 @@ export function trainingCorpus(baskets: Dataset<Basket>, options: TrainOptions):
 
 function queryOf(options: ServeOptions & InputOptions): Query {
   const { top = 1, exclude, only, fill } = options;
-  requireInteger('--top', top, 1);
+  requireInteger('`top`', top, 1);
   return {
     top,
     exclude: givenItems(exclude, options),
@@ -151,16 +151,16 @@ export function serve(
 
 export function checkTrainOptions(options: TrainOptions): void {
   checkOptions(options);
-  requireChoice('--method', options.method, METHODS);
+  requireChoice('`method`', options.method, METHODS);
   const { minConfidence, minLift, maxLength } = options;
   if (options.method === 'blend' && (minConfidence ?? minLift ?? maxLength) !== undefined)
     refuseTogether(
-      '--method blend',
-      '--min-confidence, --min-lift or --max-length',
+      "`method: 'blend'`",
+      '`minConfidence`, `minLift` or `maxLength`',
       'those choose rules, and a blend has none',
     );
   if (options.maxLength === 1)
-    throw new UsageError('--max-length counts both sides of a rule, so it must be at least 2.');
+    throw new UsageError('`maxLength` counts both sides of a rule, so it must be at least 2.');
 }
 
 /** Only the options that shape the rules, whatever else the object holds. */

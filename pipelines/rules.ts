@@ -1,3 +1,4 @@
+import { advice } from '../baskets/account/advice.js';
 import type { Basket } from '../baskets/basket.js';
 import { givenItems } from '../baskets/clean/item-names.js';
 import type { MinerInput } from '../baskets/group/numbered-baskets.js';
@@ -173,21 +174,22 @@ export function checkRuleOptions(options: RuleOptions): void {
   const [antecedent, consequent] = [options.antecedent, options.consequent].map((items) => givenItems(items, options));
   const { maxConsequent = 1, maxLength = Infinity, by, top, sort } = options;
   checkOptions(options);
-  requireInteger('--max-consequent', maxConsequent, 1);
-  requireShare('--significant', options.significant);
-  requireChoice('--measures', options.measures, ['basic', 'all']);
-  requireChoice('--by', by, Object.keys(MEASURES));
-  if (by && !top && !sort) throw new UsageError('--by only says what to rank by. Add --top N or --sort.');
+  requireInteger('`maxConsequent`', maxConsequent, 1);
+  requireShare('`significant`', options.significant);
+  requireChoice('`measures`', options.measures, ['basic', 'all']);
+  requireChoice('`by`', by, Object.keys(MEASURES));
+  if (by && !top && !sort) throw new UsageError('`by` only says what to rank by. Add `top` N or `sort: true`.');
   const least = Math.max(1, antecedent.length) + Math.max(1, consequent.length);
   if (maxLength < least)
-    throw new UsageError(`--max-length counts both sides of a rule, so it must be at least ${least}.`);
+    throw new UsageError(`\`maxLength\` counts both sides of a rule, so it must be at least ${least}.`);
   if (consequent.length > maxConsequent) {
     throw new UsageError(
-      `a consequent must hold every --consequent item, so add --max-consequent ${consequent.length}.`,
+      `a consequent must hold every \`consequent\` item, so add ${advice('maxConsequent', consequent.length)}.`,
     );
   }
   const shared = antecedent.find((item) => consequent.includes(item));
-  if (shared) refuseTogether(`--antecedent ${shared}`, `--consequent ${shared}`, 'no item is on both sides of a rule');
+  if (shared)
+    refuseTogether(advice('antecedent', shared), advice('consequent', shared), 'no item is on both sides of a rule');
 }
 
 function compareRanked([first, a]: Ranked, [second, b]: Ranked): number {

@@ -15,14 +15,14 @@ const MOST_PARTITIONS = 10_000;
 
 export async function* run({ roots, recipe }: Work, options: RunOptions): AsyncGenerator<Delivery> {
   const { runner = 'local', workers, partitions } = options;
-  requireChoice('--runner', runner, ['direct', 'local', 'spark']);
+  requireChoice('`runner`', runner, ['direct', 'local', 'spark']);
   if (runner !== 'spark' && (options.master ?? options.conf) !== undefined) {
-    throw new UsageError('--master and --conf are settings for Spark. Add --runner spark.');
+    throw new UsageError("`master` and `conf` are settings for Spark. Add `runner: 'spark'`.");
   }
-  requireInteger('--workers', workers, 1);
-  requireInteger('--partitions', partitions, 1);
+  requireInteger('`workers`', workers, 1);
+  requireInteger('`partitions`', partitions, 1);
   if (partitions && partitions > MOST_PARTITIONS)
-    throw new UsageError(`--partitions can be at most ${MOST_PARTITIONS}.`);
+    throw new UsageError(`\`partitions\` can be at most ${MOST_PARTITIONS}.`);
   if (!recipe && runner !== 'direct' && (options.runner ?? workers) !== undefined) {
     throw new UsageError(
       'workers cannot build this dataset. Make all of it inside one pipeline(import.meta.url, name, build) whose ' +
@@ -51,7 +51,7 @@ export async function* run({ roots, recipe }: Work, options: RunOptions): AsyncG
   }
   if (recipe && budget.workers < wanted && wanted > 1 && (isAsked || budget.workers === 0)) {
     const where = budget.workers > 0 ? `on ${budget.workers} workers` : 'in one process';
-    tell(options, `the job runs ${where}, since --memory has no room for ${wanted} workers.`, isAsked);
+    tell(options, `the job runs ${where}, since \`memory\` has no room for ${wanted} workers.`, isAsked);
   }
   yield* new SlotJob(executor, driver, placer, options).results();
 }

@@ -2,7 +2,7 @@
 import { counted, printable } from '../../operators/io/line-format.js';
 import type { Filter } from '../clean/filter.js';
 import type { Cleaning } from '../clean/item-names.js';
-import { columnAdvice, type Layout } from '../layout.js';
+import { referenceTo, type Layout } from '../layout.js';
 import { advice } from './advice.js';
 import { CAUSES, type Totals } from './tally.js';
 import type { Sighting } from './watcher.js';
@@ -15,7 +15,7 @@ const TELLING_KEYS = 0.03;
 export function rowsAccount(name: string, layouts: readonly Layout[], totals: Totals, asUsers: boolean): string[] {
   const filters = [...new Map(layouts.flatMap(({ where }) => where.map((each) => [each.text, each]))).values()];
   const skipped = [
-    ...filters.map(({ text }) => [totals.count('filter failed', text), `by ${advice('--where', text)}`] as const),
+    ...filters.map(({ text }) => [totals.count('filter failed', text), `by ${advice('where', text)}`] as const),
     ...Object.entries(CAUSES).map(([cause, words]) => [totals.count(cause as keyof typeof CAUSES), words] as const),
   ].filter(([rows]) => rows > 0);
   const lost = skipped.reduce((sum, [rows]) => sum + rows, 0);
@@ -47,10 +47,12 @@ export function cleaningAccount({ lookup, dropped }: Cleaning, totals: Totals): 
   const found = new Set(totals.notes('dropped item'));
   const lines = dropped
     .filter((item) => !found.has(item))
-    .map((item) => warning(`${advice('--drop-item', item)} dropped nothing. Check its spelling, or add --fold-case.`));
+    .map((item) =>
+      warning(`${advice('dropItem', item)} dropped nothing. Check its spelling, or add \`foldCase: true\`.`),
+    );
   if (!lookup || unlisted.length === 0) return lines;
-  const text = `--lookup has no entry for ${many}, left as read: ${quoted(unlisted, 3)}.`;
-  return [totals.count('listed') > 0 ? text : warning(`${text} It renamed none: check --lookup-key.`), ...lines];
+  const text = `\`lookup\` has no entry for ${many}, left as read: ${quoted(unlisted, 3)}.`;
+  return [totals.count('listed') > 0 ? text : warning(`${text} It renamed none: check \`lookupKey\`.`), ...lines];
 }
 
 export function warning(text: string): string {
@@ -63,38 +65,38 @@ function quoted(texts: readonly string[], most: number): string {
 }
 
 function filterWarning({ text, name }: Filter, layout: Layout, totals: Totals): string | undefined {
-  const flag = advice('--where', text);
+  const test = advice('where', text);
   const own = (kind: 'filter saw' | 'filter nearly'): string[] =>
     totals.notes(kind).flatMap((note) => (note.startsWith(`${text}\n`) ? note.slice(text.length + 1) : []));
   const [nearly, seen] = [own('filter nearly'), own('filter saw')];
   const keptNothing = totals.count('filter passed', text) === 0 && totals.count('filter failed', text) > 0;
   if (nearly.length > 0) {
     const fault = keptNothing ? 'kept no row' : 'takes its values letter for letter';
-    return `${flag} ${fault}: "${name}" holds ${quoted(nearly, 3)}. Spell it so in --where.`;
+    return `${test} ${fault}: "${name}" holds ${quoted(nearly, 3)}. Spell it so in \`where\`.`;
   }
-  if (keptNothing) return `${flag} kept no row. "${name}" holds ${seen.length > 0 ? quoted(seen, 6) : 'nothing'}.`;
+  if (keptNothing) return `${test} kept no row. "${name}" holds ${seen.length > 0 ? quoted(seen, 6) : 'nothing'}.`;
   const empty = totals.count('filter failed empty', text);
   if (empty === 0 || layout.kind !== 'events' || layout.fillDown !== undefined) return undefined;
-  return `${flag} left out ${counted(empty, 'row')} for an empty cell. If "${name}" stands only on a basket's first row, add --fill-down.`;
+  return `${test} left out ${counted(empty, 'row')} for an empty cell. If "${name}" stands only on a basket's first row, add \`fillDown: true\`.`;
 }
 
 function reusedKeys(layout: Layout, totals: Totals): string[] {
-  const columns = new Map<string, { name: string; values: Map<string, string[]> }>();
+  const columns = new Map<Sighting[1], { name: string; values: Map<string, string[]> }>();
   for (const note of totals.notes('scope')) {
-    const [name, flag, key, value] = JSON.parse(note) as Sighting;
-    const { values } = columns.get(flag) ?? { values: new Map<string, string[]>() };
-    columns.set(flag, { name, values: values.set(key, [...(values.get(key) ?? []).slice(0, 1), value]) });
+    const [name, reference, key, value] = JSON.parse(note) as Sighting;
+    const { values } = columns.get(reference) ?? { values: new Map<string, string[]>() };
+    columns.set(reference, { name, values: values.set(key, [...(values.get(key) ?? []).slice(0, 1), value]) });
   }
-  const reused = [...columns].flatMap(([flag, { name, values }]) => {
+  const reused = [...columns].flatMap(([reference, { name, values }]) => {
     const clashes = [...values].filter(([, seen]) => seen.length > 1);
-    return clashes.length > TELLING_KEYS * values.size ? { flag, name, example: clashes[0] } : [];
+    return clashes.length > TELLING_KEYS * values.size ? { reference, name, example: clashes[0] } : [];
   });
   if (reused.length === 0) return [];
   const { name, example } = reused[0];
-  const keys = layout.keys.map((column) => columnAdvice('--basket-column', layout, column));
+  const keys = layout.keys.map((column) => referenceTo(layout, column));
   return [
     `the key ${quoted([example[0]], 1)} has several values of "${name}" (${quoted(example[1], 2)}), and its rows make one ` +
-      `basket. If keys are used again, use ${[...keys, ...reused.map(({ flag }) => flag)].join(' ')}.`,
+      `basket. If keys are used again, use ${advice('basketColumn', [...keys, ...reused.map(({ reference }) => reference)])}.`,
   ];
 }
 
@@ -105,12 +107,12 @@ function shortBaskets(layout: Layout, totals: Totals): string[] {
   const mayBeUnfilled = layout.fillDown === undefined && keyless > 0 && keyless > baskets / 10;
   if (short === 0 || short < 0.9 * baskets || (baskets < TELLING_BASKETS && !mayBeUnfilled)) return [];
   const remedy = mayBeUnfilled
-    ? "If the key stands only on a basket's first row, add --fill-down"
+    ? "If the key stands only on a basket's first row, add `fillDown: true`"
     : layout.kind === 'marks'
-      ? 'Check --layout'
+      ? 'Check `layout`'
       : layout.item === undefined
-        ? 'Check --separator'
-        : `${layout.time ? 'Widen --window' : 'Check --basket-column'}, or set --list-separator if a cell holds several items`;
+        ? 'Check `separator`'
+        : `${layout.time ? 'Widen `window`' : 'Check `basketColumn`'}, or set \`listSeparator\` if a cell holds several items`;
   return [`${oneItemWarning(short, baskets)} ${remedy}.`];
 }
 
@@ -122,10 +124,13 @@ function damagedItems(totals: Totals): string[] {
   return [
     ...totals
       .notes('no value')
-      .map((item) => `"${item}" counts as an item. If it stands for no value, add ${advice('--drop-item', item)}.`),
+      .map((item) => `"${item}" counts as an item. If it stands for no value, add ${advice('dropItem', item)}.`),
     ...totals
       .notes('point zero')
       .slice(0, 1)
-      .map((text) => `"${text}" and "${text.slice(0, -2)}" count as different. If they are one, add --whole-numbers.`),
+      .map(
+        (text) =>
+          `"${text}" and "${text.slice(0, -2)}" count as different. If they are one, add \`wholeNumbers: true\`.`,
+      ),
   ];
 }

@@ -1,8 +1,4 @@
-/** Flags in messages, written so that they can be pasted into a command. */
-
-/** Double quotes suit every shell. Where a Unix shell would still act on the text, it gets single ones. */
-export function advice(flag: string, value: string | number): string {
-  const text = String(value);
-  if (/^[\p{L}\p{N}_][\p{L}\p{N}_.,:/=+-]*$/u.test(text)) return `${flag} ${text}`;
-  return `${flag} ${/[$`"\\!]/.test(text) ? `'${text.replaceAll("'", "'\\''")}'` : `"${text}"`}`;
+/** An option with its value, as a message names it. The command turns it into a flag. */
+export function advice(option: string, value: string | number | readonly (string | number)[]): string {
+  return `\`${option}: ${JSON.stringify(Array.isArray(value) && value.length === 1 ? value[0] : value)}\``;
 }

@@ -9,7 +9,7 @@ const SKIPPED_ROWS = 'rows skipped';
 export const CAUSES = {
   'no key': 'with no basket key',
   'no item': 'with no item',
-  dropped: 'by --drop-item',
+  dropped: 'by `dropItem`',
   totals: 'of totals',
 };
 

@@ -6,7 +6,7 @@
 import { looseText } from '../cells.js';
 import { Texts } from '../columns/texts.js';
 import { cellAt, cellsByRow, type ColumnBatch, type ColumnCells } from '../formats/rows.js';
-import { columnAdvice, nameOf, type Layout } from '../layout.js';
+import { nameOf, referenceTo, type Layout } from '../layout.js';
 import { readingsOf } from '../numbers.js';
 import { advice } from './advice.js';
 import type { Tally } from './tally.js';
@@ -18,8 +18,8 @@ const LEAST_ROWS = 20_000;
 const FIRST_KEYS = 300;
 const SAMPLING = 64;
 
-/** That a key had a value in a column. `flags` would put the key's columns and that one together. */
-export type Sighting = [name: string, flag: string, key: string, value: string];
+/** A value that a key had in a column. */
+export type Sighting = [name: string, reference: string | number, key: string, value: string];
 
 export class Watcher {
   /** How many more rows it wants to see. */
@@ -58,12 +58,7 @@ export class Watcher {
         last[index] = text;
         const column = columns[index];
         const value = index < watched.days.length ? dayOf(text) : text;
-        const sighting: Sighting = [
-          nameOf(layout, column),
-          columnAdvice('--basket-column', layout, column),
-          key,
-          value,
-        ];
+        const sighting: Sighting = [nameOf(layout, column), referenceTo(layout, column), key, value];
         this.tally.note('scope', JSON.stringify(sighting));
       }
     }
@@ -86,7 +81,7 @@ export class Watcher {
     this.tally.note(
       'negative',
       `"${name}" is ${textAt(row)} at ${batch.place(row)}, and such returns count as sales. ` +
-        `Leave them out with ${advice('--where', `${name}>0`)}.`,
+        `Leave them out with ${advice('where', `${name}>0`)}.`,
     );
   }
 }

@@ -25,6 +25,6 @@ export function isRounded(text: string): boolean {
 export function rounded(what: 'key' | 'item', text: string): BadCell {
   return new BadCell(
     `the ${what} "${text}" is a long number that a spreadsheet has rounded, so different ${what}s would count as one. ` +
-      `Export the data again with that column as text, or choose another with --${what === 'key' ? 'basket' : what}-column.`,
+      `Export the data again with that column as text, or choose another with \`${what === 'key' ? 'basket' : what}Column\`.`,
   );
 }

@@ -40,7 +40,7 @@ export function splitTest(
   const split = splits.findLast(({ name }) => known.has(name.toLowerCase())) ?? splits.at(0);
   if (split) return split;
   throw new UsageError(
-    `--where must be a test such as Status=paid,sent or 'Quantity>0', not "${test}". In a shell, < and > need quotes.`,
+    `\`where\` must be a test such as Status=paid,sent or 'Quantity>0', not "${test}". In a shell, < and > need quotes.`,
   );
 }
 
@@ -59,8 +59,8 @@ export function passes(filter: Filter, cell: unknown): boolean {
   if (verdicts.size === 1) return verdicts.has(true);
   throw new BadCell(
     verdicts.size > 1
-      ? `"${text}" in the column "${name}" may be ${readings.join(' or ')}. Add --decimal-mark point or --decimal-mark comma.`
-      : `"${text}" in the column "${name}" is not a ${times ? 'time' : 'number'}. Repair it${times ? ', check --date-order' : ''}, ` +
-          `or leave such rows out with ${advice('--where', `${name}!=${listElement(text)}`)}.`,
+      ? `"${text}" in the column "${name}" may be ${readings.join(' or ')}. Add \`decimalMark: 'point'\` or \`decimalMark: 'comma'\`.`
+      : `"${text}" in the column "${name}" is not a ${times ? 'time' : 'number'}. Repair it${times ? ', check `dateOrder`' : ''}, ` +
+          `or leave such rows out with ${advice('where', `${name}!=${listElement(text)}`)}.`,
   );
 }

@@ -21,16 +21,16 @@ export async function readCleaning(options: InputOptions, job: SniffingJob): Pro
   try {
     return { ...cleaning, lookup: await readLookup(lookup, options, job) };
   } catch (error) {
-    if (error instanceof BasketflowError) error.message = `--lookup: ${inLookupTerms(error.message)}`;
+    if (error instanceof BasketflowError) error.message = `\`lookup\`: ${inLookupTerms(error.message)}`;
     throw error;
   }
 }
 
-/** The table has two flags of its own. Advice to use any other would not reach it. */
+/** Only `lookupKey` and `lookupValue` apply to this table, so advice to set any other option is dropped. */
 function inLookupTerms(message: string): string {
-  const own = message.replaceAll('--basket-column', '--lookup-key').replaceAll('--item-column', '--lookup-value');
+  const own = message.replaceAll('`basketColumn`', '`lookupKey`').replaceAll('`itemColumn`', '`lookupValue`');
   const sentences = own.split(/(?<=\.) (?=[A-Z])/);
-  const kept = sentences.filter((text, index) => index === 0 || !/ --(?!lookup-|memory)/.test(text));
+  const kept = sentences.filter((text, index) => index === 0 || !/ `(?!lookup|memory)/.test(text));
   return [...kept, ...(kept.length < sentences.length ? ['Save the table as CSV in UTF-8, with a header.'] : [])].join(
     ' ',
   );
@@ -82,7 +82,7 @@ class LookupTable {
   add(row: readonly unknown[], keyColumn: number, valueColumn: number, place: () => string): void {
     if (this.mustBePairs && row.length > 2)
       throw new UsageError(
-        `${this.path} has ${row.length} columns. Name the two to use with --lookup-key and --lookup-value.`,
+        `${this.path} has ${row.length} columns. Name the two to use with \`lookupKey\` and \`lookupValue\`.`,
       );
     const [key, name] = [withoutPointZero(cellText(row[keyColumn])), cellText(row[valueColumn])];
     const earlier = this.names.get(key);
@@ -90,7 +90,7 @@ class LookupTable {
     if (earlier !== undefined) {
       throw new BasketflowError(
         printable(
-          `${place()}: "${key}" is "${name}" here, and "${earlier}" above. Keep one of the two, or check --lookup-key.`,
+          `${place()}: "${key}" is "${name}" here, and "${earlier}" above. Keep one of the two, or check \`lookupKey\`.`,
         ),
       );
     }
@@ -98,7 +98,7 @@ class LookupTable {
     this.#bytes += ENTRY_BYTES + 2 * (key.length + name.length);
     if (this.#bytes > this.limit)
       throw new BasketflowError(
-        `${this.path} takes more than ${megabytes(this.limit)}, and each task holds all of it. Raise --memory.`,
+        `${this.path} takes more than ${megabytes(this.limit)}, and each task holds all of it. Raise \`memory\`.`,
       );
   }
 }

@@ -31,7 +31,7 @@ export function parseHeader(head: string, name: string): { attributes: Attribute
   const end = lines.findIndex((line) => DATA_LINE.test(line));
   if (end < 0)
     throw new BasketflowError(
-      `${name} has no @data line, so it is cut short or not ARFF. Check the file, or set --from.`,
+      `${name} has no @data line, so it is cut short or not ARFF. Check the file, or set \`from\`.`,
     );
   const attributes = lines.slice(0, end).flatMap((line) => {
     const [, label, values] = ATTRIBUTE.exec(line) ?? [];

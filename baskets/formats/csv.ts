@@ -72,9 +72,9 @@ export class CsvReader {
     const [line] = linesOf({ bytes: record.bytes.subarray(0, 2 ** 16) });
     const remedy = line.includes(ESCAPED_QUOTE)
       ? this.dialect.quoting === 'quote'
-        ? 'If a backslash comes before each quote inside a field, as Spark writes it, add --escape backslash'
-        : 'If backslashes are only text, add --escape quote'
-      : 'Repair the line, or use --from lines to take quotes as text';
+        ? "If a backslash comes before each quote inside a field, as Spark writes it, add `escape: 'backslash'`"
+        : "If backslashes are only text, add `escape: 'quote'`"
+      : "Repair the line, or use `from: 'lines'` to take quotes as text";
     return new BasketflowError(`${placeOf(record, 0)}: a quoted field ${fault}. ${remedy}.`);
   }
 }

@@ -24,7 +24,7 @@ export async function encodingNamed(label: string, head: Buffer): Promise<string
   const { default: iconv } = await import('iconv-lite');
   if (iconv.encodingExists(label) && !/^(utf|ucs|base64|hex)/.test(plain)) return label;
   throw new UsageError(
-    `--encoding "${String(label)}" is not known. Use a name such as utf-8, utf-16, windows-1252 or gbk.`,
+    `\`encoding\` "${String(label)}" is not known. Use a name such as utf-8, utf-16, windows-1252 or gbk.`,
   );
 }
 
@@ -50,7 +50,7 @@ export function utf16Of(head: Buffer): string | undefined {
 
 export function notText(place: string): BasketflowError {
   return new BasketflowError(
-    `${place}: this is binary data, not text. Check the file, or say what it is with --from or --encoding.`,
+    `${place}: this is binary data, not text. Check the file, or say what it is with \`from\` or \`encoding\`.`,
   );
 }
 
@@ -88,7 +88,7 @@ export async function* utf8Chunks(
       const sample = file.kind === 'plain' ? firstBeyondAscii(file) : bytes;
       encoding = await guessEncoding(sample, () => placeOf(chunk, firstInvalidUtf8(bytes)));
       if (encoding !== UTF8)
-        context.notice(`${file.name} is not UTF-8, and was read as ${encoding}. --encoding overrides that.`);
+        context.notice(`${file.name} is not UTF-8, and was read as ${encoding}. \`encoding\` overrides that.`);
     }
     const recoded = encoding === UTF8 ? bytes : Buffer.from(await decode(bytes, encoding));
     const fault = encoding !== UTF8 ? recoded.indexOf('\ufffd') : isUtf8(bytes) ? -1 : firstInvalidUtf8(bytes);
@@ -99,7 +99,7 @@ export async function* utf8Chunks(
 
 export function wrongEncoding(place: string, encoding: string): BasketflowError {
   return new BasketflowError(
-    `${place}: the text is not valid ${encoding}. Name its encoding with --encoding, or repair the file.`,
+    `${place}: the text is not valid ${encoding}. Name its encoding with \`encoding\`, or repair the file.`,
   );
 }
 

@@ -5,6 +5,7 @@
 import { isUtf8 } from 'node:buffer';
 import { BasketflowError, UsageError } from '../../operators/core/errors.js';
 import { printable } from '../../operators/io/line-format.js';
+import { advice } from '../account/advice.js';
 
 export const UTF8 = 'UTF-8';
 const WESTERN = 'Windows-1252';
@@ -59,7 +60,7 @@ export async function guessEncoding(bytes: Buffer, place: () => string): Promise
   const [best, rival] = readings;
   if (!best) {
     throw new BasketflowError(
-      `${place()}: the text is not UTF-8, and its encoding cannot be told. Name it with --encoding, such as windows-1251 ` +
+      `${place()}: the text is not UTF-8, and its encoding cannot be told. Name it with \`encoding\`, such as windows-1251 ` +
         'or shift_jis. If it should be UTF-8, the file is damaged.',
     );
   }
@@ -76,7 +77,7 @@ export async function guessEncoding(bytes: Buffer, place: () => string): Promise
   const telling = lines[0].findIndex((line, index) => line !== lines[1][index]);
   const choices = shown.map(
     ({ name }, index) =>
-      `--encoding ${name.toLowerCase()} for "${printable(lines[index][telling].trim().slice(0, 40))}"`,
+      `${advice('encoding', name.toLowerCase())} for "${printable(lines[index][telling].trim().slice(0, 40))}"`,
   );
   throw new UsageError(`${place()}: the text is not UTF-8, and fits several encodings. Add ${choices.join(', or ')}.`);
 }

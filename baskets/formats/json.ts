@@ -34,7 +34,7 @@ export class JsonRows {
         return line.trim() === '' ? BLANK_ROW : parseJson(line);
       } catch (cause) {
         throw new BasketflowError(
-          `${place(row)}: this is not JSON (${messageOf(cause)}). Repair the line, or set --from.`,
+          `${place(row)}: this is not JSON (${messageOf(cause)}). Repair the line, or set \`from\`.`,
           { cause },
         );
       }

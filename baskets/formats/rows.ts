@@ -76,13 +76,13 @@ export const BLANK_ROW: readonly unknown[] = [''];
 export function damaged(file: InputFile, format: string, cause: unknown): BasketflowError {
   if (cause instanceof BasketflowError) return cause;
   return new BasketflowError(
-    `${file.name} is damaged, cut short or not ${format} (${messageOf(cause)}). Fetch or save it again, or set --from.`,
+    `${file.name} is damaged, cut short or not ${format} (${messageOf(cause)}). Fetch or save it again, or set \`from\`.`,
     { cause },
   );
 }
 
 export function tooLarge(file: InputFile, what: string, limit: number, instead: string): BasketflowError {
   return new BasketflowError(
-    `${file.name}: ${what} is read whole, and is larger than the limit of ${megabytes(limit)}. ${instead}, or raise --memory.`,
+    `${file.name}: ${what} is read whole, and is larger than the limit of ${megabytes(limit)}. ${instead}, or raise \`memory\`.`,
   );
 }

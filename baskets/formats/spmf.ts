@@ -41,7 +41,7 @@ export function spmfRows(chunk: Chunk, names: Map<string, string>): RowBatch {
     return (line.replace(/[:|].*/, '').match(/\S+/g) ?? []).map((word) => {
       if (/^\d+$/.test(word)) return names.get(word) ?? word;
       throw new BasketflowError(
-        `${place(row)}: "${word}" is not an item number. Only SPMF's transaction format is read: check --from.`,
+        `${place(row)}: "${word}" is not an item number. Only SPMF's transaction format is read: check \`from\`.`,
       );
     });
   });

@@ -129,7 +129,7 @@ export class RowReader {
     const marked = yesOrNo(text) ?? (isNumeric(text) ? Number(text.replace(',', '.')) > 0 : undefined);
     if (marked === undefined) {
       throw new BadCell(
-        `"${text}" in the column "${name}" is not a yes or a no. Leave the column out with --drop-column, or set --layout.`,
+        `"${text}" in the column "${name}" is not a yes or a no. Leave the column out with \`dropColumn\`, or set \`layout\`.`,
       );
     }
     if (marked) this.#add(name);

@@ -25,7 +25,7 @@ function requireWidth(row: readonly unknown[], width: number, exactly: boolean):
     return;
   const cause = row.length < width ? 'The file may be cut short' : 'A cell that holds the separator needs quotes';
   throw new BadCell(
-    `the row has ${row.length} cells for ${width} columns. ${cause}: repair the line, or check --separator and --layout.`,
+    `the row has ${row.length} cells for ${width} columns. ${cause}: repair the line, or check \`separator\` and \`layout\`.`,
   );
 }
 
@@ -42,10 +42,10 @@ export function itemsIn(cell: unknown, { list, item, quantities }: Layout): stri
 export function badTime(cell: unknown): BadCell {
   if (looseText(cell) === '')
     return new BadCell(
-      "the time is empty. If it stands only on a basket's first row, add --fill-down. Else repair the line.",
+      "the time is empty. If it stands only on a basket's first row, add `fillDown: true`. Else repair the line.",
     );
   return new BadCell(
-    `"${looseText(cell)}" is not a time that can be read. Write it as 2024-12-31 23:59, or check --time-column and --date-order.`,
+    `"${looseText(cell)}" is not a time that can be read. Write it as 2024-12-31 23:59, or check \`timeColumn\` and \`dateOrder\`.`,
   );
 }
 

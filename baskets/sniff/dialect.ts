@@ -2,6 +2,7 @@
 import { BasketflowError, UsageError } from '../../operators/core/errors.js';
 import { asBuffer, type Chunk } from '../../operators/io/chunks.js';
 import { printable } from '../../operators/io/line-format.js';
+import { advice } from '../account/advice.js';
 import { isBracketed, isNumeric, splitWords } from '../cells.js';
 import { folderColumns } from '../clean/added-columns.js';
 import { splitTest } from '../clean/filter.js';
@@ -98,7 +99,7 @@ function rowsIfSound(head: Chunk, dialect: Dialect): string[][] | undefined {
 
 export function mixedSeparators(place: string): UsageError {
   return new UsageError(
-    `${place}: this line has a comma, but others separate their items by white space. Say which it is with --separator , or --separator space.`,
+    `${place}: this line has a comma, but others separate their items by white space. Say which it is with \`separator\` , or \`separator: 'space'\`.`,
   );
 }
 
@@ -142,14 +143,14 @@ export function findHeader(
     if (options.header || expectsNames) return found(filled[0]);
     if (options.layout === undefined && standsApart(filled.map((index) => cells[index]))) {
       throw new UsageError(
-        `${name}: the first row, "${shorten(cells[filled[0]])}", may be a header. Say so with --header, or else use --no-header.`,
+        `${name}: the first row, "${shorten(cells[filled[0]])}", may be a header. Say so with \`header: true\`, or else use \`header: false\`.`,
       );
     }
   }
   if (options.skipRows === undefined && isTitle(cells, filled)) {
     throw new UsageError(
       `${name}, line ${filled[0] + 1}: "${shorten(cells[filled[0]])}" looks like a title, not a basket. Pass over it with ` +
-        `--skip-rows ${filled[0] + 1}, or keep it with --skip-rows 0.`,
+        `${advice('skipRows', filled[0] + 1)}, or keep it with \`skipRows: 0\`.`,
     );
   }
   return { skip: 0, names: [] };

@@ -1,6 +1,7 @@
 /** How the cells of a column that a flag names are spelled: its times, and what a test of `--where` compares. */
 import { UsageError } from '../../operators/core/errors.js';
 import { printable } from '../../operators/io/line-format.js';
+import { advice } from '../account/advice.js';
 import { cellText, looseText, splitList } from '../cells.js';
 import type { Filter, splitTest } from '../clean/filter.js';
 import { decimalMarkOf, parseNumber } from '../numbers.js';
@@ -23,14 +24,14 @@ export function timeStyleOf({ file, cells }: Sampled, options: InputOptions, wid
   if (!order) {
     const example = cells.map(looseText).find((cell) => !dateOrderOf([cell])) ?? '';
     throw new UsageError(
-      `${file}: in a date such as "${printable(example)}", the day and the month are ambiguous. Add --date-order dmy or --date-order mdy.`,
+      `${file}: in a date such as "${printable(example)}", the day and the month are ambiguous. Add \`dateOrder: 'dmy'\` or \`dateOrder: 'mdy'\`.`,
     );
   }
   if (timeUnit) return { order, serial: timeUnit === 'days' };
   const serials = serialsIn(cells);
   if (serials.length > 0 && serials.every(Number.isInteger) && width < DAY) {
     throw new UsageError(
-      `${file}: a time such as ${serials[0]} may be a spreadsheet's date, or seconds. Add --time-unit days or --time-unit seconds.`,
+      `${file}: a time such as ${serials[0]} may be a spreadsheet's date, or seconds. Add \`timeUnit: 'days'\` or \`timeUnit: 'seconds'\`.`,
     );
   }
   return { order, serial: serials.length > 0 };
@@ -62,7 +63,9 @@ export function filterOf(
   // Among dates, a short number would be a year or a month to its writer, and seconds to the reader.
   if (!isTime(value) || (isBare && value.trim().length < 8)) {
     const wanted = holdsDates ? 'a time such as 2025-01-31' : 'a number such as 2.5, or a time such as 2025-01-31';
-    throw new UsageError(`--where ${text}: ${operator} needs ${wanted}, not "${value}". For texts, use = or !=.`);
+    throw new UsageError(
+      `${advice('where', text)}: ${operator} needs ${wanted}, not "${value}". For texts, use = or !=.`,
+    );
   }
   const times = timeStyleOf({ ...sampled, cells: [...sampled.cells, ...(isBare ? [] : [value])] }, options);
   return { ...base, operator, bound: parseTime(value, times), times };

@@ -55,13 +55,13 @@ export class FlaggedTable {
     }
     this.width = names.length > 0 ? names.length : widthOf(this.cells);
     for (const [name, value] of folders) if (!names.includes(name)) this.#add({ name }, () => value);
-    this.keys = [...new Set(listOf(options.basketColumn).map((column) => this.#find('--basket-column', column)))];
-    this.item = options.itemColumn === undefined ? undefined : this.#find('--item-column', options.itemColumn);
+    this.keys = [...new Set(listOf(options.basketColumn).map((column) => this.#find('`basketColumn`', column)))];
+    this.item = options.itemColumn === undefined ? undefined : this.#find('`itemColumn`', options.itemColumn);
     if (this.item !== undefined && this.keys.includes(this.item))
-      throw new UsageError('--item-column and --basket-column name the same column.');
+      throw new UsageError('`itemColumn` and `basketColumn` name the same column.');
     const where = this.#withoutFieldTests(listOf(options.where).map((test) => this.#filter(test)));
     const time = this.#time();
-    const dropped = listOf(options.dropColumn).map((column) => this.#find('--drop-column', column));
+    const dropped = listOf(options.dropColumn).map((column) => this.#find('`dropColumn`', column));
     const ignored = [...this.keys, ...dropped, ...where.map(({ column }) => column), ...(time ? [time.column] : [])];
     this.base = {
       ...PLAIN_LAYOUT,
@@ -121,7 +121,7 @@ export class FlaggedTable {
 
   #filter(test: string): Filter {
     const split = splitTest(test, this.table.names);
-    const column = this.#find('--where', split.name);
+    const column = this.#find('`where`', split.name);
     return filterOf(test, split, column, this.#sampled(column), this.options);
   }
 
@@ -141,7 +141,7 @@ export class FlaggedTable {
   #time(): Layout['time'] {
     const { timeColumn, window } = this.options;
     if (timeColumn === undefined || window === undefined) return undefined;
-    const [column, width] = [this.#find('--time-column', timeColumn), parseWidth(window)];
+    const [column, width] = [this.#find('`timeColumn`', timeColumn), parseWidth(window)];
     return { column, width, ...timeStyleOf(this.#sampled(column), this.options, width) };
   }
 

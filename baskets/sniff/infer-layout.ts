@@ -5,7 +5,7 @@
 import { advice } from '../account/advice.js';
 import { isBracketed, isNumeric, isTotalLabel, yesOrNo } from '../cells.js';
 import { withoutPointZero } from '../clean/damage.js';
-import { columnAdvice, type Layout } from '../layout.js';
+import { referenceTo, type Layout } from '../layout.js';
 import { separatorOf, type InputOptions } from '../options.js';
 import { namesBasket, namesItem, namesKey, namesList, namesRowLabels, shopNames } from './column-names.js';
 import { columnOf, isIdLike, isUnique, looksGrouped, shareOf } from './evidence.js';
@@ -30,7 +30,7 @@ class Inference extends FlaggedTable {
     const fields = item !== undefined && item >= 0 ? this.fieldsIn(item) : [];
     if (fields.length === 0) return;
     const likeliest = fields.find((field) => namesItem(field.slice(field.lastIndexOf('.') + 1))) ?? fields[0];
-    this.refuse('has objects in place of items', `Name the field to take, as in ${advice('--item-column', likeliest)}`);
+    this.refuse('has objects in place of items', `Name the field to take, as in ${advice('itemColumn', likeliest)}`);
   }
 
   layout(): Layout {
@@ -50,7 +50,7 @@ class Inference extends FlaggedTable {
         if (this.#holdsQuantities(others))
           this.refuse(
             'looks like a matrix of quantities',
-            'Use --layout onehot to count every amount above 0, or name its columns with --basket-column and --item-column',
+            "Use `layout: 'onehot'` to count every amount above 0, or name its columns with `basketColumn` and `itemColumn`",
           );
       }
       if (namesRowLabels(this.table.names[0] ?? '') && others.length < 2)
@@ -79,10 +79,13 @@ class Inference extends FlaggedTable {
     const isAmounts = front.every((column) => columnOf(this.cells, column).every(isNumeric));
     this.refuse(
       `looks like a one-hot matrix, but "${this.table.names[front[0]]}" holds more than yes and no`,
-      `Leave it out with ${front.map((column) => columnAdvice('--drop-column', this.base, column)).join(' ')}` +
+      `Leave it out with ${advice(
+        'dropColumn',
+        front.map((column) => referenceTo(this.base, column)),
+      )}` +
         (isAmounts
-          ? ', or count every amount above 0 with --layout onehot'
-          : ', or make each cell an item with --layout categorical'),
+          ? ", or count every amount above 0 with `layout: 'onehot'`"
+          : ", or make each cell an item with `layout: 'categorical'`"),
     );
   }
 
@@ -92,7 +95,10 @@ class Inference extends FlaggedTable {
     if (shareOf(items, isNumeric) > 0.5) {
       this.refuse(
         'starts each row with what looks like its number or its count of items',
-        `Leave that out with ${labels.map((column) => `--drop-column ${column + 1}`).join(' ')}, or keep it as an item with --layout basket`,
+        `Leave that out with ${advice(
+          'dropColumn',
+          labels.map((column) => column + 1),
+        )}, or keep it as an item with \`layout: 'basket'\``,
       );
     }
     const keys = labels.filter((column) => !countsItems(this.cells, column)).slice(-1);
@@ -122,7 +128,7 @@ class Inference extends FlaggedTable {
     ) {
       this.refuse(
         'looks like a one-hot matrix with no header',
-        'Add the names, or use --layout onehot to number the items, or --layout basket',
+        "Add the names, or use `layout: 'onehot'` to number the items, or `layout: 'basket'`",
       );
     }
     const laterSet = new Set(later.map(withoutPointZero));
@@ -144,13 +150,13 @@ class Inference extends FlaggedTable {
     if (isRectangular && ((keyed && namesFollow) || hasMeasures || looksGrouped(cells, free))) {
       this.refuse(
         'looks like a table with a row per item',
-        'Name its columns with --basket-column and --item-column, or use --layout basket if each row is a basket',
+        "Name its columns with `basketColumn` and `itemColumn`, or use `layout: 'basket'` if each row is a basket",
       );
     }
     if (keyed && namesFollow && cells.length >= 5 && leading.every(isNumeric) && !later.some(isNumeric)) {
       this.refuse(
         'starts each row with a number, and goes on with names',
-        `Leave the number out with --drop-column ${first + 1}, or keep it as an item with --layout basket`,
+        `Leave the number out with ${advice('dropColumn', first + 1)}, or keep it as an item with \`layout: 'basket'\``,
       );
     }
     return this.#row();
@@ -170,8 +176,8 @@ class Inference extends FlaggedTable {
     );
     if (doubtful === undefined) return layout;
     return this.refuse(
-      `has numbered columns of items, and whether "${names[doubtful]}" holds items too is not plain`,
-      `Leave it out with --drop-column ${doubtful + 1}, or keep it with --layout basket`,
+      `has numbered columns of items, and "${names[doubtful]}" may hold items too`,
+      `Leave it out with ${advice('dropColumn', doubtful + 1)}, or keep it with \`layout: 'basket'\``,
     );
   }
 
@@ -341,10 +347,10 @@ class Inference extends FlaggedTable {
       }
       if (this.options.layout === 'long') return [free[0]];
     }
-    const item = this.item === undefined ? ', and the items with --item-column' : '';
+    const item = this.item === undefined ? ', and the items with `itemColumn`' : '';
     return this.refuse(
-      'is a table, and which rows make a basket is not plain',
-      `Name the basket's key with --basket-column (repeat it for several columns)${item}. If each row is a basket, set --layout`,
+      'is a table, and its order ID column could not be identified',
+      `Name the basket's key with \`basketColumn\` (it takes several columns too)${item}. If each row is a basket, set \`layout\``,
     );
   }
 
@@ -363,8 +369,8 @@ class Inference extends FlaggedTable {
     )
       return item;
     return this.refuse(
-      'is a table, and which column holds the items is not plain',
-      'Name it with --item-column, and the basket with --basket-column',
+      'is a table, and its item column could not be identified',
+      'Name it with `itemColumn`, and the basket with `basketColumn`',
     );
   }
 }

@@ -37,7 +37,9 @@ export function inspect(table: FlaggedTable, layout: Layout): Layout {
     watched: layout.kind === 'events' ? watchedIn(table, layout) : undefined,
   };
   const warnings =
-    style && !quantities ? [`the items look like "${style}". If those numbers are quantities, add --quantities.`] : [];
+    style && !quantities
+      ? [`the items look like "${style}". If those numbers are quantities, add \`quantities: true\`.`]
+      : [];
   return { ...inspected, warnings: [...warnings, ...(isPlain(inspected) ? shortLines(lists) : [])] };
 }
 
@@ -46,7 +48,7 @@ export function shortLines(rows: Cells): string[] {
   const baskets = rows.filter((row) => row.length > 0);
   const short = baskets.filter((row) => row.length === 1).length;
   if (baskets.length < 20 || short < 0.95 * baskets.length) return [];
-  return [`in the first ${baskets.length} lines, ${oneItemWarning(short, baskets.length)} Check --separator.`];
+  return [`in the first ${baskets.length} lines, ${oneItemWarning(short, baskets.length)} Check \`separator\`.`];
 }
 
 function itemsOf(row: readonly unknown[], layout: Layout): string[] {
@@ -69,7 +71,7 @@ function requireFilled(table: FlaggedTable, layout: Layout): void {
   const refuse = (column: number, otherwise: string): never =>
     table.refuse(
       `has "${nameOf(layout, column) || column + 1}" only on the first row of each basket`,
-      `Give it to the rows below with --fill-down, or ${otherwise} with --no-fill-down`,
+      `Give it to the rows below with \`fillDown: true\`, or ${otherwise} with \`fillDown: false\``,
     );
   const keyless = rows.filter((row) => keys.some((column) => isEmpty(row, column)));
   if (keyless.length >= Math.max(2, 0.15 * rows.length) && keyless[0] !== rows[0] && table.isKeyOfRow(keys))

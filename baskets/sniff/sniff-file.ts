@@ -45,7 +45,7 @@ export async function sniffFile(file: InputFile, sniffing: Sniffing): Promise<Sn
     options.from ??
     (magic === 'PAR1' ? 'parquet' : magic === ZIP_MAGIC ? 'xlsx' : /^\.(parquet|xlsx)$/.exec(extension)?.[1]);
   if (options.sheet !== undefined && binary !== 'xlsx')
-    throw new UsageError(`--sheet is for xlsx workbooks, and ${file.name} is not one.`);
+    throw new UsageError(`\`sheet\` is for xlsx workbooks, and ${file.name} is not one.`);
   if (binary === 'parquet') return sniffParquet(file, sniffing);
   if (binary === 'xlsx') return (await import('./sniff-workbook.js')).sniffWorkbook(file, sniffing);
 

@@ -68,6 +68,6 @@ async function chooseSheet(archive: Archive, tabs: readonly Tab[], sniffing: Sni
   if (choices.length === 0) throw new BasketflowError(`${name} has no sheet of cells. Check the file.`);
   const fault = wanted === undefined ? 'has several sheets' : `has no sheet "${wanted}" of cells`;
   throw new UsageError(
-    `${name} ${fault}. Choose one with --sheet: ${choices.map((tab) => `"${tab.name}"`).join(', ')}.`,
+    `${name} ${fault}. Choose one with \`sheet\`: ${choices.map((tab) => `"${tab.name}"`).join(', ')}.`,
   );
 }

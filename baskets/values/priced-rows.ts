@@ -115,7 +115,7 @@ class Pricer {
 
   #valueOf(item: unknown, row: readonly unknown[], batch: ColumnBatch): number {
     if (Array.isArray(item) && item.length > 1)
-      throw new BadCell('the row holds several items, and --value-column needs a row per item. Leave the flag out.');
+      throw new BadCell('the row holds several items, and `valueColumn` needs a row per item. Leave the flag out.');
     return this.layout.values.reduce((product, column) => product * this.#amountOf(row[column], column, batch), 1);
   }
 
@@ -137,8 +137,8 @@ class Pricer {
     if (readings.length === 1 && Number.isFinite(readings[0])) return readings[0];
     throw new BadCell(
       readings.length > 1
-        ? `"${text}" in ${title} may be ${readings.join(' or ')}. Add --decimal-mark point or --decimal-mark comma.`
-        : `"${text}" in ${title} is not a number. Repair it, or check --value-column.`,
+        ? `"${text}" in ${title} may be ${readings.join(' or ')}. Add \`decimalMark: 'point'\` or \`decimalMark: 'comma'\`.`
+        : `"${text}" in ${title} is not a number. Repair it, or check \`valueColumn\`.`,
     );
   }
 }

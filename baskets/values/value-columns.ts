@@ -15,19 +15,19 @@ export function valueColumnsIn(layout: Layout, wanted: ValueColumns, file: strin
   const isRowPerItem = kind === 'events' && list === undefined;
   if (wanted === null) return isRowPerItem ? guess(names) : [];
   if (!isRowPerItem)
-    throw new UsageError(`--value-column needs a table with a row per item, and ${file} is none. Leave the flag out.`);
-  if (listOf(wanted).length === 0) throw new UsageError('--value-column names no column. Leave it out, or name one.');
+    throw new UsageError(`\`valueColumn\` needs a table with a row per item, and ${file} is none. Leave the flag out.`);
+  if (listOf(wanted).length === 0) throw new UsageError('`valueColumn` names no column. Leave it out, or name one.');
   return listOf(wanted).map((column) => {
     const text = String(column).trim();
     for (const fold of typeof column === 'string' ? [String, loosely] : []) {
       const matches = placesOf(names, (name) => fold(name) === fold(text));
       if (matches.length === 1) return matches[0];
       if (matches.length > 1)
-        throw new UsageError(`${file} has several columns named "${text}". Give --value-column a position instead.`);
+        throw new UsageError(`${file} has several columns named "${text}". Give \`valueColumn\` a position instead.`);
     }
     if (/^[1-9]\d*$/.test(text) && (names.length === 0 || Number(text) <= names.length)) return Number(text) - 1;
     const choices = names.length > 0 ? `one of ${printable(names.slice(0, SHOWN_COLUMNS).join(', '))}, or ` : '';
-    throw new UsageError(`${file} has no column "${text}". Give --value-column ${choices}a position from 1.`);
+    throw new UsageError(`${file} has no column "${text}". Give \`valueColumn\` ${choices}a position from 1.`);
   });
 }
 

@@ -88,7 +88,7 @@ export function withListsLoaded<T>(value: T, isResult: boolean, depth = 0): T {
     if (isResult || bytes <= limit) return [...(value as unknown[])] as T;
     throw new ListTooLarge(
       `a group takes more than ${megabytes(limit)}, and is too large to pass through another shuffle as one record. ` +
-        'Sum it up first with mapValues, or raise --memory.',
+        'Sum it up first with mapValues, or raise `memory`.',
     );
   }
   const isCollection = value instanceof Map || value instanceof Set;

@@ -59,7 +59,7 @@ export function longestLine({ taskMemory }: Resources): number {
 export function lineTooLong(place: string, limit: number): BasketflowError {
   return new BasketflowError(
     `${place}: the line is longer than ${megabytes(limit)}. Check that the file is text with line ends. ` +
-      'A larger --memory raises the limit, up to 64MB.',
+      'A larger `memory` raises the limit, up to 64MB.',
   );
 }
 

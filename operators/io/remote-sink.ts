@@ -24,7 +24,7 @@ export function remoteSink(url: string, parts: boolean, overwrite: boolean, temp
   const hidden = `${parent}_basketflow-${crypto.randomUUID()}`;
   const draft: Draft = { path: `${hidden}/result`, parts, isFilled: false };
   const scratch = temporary(path.resolve(tempDir), 'basketflow');
-  attempt(`make a scratch folder in ${tempDir} (--temp-dir)`, () =>
+  attempt(`make a scratch folder in ${tempDir} (\`tempDir\`)`, () =>
     fs.mkdirSync(scratch.path, { recursive: true, mode: 0o700 }),
   );
   const file = path.join(scratch.path, 'result');

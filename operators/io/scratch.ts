@@ -24,7 +24,7 @@ export class Scratch {
 
   #make(): string {
     const { path: folder } = (this.#folder ??= temporary(path.resolve(this.parent), 'basketflow'));
-    attempt(`make a scratch folder in ${this.parent} (--temp-dir)`, () => {
+    attempt(`make a scratch folder in ${this.parent} (\`tempDir\`)`, () => {
       makeFolders(path.dirname(folder));
       if (!fs.existsSync(folder)) fs.mkdirSync(folder, { mode: 0o700 });
     });

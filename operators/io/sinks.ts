@@ -160,7 +160,7 @@ export function requireReplaceable(
   }
   if (entries.length > 0 && !overwrite) {
     throw new BasketflowError(
-      `${folder} already holds a result. Choose another folder, or replace it with --overwrite.`,
+      `${folder} already holds a result. Choose another folder, or replace it with \`overwrite: true\`.`,
     );
   }
 }

@@ -37,7 +37,7 @@ export function mount(storage: RemoteStorage | undefined): void {
 
 export function remoteFor(url: string): RemoteStorage {
   if (mounted) return mounted;
-  throw new UsageError(`${url} is a URL, which only --runner spark can reach. Add that flag, or name a local file.`);
+  throw new UsageError(`${url} is a URL, which only \`runner: 'spark'\` can reach. Add that, or name a local file.`);
 }
 
 /** `into` is a buffer to use if it is long enough. */

@@ -94,5 +94,7 @@ function columnName(column: number): string {
 }
 
 function tooMuch(limit: string): BasketflowError {
-  return new BasketflowError(`the result does not fit in a workbook: ${limit}. Use --to csv, or ask for fewer rows.`);
+  return new BasketflowError(
+    `the result does not fit in a workbook: ${limit}. Use \`to: 'csv'\`, or ask for fewer rows.`,
+  );
 }

@@ -24,7 +24,7 @@ export interface BundleSearch extends BundleTerms {
   readonly algorithm: Algorithm | undefined;
 }
 
-const REMEDY = 'Lower --max-length or --top, or set --min-count.';
+const REMEDY = 'Lower `maxLength` or `top`, or set `minCount`.';
 /** Sets wait for the counts of their parts in this share of a task's memory. Their tables take several times as much. */
 const WAITING_SHARE = 1 / 16;
 

@@ -29,7 +29,7 @@ export function blendUsers(
   coefficients: Dataset<Packed>,
   { top, exclude = [], only, live }: Query & { live?: boolean },
 ): Operator<LabelledText, BlendRecommendation> {
-  const blocks = broadcast(coefficients, { tooLarge: 'Raise --memory, or leave rare items out with --min-count.' });
+  const blocks = broadcast(coefficients, { tooLarge: 'Raise `memory`, or leave rare items out with `minCount`.' });
   const answer = mapPartitions<Pair<Users, number>, BlendRecommendation>(
     async function* (batches, context) {
       const words = await context.get(vocabulary);

@@ -30,7 +30,7 @@ export function withValues<T extends Row>(
   baskets: Dataset<Basket>,
   columns: ValueColumns,
 ): Operator<T, T & { value: number }> {
-  const input = fileInputOf(baskets, '--value-column');
+  const input = fileInputOf(baskets, '`valueColumn`');
   return operator((found) => {
     const kept = found.apply(persist({ until: 'job' }));
     function valued(own: Dataset<T>, all: readonly Row[]): Dataset<T & { value: number }> {

@@ -10,8 +10,9 @@ const SAMPLE_INTS = 2 ** 18;
 const [LEAST_SAMPLED, ENOUGH_SAMPLED] = [5, 200];
 
 const REMEDIES = {
-  itemsets: 'For fewer, take the --top 100, list only the --closed ones, or run bundles, which needs no threshold.',
-  rules: 'For fewer, add --max-length 3 --top 100, or run itemsets --closed, or bundles, which needs no threshold.',
+  itemsets: 'For fewer, set `top: 100`, list only the `closed` ones, or run bundles, which needs no threshold.',
+  rules:
+    'For fewer, add `maxLength: 3` and `top: 100`, list the `closed` itemsets, or run bundles, which needs no threshold.',
 };
 
 /** The estimate knows of no filter but the confidence. */

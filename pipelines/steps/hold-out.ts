@@ -59,7 +59,7 @@ function timeOf(basket: Basket): number {
   const id = 'id' in basket ? String(basket.id) : '';
   const time = /\dZ$/.test(id) ? Date.parse(id.slice(id.lastIndexOf(' ') + 1)) : NaN;
   if (Number.isNaN(time))
-    throw new UsageError('--split time needs a table with a row for each item, and --time-column.');
+    throw new UsageError("`split: 'time'` needs a table with a row for each item, and `timeColumn`.");
   return time;
 }
 

@@ -4,7 +4,7 @@ import type { Vocabulary } from '../../mining/vocabulary.js';
 import { mapPartitions, type Broadcast, type Operator } from '../../operators/index.js';
 
 export function notFrequent(item: string): string {
-  return `"${item}" is not a frequent item. Check its spelling, or lower --min-support.`;
+  return `"${item}" is not a frequent item. Check its spelling, or lower \`minSupport\`.`;
 }
 
 /** The rules of which each side holds at least one of its given items. A side for which none is given is free. */

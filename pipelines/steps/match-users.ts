@@ -56,7 +56,7 @@ export function matchUsers(
   index: Dataset<RuleIndex>,
   { live, ...query }: Matching,
 ): Operator<LabelledText, Match> {
-  const shards = broadcast(index, { tooLarge: 'Raise --memory, or give --users as a file, which has no such limit.' });
+  const shards = broadcast(index, { tooLarge: 'Raise `memory`, or give `users` as a file, which has no such limit.' });
   const match = mapPartitions<Pair<Users, number>, Match>(
     async function* (batches, context) {
       const words = await context.get(vocabulary);

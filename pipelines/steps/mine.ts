@@ -29,7 +29,7 @@ export function listFamilies(goal: Goal, minCount: number, context: TaskContext)
 const HUGE = 10n ** 9n;
 const ASTRONOMIC = 10n ** 11n;
 const REMEDY =
-  'Cap the length with --max-length, list only the --closed or --maximal itemsets or the --top ones, raise --min-support, or run bundles.';
+  'Cap the length with `maxLength`, list only the `closed` or `maximal` itemsets or the `top` ones, raise `minSupport`, or run bundles.';
 
 /** Called with a frequent set's length, and the number of its subsets that will be listed. */
 export function guardSize(sets: bigint, longest: number, context: TaskContext, remedy = REMEDY): void {

@@ -75,7 +75,7 @@ function rulesAt(text: Dataset<MinerInput>, options: RuleOptions & Aside): Datas
   const best = arrangeRules(all, vocabulary, { ...options, merge: false }) as Dataset<Rule>;
   return oneRecord(
     'report',
-    [vocabulary, total(all.apply(map(countRecords))), broadcast(best, { tooLarge: 'Lower --top.' })],
+    [vocabulary, total(all.apply(map(countRecords))), broadcast(best, { tooLarge: 'Lower `top`.' })],
     ({ minCount }, count, rules): ShownRules => ({ minCount, maxLength: options.maxLength, total: count, rules }),
   );
 }

@@ -181,7 +181,7 @@ export class SlotJob extends Job {
     }
     stats.retries++;
     if (++retries[index] <= MOST_RETRIES) return;
-    const advice = cause instanceof WorkerLost ? '. If the system killed it for its memory, set a lower --memory.' : '';
+    const advice = cause instanceof WorkerLost ? '. If the system killed it for its memory, set a lower `memory`.' : '';
     const task = `task ${index + 1} of "${stage.name}"`;
     throw new BasketflowError(`${task} failed ${retries[index]} times: ${cause.message}${advice}`, { cause });
   }

@@ -140,7 +140,7 @@ function send(child: ChildProcess, message: ToWorker): void {
 function heapFull(bytes: number): Error {
   return new BasketflowError(
     `a worker ran out of its ${megabytes(bytes)} of memory. A record, a key's combined value or what a function keeps ` +
-      'is too large. Raise --memory, or lower --workers.',
+      'is too large. Raise `memory`, or lower `workers`.',
   );
 }
 

@@ -42,7 +42,7 @@ export function planBudget(memory: RunOptions['memory'], wantedWorkers: number):
   const total = memory === undefined ? Math.max(LEAST_BUDGET, machineMemory() / 2) : parseBytes(memory);
   if (total < LEAST_BUDGET) {
     throw new UsageError(
-      `--memory ${memory} is too small to start. The least that works is ${megabytes(LEAST_BUDGET)}.`,
+      `\`memory: ${JSON.stringify(memory)}\` is too small to start. The least that works is ${megabytes(LEAST_BUDGET)}.`,
     );
   }
   const fitting = (bytes: number): number => Math.min(wantedWorkers, Math.floor((total - DRIVER) / bytes));
@@ -88,6 +88,6 @@ function machineMemory(): number {
 
 export function parseBytes(size: number | string): number {
   const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])i?)?b?$/i.exec(String(size).trim()) ?? [];
-  if (amount === undefined) throw new UsageError(`--memory must be a size such as 512MB or 2GB, not "${size}".`);
+  if (amount === undefined) throw new UsageError(`\`memory\` must be a size such as 512MB or 2GB, not "${size}".`);
   return Number(amount) * 1024 ** ['', 'k', 'm', 'g', 't'].indexOf(unit.toLowerCase());
 }

@@ -19,7 +19,7 @@ export class RunLost extends BasketflowError {
   override name = 'RunLost';
 
   constructor(readonly file: string) {
-    super(`the scratch file ${file} is missing or damaged. Check the disk, or choose another with --temp-dir.`);
+    super(`the scratch file ${file} is missing or damaged. Check the disk, or choose another with \`tempDir\`.`);
   }
 }
 
@@ -41,7 +41,7 @@ export class BlockFile {
         writeAll(descriptor, block.payload);
       } catch (cause) {
         const { message } = fileError(`write the scratch file ${file}`, cause);
-        throw new BasketflowError(`${message} Scratch files go where --temp-dir says.`, { cause });
+        throw new BasketflowError(`${message} Scratch files go where \`tempDir\` says.`, { cause });
       } finally {
         if (descriptor !== undefined) fs.closeSync(descriptor);
       }

@@ -88,7 +88,7 @@ function taskBytes(settings: Settings, slots: number): number {
   if (bytes >= LEAST_BUDGET) return bytes;
   throw new UsageError(
     `a memory overhead of ${megabytes(overhead)} is too small for ${slots} ${slots === 1 ? 'task' : 'tasks'} on an executor. ` +
-      `The least --memory that works is ${megabytes(jvmBytes(settings) + slots * LEAST_BUDGET)}.`,
+      `The least \`memory\` that works is ${megabytes(jvmBytes(settings) + slots * LEAST_BUDGET)}.`,
   );
 }
 

@@ -13,12 +13,12 @@ export function sparkError(trace: string, doing?: string): Error {
   if (trace.includes('basketflow-no-node')) {
     return new BasketflowError(
       'an executor cannot run Node. Install Node 20 or later on every worker, or name it with ' +
-        '--conf spark.basketflow.node=/path/to/node.',
+        'spark.basketflow.node=/path/to/node in `conf`.',
       { cause },
     );
   }
   const advice = /Node ended with status/.test(trace)
-    ? 'If it ran out of memory, raise --memory.'
+    ? 'If it ran out of memory, raise `memory`.'
     : doing
       ? 'Check the path, and the Hadoop settings for its file system.'
       : SEE_LOG;

@@ -24,7 +24,8 @@ export interface Submission {
 
 /** `ready` resolves when the bridge has made its pipes in `folder`. */
 export function submit({ master, conf }: Submission, folder: string): { child: ChildProcess; ready: Promise<void> } {
-  if (process.platform === 'win32') throw new UsageError('--runner spark needs Linux or macOS. On Windows, use WSL.');
+  if (process.platform === 'win32')
+    throw new UsageError("`runner: 'spark'` needs Linux or macOS. On Windows, use WSL.");
   const { program, env } = findSpark();
   const java = process.env.JAVA_HOME ? fs.existsSync(path.join(process.env.JAVA_HOME, 'bin/java')) : onPath('java');
   if (!java)
@@ -51,7 +52,7 @@ export function submit({ master, conf }: Submission, folder: string): { child: C
       });
     }
     const fail = (reason: string): void =>
-      reject(new BasketflowError(`Spark did not start: ${reason}. Check --master, --conf and Java.`));
+      reject(new BasketflowError(`Spark did not start: ${reason}. Check \`master\`, \`conf\` and Java.`));
     child.on('error', (error) => fail(error.message)).on('close', () => fail(gistOf(log)));
   });
   return { child, ready };

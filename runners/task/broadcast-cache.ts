@@ -73,7 +73,7 @@ export class BroadcastCache {
       if ((size += estimate(batch)) > this.#limit) {
         throw new BasketflowError(
           `the broadcast of "${broadcast.node.inputs[0].name}" is larger than the ${megabytes(this.#limit)} that a task may ` +
-            `hold. ${broadcast.tooLarge ?? 'Raise --memory, or use a join, which has no such limit.'}`,
+            `hold. ${broadcast.tooLarge ?? 'Raise `memory`, or use a join, which has no such limit.'}`,
         );
       }
     }

@@ -91,7 +91,7 @@ export class ModelReader {
   require(method: string | undefined): void {
     if (method !== undefined && method !== this.head.method)
       throw new BasketflowError(
-        `${this.name} was trained with --method ${this.head.method}, not ${method}. Train it again.`,
+        `${this.name} was trained with \`method: '${this.head.method}'\`, not ${method}. Train it again.`,
       );
   }
 

@@ -28,7 +28,7 @@ export function parseAddress(text: string, password = process.env.BASKETFLOW_PAS
     // The parser's own error would repeat the text.
   }
   throw new UsageError(
-    '--url must be redis://HOST:PORT or mysql://USER@HOST:PORT/DATABASE. Give a password in BASKETFLOW_PASSWORD, or ' +
+    '`url` must be redis://HOST:PORT or mysql://USER@HOST:PORT/DATABASE. Give a password in BASKETFLOW_PASSWORD, or ' +
       'percent-encode it in the URL.',
   );
 }

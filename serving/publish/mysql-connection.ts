@@ -10,7 +10,7 @@ const SSL_MODES = ['DISABLED', 'PREFERRED', 'REQUIRED', 'VERIFY_CA', 'VERIFY_IDE
 
 export async function connect({ url: given, user, password }: Address): Promise<Connection> {
   const url = new URL(given);
-  if (url.pathname.length < 2) throw new UsageError('--url must name a database, as in mysql://USER@HOST/DATABASE.');
+  if (url.pathname.length < 2) throw new UsageError('`url` must name a database, as in mysql://USER@HOST/DATABASE.');
   /** Takes an option out of the address, however its words are joined. */
   function take(name: string): string | undefined {
     const key = [...url.searchParams.keys()].find((own) => own.toLowerCase().replace(/[-_]/g, '') === name);
@@ -25,7 +25,7 @@ export async function connect({ url: given, user, password }: Address): Promise<
   const mode = asked ?? (ca ? 'VERIFY_CA' : 'PREFERRED');
   requireChoice('ssl-mode', mode, SSL_MODES);
   if (mode === 'VERIFY_IDENTITY' && isIP(url.hostname.replace(/^\[|\]$/g, '')))
-    throw new UsageError("ssl-mode=VERIFY_IDENTITY needs the server's name in --url, not its address.");
+    throw new UsageError("ssl-mode=VERIFY_IDENTITY needs the server's name in `url`, not its address.");
   const options = {
     ...(/^(true|1|on|)$/i.test(take('getserverpublickey') ?? 'no') && { allowPublicKeyRetrieval: true }),
     ...(serverPublicKey && { serverPublicKey }),
@@ -52,7 +52,7 @@ export async function connect({ url: given, user, password }: Address): Promise<
 function inWords(error: Error): never {
   if (codeOf(error) !== 'PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED') throw error;
   throw new BasketflowError(
-    "the server's way to sign in, caching_sha2_password, needs TLS or its public key. Add to --url one of " +
+    "the server's way to sign in, caching_sha2_password, needs TLS or its public key. Add to `url` one of " +
       '?ssl-mode=REQUIRED, ?server-public-key-path=FILE or, on a network that you trust, ?get-server-public-key=true.',
   );
 }

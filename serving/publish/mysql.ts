@@ -21,7 +21,7 @@ const quotedNames = (table: Table): string[] => namesOf(table).map((name) => `\`
 
 export async function mysqlDraft(address: Address, tables: readonly Table[], signal?: AbortSignal): Promise<Draft> {
   if (tables.some(({ name }) => !/^\w{1,54}$/.test(name)))
-    throw new UsageError('--table must be at most 48 letters, digits and underscores.');
+    throw new UsageError('`table` must be at most 48 letters, digits and underscores.');
   const client = await connect(address);
   client.on('error', () => undefined);
   const select = async (sql: string, values: string[] = []): Promise<RowDataPacket[]> =>

@@ -59,7 +59,7 @@ type Content = readonly [table: Table, listings: () => AsyncIterable<Listing> | 
 /** Learns, and replaces look-up tables in one step. Readers see the old tables or the new, and a failure leaves the old. */
 export async function publish(source: BasketSource, options: PublishOptions, run: RunOptions = {}): Promise<Published> {
   const address = parseAddress(options.url, options.password);
-  if (options.table === '') throw new UsageError('--table is empty. Give a name.');
+  if (options.table === '') throw new UsageError('`table` is empty. Give a name.');
   const scratch = new Scratch(run.tempDir);
   const contents = contentsOf(source, options, run, scratch.prefix());
   const inWords = (error: unknown): never => {
@@ -82,7 +82,7 @@ export async function publish(source: BasketSource, options: PublishOptions, run
       }
       if (waiting.length > 0) await draft.add(table, waiting).catch(inWords);
       if (published.keys === 0) {
-        const remedy = table.key === 'user' ? 'Check --users' : 'Lower --min-support or --min-confidence';
+        const remedy = table.key === 'user' ? 'Check `users`' : 'Lower `minSupport` or `minConfidence`';
         throw new BasketflowError(`there is nothing to publish, so "${table.name}" is as it was. ${remedy}.`);
       }
       all.push(published);
@@ -107,15 +107,15 @@ function contentsOf(
     ...SHAPES[kind],
     name: name ?? `basketflow_${kind}`,
   });
-  requireChoice('--method', options.method, METHODS);
+  requireChoice('`method`', options.method, METHODS);
   const method = model === undefined ? options.method : readModel(model).head.method;
   if (method !== 'blend' && users === undefined) {
     if (model !== undefined)
-      throw new UsageError(`${model} is a model of rules, which is published only as the lists of --users.`);
+      throw new UsageError(`${model} is a model of rules, which is published only as the lists of \`users\`.`);
     const rows = rowsToPublish(source, options);
     return [[tableOf(what ?? 'related'), () => minedListings(rows, top, run)]];
   }
-  if (what) refuseTogether('--what', '--method blend or --users', 'those say what to publish');
+  if (what) refuseTogether('`what`', "`method: 'blend'` or `users`", 'those say what to publish');
   const { url: _url, password: _password, users: _users, ...learning } = options;
   let trained: Promise<string> | undefined;
   const modelFile = async (): Promise<string> =>
@@ -138,11 +138,11 @@ export function rowsToPublish(
   source: BasketSource,
   { url: _url, password: _password, what, ...options }: PublishOptions,
 ): Dataset<RelatedItem | MergedRule> {
-  requireChoice('--what', what, ['related', 'rules']);
-  requireInteger('--top', options.top, 1);
+  requireChoice('`what`', what, ['related', 'rules']);
+  requireInteger('`top`', options.top, 1);
   if (what === 'rules') return rules(source, { ...options, top: undefined, merge: true });
   if (options.maxLength ?? options.pruneRedundant)
-    throw new UsageError('--max-length and --prune-redundant need --what rules.');
+    throw new UsageError("`maxLength` and `pruneRedundant` need `what: 'rules'`.");
   return related(source, options);
 }
 

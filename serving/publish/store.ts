@@ -31,7 +31,7 @@ export const PING_MILLISECONDS = 1000;
 
 export function repeatedUser(): Error {
   return new BasketflowError(
-    'two users have one id, so a look-up could not tell them apart. Check --users-basket-column.',
+    'two users have one id, so a look-up could not tell them apart. Check `usersInput.basketColumn`.',
   );
 }
 
@@ -49,5 +49,5 @@ export async function loadClient<T>(name: string, load: () => Promise<T>): Promi
 }
 
 export function notOurs(name: string): Error {
-  return new BasketflowError(`"${name}" exists, and was not made by publish. Choose another --table, or drop it.`);
+  return new BasketflowError(`"${name}" exists, and was not made by publish. Choose another \`table\`, or drop it.`);
 }

@@ -43,7 +43,7 @@ export async function report(source: BasketSource, options: ReportOptions = {}, 
 export function findingsFor(source: BasketSource, options: ReportOptions): Dataset<Findings> {
   const { minConfidence = REPORT_DEFAULTS.minConfidence, top = REPORT_DEFAULTS.top, by = REPORT_DEFAULTS.by } = options;
   if (top > MOST_RULES)
-    throw new UsageError(`--top can be at most ${MOST_RULES} for a page. The rules command lists them all.`);
+    throw new UsageError(`\`top\` can be at most ${MOST_RULES} for a page. The rules command lists them all.`);
   checkOptions(options);
   // A rule whose sides meet less often than by chance is no finding.
   const minLift = Math.max(1, options.minLift ?? 1);

@@ -126,7 +126,7 @@ export class ParquetFile {
       const fault = unreadable(element, about.codec);
       if (fault)
         throw new UnreadableColumn(
-          `${file.name}: the column "${name}" ${fault}. Leave it out with --drop-column, choose another, or write it as text.`,
+          `${file.name}: the column "${name}" ${fault}. Leave it out with \`dropColumn\`, choose another, or write it as text.`,
         );
       const decoder = { ...about, pathInSchema, schemaPath, compressors, ...conversionOf(element, DEFAULT_PARSERS) };
       return new Pages({ library, read, requireRoom }, decoder, about);

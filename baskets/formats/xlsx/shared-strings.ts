@@ -75,7 +75,7 @@ export class SharedStrings {
     if ((this.#bytes += page.length) <= this.limit) return;
     throw new BasketflowError(
       `${this.archive.file.name}: the workbook's distinct texts take more than ${megabytes(this.limit)}, even compressed. ` +
-        'Save the sheet as CSV, or raise --memory.',
+        'Save the sheet as CSV, or raise `memory`.',
     );
   }
 }

@@ -169,7 +169,7 @@ export class OpenWindows<T> {
     if (this.#bytes > limit) {
       throw new BasketflowError(
         `the open windows of a stream take more than ${megabytes(limit)}, and are too many to put on disk. ` +
-          'Shorten the gap or allowedLateness, or raise --memory.',
+          'Shorten the gap or allowedLateness, or raise `memory`.',
       );
     }
     this.#spillAt = Math.max(context.memory / 2, 1.2 * this.#bytes);
