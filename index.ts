@@ -15,7 +15,8 @@ export { readParquet } from './baskets/typed/read-parquet.js';
 export { batch, type BatchOptions } from './pipelines/batch.js';
 export { bundles, type Bundle, type BundleOptions } from './pipelines/bundles.js';
 export type { Column, InputOptions } from './baskets/options.js';
-export { baskets, type BasketRow, type BasketSource } from './baskets/source.js';
+export { baskets, type BasketSource } from './baskets/source.js';
+export type { BasketRow } from './baskets/text/basket-rows.js';
 export { countItemsets, itemsets, type Itemset, type ItemsetOptions } from './pipelines/itemsets.js';
 export type { Algorithm, MiningOptions } from './pipelines/options.js';
 export {
@@ -26,14 +27,11 @@ export {
   type RelatedItem,
   type RelatedOptions,
 } from './pipelines/pairs.js';
-export {
-  recommend,
-  type Method,
-  type Recommendation,
-  type RecommendOptions,
-  type ServeOptions,
-  type TrainOptions,
-} from './pipelines/recommend.js';
+export { recommend, type RecommendOptions, type ServeOptions } from './pipelines/recommend.js';
+export type { Method } from './pipelines/recommenders/model-methods.js';
+export type { TrainOptions } from './pipelines/recommenders/recommender.js';
+export type { Recommendation } from './pipelines/recommenders/rule.js';
+export type { Segmented } from './pipelines/steps/each-segment.js';
 export type { BlendRecommendation } from './pipelines/steps/blend-users.js';
 export { report, type ReportOptions } from './serving/report/report.js';
 export { evaluate, type EvaluateOptions, type Evaluation } from './pipelines/evaluate.js';

@@ -1,5 +1,4 @@
-import type { InputFile } from '../operators/io/input-file.js';
-import type { Cleaning } from './clean/item-names.js';
+import { type InputFile, type FileRange } from '../operators/io/input-file.js';
 import type { Attribute } from './formats/arff.js';
 import type { Quoting } from './formats/csv-scanner.js';
 import type { Dialect } from './formats/csv.js';
@@ -33,7 +32,17 @@ export interface FilePlan {
   readonly held?: number;
 }
 
-/** What is a file's own, though many may share a plan. */
+/** A range of a file, or one of its row groups. */
+export interface Piece {
+  /** The index of its plan. */
+  readonly plan: number;
+  readonly range: FileRange;
+  readonly group?: number;
+  /** Set when the range's ends are only near where records start. The file's other ends follow at this distance. */
+  readonly spacing?: number;
+}
+
+/** What differs between the files that share a plan. */
 interface FileFacts {
   readonly file: InputFile;
   /** About how many rows it has, if that can be told. */
@@ -51,12 +60,9 @@ export interface PlannedFile extends FileFacts {
 export interface SniffedFiles {
   readonly plans: readonly FilePlan[];
   readonly files: readonly PlannedFile[];
-  readonly cleaning: Cleaning;
-  /** The number under which its tasks keep their tallies. */
-  readonly input: number;
 }
 
-/** A file's layout is final only when all files have been seen. */
+/** The rows of a file that was read whole. They take the layout, which is final only when all files have been seen. */
 type Batches = (layout: Layout) => Iterable<ColumnBatch, void> | AsyncIterable<ColumnBatch, void>;
 
 const held = new Map<number, Batches>();

@@ -1,6 +1,8 @@
 /** How the rows of a table become baskets. */
 import type { Filter } from './clean/filter.js';
 import type { QuantityStyle } from './clean/quantities.js';
+import type { DecimalMark } from './numbers.js';
+import type { TimePart } from './time-parts.js';
 import type { TimeStyle } from './times.js';
 
 /** A column that a file does not have as such: the value of a folder `name=value`, or a field inside another column. */
@@ -11,6 +13,12 @@ export interface AddedColumn {
   readonly path?: readonly string[];
   /** Tests on other fields of the same objects. An object that fails one gives nothing. */
   readonly tests?: readonly { readonly path: readonly string[]; readonly filter: Filter }[];
+}
+
+export interface TimeColumn extends TimeStyle {
+  readonly column: number;
+  /** Set when a key's rows are split into windows of this width. */
+  readonly width?: number;
 }
 
 /** A file's columns are numbered from 0, and the added ones from -1 down. */
@@ -34,7 +42,10 @@ export interface Layout {
   readonly blankIsBasket?: boolean;
   readonly fillDown?: boolean;
   readonly where: readonly Filter[];
-  readonly time?: TimeStyle & { readonly column: number; readonly width: number };
+  /** The columns of an order's customer, time and segment. */
+  readonly customer?: number;
+  readonly time?: TimeColumn;
+  readonly segment?: { readonly column: number } | (TimeColumn & { readonly part: TimePart });
   /** How items come with their quantities, and the word that fills up short rows. */
   readonly quantities?: QuantityStyle;
   readonly padding?: string;
@@ -49,7 +60,7 @@ export interface Layout {
     readonly stores: readonly number[];
   };
   /** The columns whose product is a row's value. They are never filled down. */
-  readonly values?: readonly number[];
+  readonly values?: { readonly columns: readonly number[]; readonly mark?: DecimalMark };
   /** What looks wrong in the first rows. */
   readonly warnings?: readonly string[];
 }
@@ -67,15 +78,22 @@ export function nameOf({ names, added = [] }: Pick<Layout, 'names' | 'added'>, c
   return (column < 0 ? added[~column].name : names[column]) ?? '';
 }
 
+/** A column in a message. */
+export function titleOf(layout: Layout, column: number): string {
+  return nameOf(layout, column) ? `"${nameOf(layout, column)}"` : `column ${column + 1}`;
+}
+
 /** How an option would name a column: by its position, where its name would not find it. */
 export function referenceTo(layout: Pick<Layout, 'names' | 'added'>, column: number): string | number {
   const name = nameOf(layout, column);
   return name !== '' && layout.names.indexOf(name) === layout.names.lastIndexOf(name) ? name : column + 1;
 }
 
-/** The columns that have a part of their own. */
-export function chosenColumns({ keys, item, time, where }: Layout): number[] {
-  return [...keys, item, time?.column, ...where.map(({ column }) => column)].filter((column) => column !== undefined);
+/** The columns that have a role, the values aside. */
+export function chosenColumns({ keys, item, customer, time, segment, where }: Layout): number[] {
+  return [...keys, item, customer, ...[time, segment, ...where].map((each) => each?.column)].filter(
+    (column) => column !== undefined,
+  );
 }
 
 export function watchedColumns({ watched }: Layout): number[] {
@@ -84,8 +102,8 @@ export function watchedColumns({ watched }: Layout): number[] {
 
 /** Of the file's named columns, those that have to be read. */
 export function usedColumns(layout: Layout): number[] {
-  const { names, item, ignored, added = [], values = [] } = layout;
-  const used = new Set([...chosenColumns(layout), ...values, ...added.map(({ source }) => source)]);
+  const { names, item, ignored, added = [], values } = layout;
+  const used = new Set([...chosenColumns(layout), ...(values?.columns ?? []), ...added.map(({ source }) => source)]);
   const unused = new Set(ignored);
   return [...names.keys()].filter((column) => used.has(column) || (item === undefined && !unused.has(column)));
 }

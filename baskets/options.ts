@@ -1,8 +1,11 @@
 import { requireChoice, requireInteger, UsageError } from '../operators/core/errors.js';
+import { zoneNamed } from '../operators/core/time-zone.js';
 import { splitTest } from './clean/filter.js';
+import { splitPart } from './time-parts.js';
 import { parseWidth } from './times.js';
 
-export const FORMATS = ['lines', 'csv', 'jsonl', 'json', 'parquet', 'xlsx', 'arff', 'spmf'] as const;
+/** Each has an entry in `formats/formats.ts`. */
+export const FORMAT_NAMES = ['lines', 'csv', 'jsonl', 'json', 'parquet', 'xlsx', 'arff', 'spmf'] as const;
 export const LAYOUTS = ['basket', 'list', 'long', 'onehot', 'categorical'] as const;
 export const ESCAPES = ['quote', 'backslash'] as const;
 export const TIME_UNITS = ['days', 'seconds'] as const;
@@ -11,9 +14,9 @@ export const DECIMAL_MARKS = ['point', 'comma'] as const;
 /** A column's name, in any letter case, or its position from 1. A dot reaches into objects, as in `lines.sku`. */
 export type Column = string | number;
 
-/** How to read files. What is left out is inferred where that is plain, and asked for where it is not. */
+/** How to read a source. What is left out is inferred where the data leaves little doubt, and otherwise asked for. */
 export interface InputOptions {
-  from?: (typeof FORMATS)[number];
+  from?: (typeof FORMAT_NAMES)[number];
   /** One character, or `tab`, or `space` for any white space. */
   separator?: string;
   encoding?: string;
@@ -43,9 +46,15 @@ export interface InputOptions {
   fillDown?: boolean;
   /** Keeps the rows that pass every test: `COLUMN=A,B` or `!=` on texts, and `<`, `<=`, `>` or `>=` on numbers or times. */
   where?: string | readonly string[];
-  /** Splits each basket key's rows by time, into windows such as `30m` or `3d`. */
+  /** Who an order is from, and when: the earliest time of its rows. `baskets` gives both. */
+  customerColumn?: Column;
   timeColumn?: Column;
+  /** Splits each basket key's rows by `timeColumn`, into windows such as `30m` or `3d`. */
   window?: string;
+  /** Mines each segment by itself: a column, or a part of a time such as `ordered_at:month`. */
+  segment?: Column;
+  /** Where days begin, and the zone of a time that names none, such as `Europe/Paris`. Default: UTC. */
+  timeZone?: string;
   /** Whether 01/02/2024 is in February or in January. */
   dateOrder?: 'dmy' | 'mdy';
   /** Whether a time such as 45700 counts `days`, as in a spreadsheet, or `seconds`. */
@@ -63,7 +72,7 @@ export interface InputOptions {
 }
 
 export interface ValueOptions {
-  /** The columns whose product is a row's value, such as a quantity and a price. The table is then read twice. */
+  /** The columns whose product is a row's value, such as a quantity and a price. */
   valueColumn?: Column | readonly Column[];
 }
 
@@ -86,6 +95,8 @@ export const COLUMN_OPTIONS = [
   'where',
   'timeColumn',
   'window',
+  'customerColumn',
+  'segment',
   'dateOrder',
   'timeUnit',
   'decimalMark',
@@ -93,7 +104,12 @@ export const COLUMN_OPTIONS = [
 ] as const;
 export const CLEANING_OPTIONS = ['lookup', 'lookupKey', 'lookupValue', 'foldCase', 'dropItem'] as const;
 export const ITEM_OPTIONS = ['quantities', 'wholeNumbers', ...CLEANING_OPTIONS] as const;
-export const INPUT_OPTIONS = [...FILE_OPTIONS, ...COLUMN_OPTIONS, ...ITEM_OPTIONS] as const;
+export const INPUT_OPTIONS = [...FILE_OPTIONS, ...COLUMN_OPTIONS, ...ITEM_OPTIONS, 'timeZone'] as const;
+
+/** As the readers take them. A `valueColumn` of null asks for a guess from the names of the columns. */
+export interface ReadOptions extends InputOptions {
+  valueColumn?: ValueOptions['valueColumn'] | null;
+}
 
 /** Rewrites the input options in a message as fields of another option, such as `usersInput.separator`. */
 export function withPrefix(message: string, prefix: string): string {
@@ -105,12 +121,25 @@ export function cleansItems({ lookup, foldCase, dropItem }: InputOptions): boole
 }
 
 /** Only the named options that are set. */
-export function pick(options: InputOptions, names: readonly (keyof InputOptions)[]): InputOptions {
+export function pick(options: ReadOptions, names: readonly (keyof ReadOptions)[]): ReadOptions {
   return Object.fromEntries(names.filter((name) => options[name] !== undefined).map((name) => [name, options[name]]));
 }
 
 export function listOf<T extends Column>(values: T | readonly T[] | undefined): T[] {
   return values === undefined ? [] : ([values].flat() as T[]);
+}
+
+/** The columns that the options name, and of one such as `lines.sku` also the column that holds it. */
+export function namedColumns(options: ReadOptions): string[] {
+  const { basketColumn, itemColumn, timeColumn, customerColumn, dropColumn, valueColumn, segment, where } = options;
+  return [basketColumn, itemColumn, timeColumn, customerColumn, dropColumn, valueColumn ?? undefined, segment]
+    .flatMap((columns) => listOf(columns))
+    .concat(
+      splitPart(String(segment))?.column ?? [],
+      listOf(where).map((test) => splitTest(test).name),
+    )
+    .map((column) => String(column).trim().toLowerCase())
+    .flatMap((column) => [column, column.split('.')[0]]);
 }
 
 export function separatorOf(text: string): string {
@@ -120,9 +149,9 @@ export function separatorOf(text: string): string {
   return named.get(text.toLowerCase()) ?? text;
 }
 
-export function checkInputOptions(options: InputOptions): void {
+export function checkInputOptions(options: ReadOptions): void {
   const { separator, listSeparator, timeColumn, window, layout } = options;
-  requireChoice('`from`', options.from, FORMATS);
+  requireChoice('`from`', options.from, FORMAT_NAMES);
   requireChoice('`layout`', layout, LAYOUTS);
   requireChoice('`dateOrder`', options.dateOrder, ['dmy', 'mdy']);
   requireChoice('`escape`', options.escape, ESCAPES);
@@ -137,11 +166,14 @@ export function checkInputOptions(options: InputOptions): void {
     throw new UsageError(`\`separator\` must be one punctuation mark, "tab" or "space", not "${separator}".`);
   }
   if (listSeparator === '') throw new UsageError('`listSeparator` is empty. Give the text between items, or "none".');
-  if ((timeColumn === undefined) !== (window === undefined)) {
+  if (timeColumn === undefined && window !== undefined)
     throw new UsageError(
       '`timeColumn` and `window` go together: one names the times, and the other the width, such as 3d.',
     );
-  }
+  if (options.timeZone !== undefined) zoneNamed(options.timeZone);
+  if (Array.isArray(options.valueColumn) && options.valueColumn.length === 0)
+    throw new UsageError('`valueColumn` names no column. Leave it out, or name one.');
+  if (typeof options.segment === 'object') throw new UsageError('`segment` takes one column.');
   if (window !== undefined) parseWidth(window);
   if (window !== undefined && layout && layout !== 'long')
     throw new UsageError('`window` needs a row per event. Leave out `layout`.');

@@ -1,20 +1,16 @@
-/** Whatever a user gives as baskets, as a dataset of them and as text for the miner. */
-import { inItemOrder } from '../mining/vocabulary.js';
+/** From whatever a user gives as baskets, and the options beside it, to orders. */
 import { Dataset } from '../operators/core/dataset.js';
 import { UsageError } from '../operators/core/errors.js';
+import type { GraphNode } from '../operators/core/graph.js';
+import { checkNames, warnAtStart } from '../operators/core/option-names.js';
 import { pipeline } from '../operators/core/pipeline.js';
-import { flatMap } from '../operators/flat-map.js';
-import { asBuffer, linesOf } from '../operators/io/chunks.js';
+import { feedOf } from '../operators/io/feed.js';
 import { extensionOf, type Paths } from '../operators/io/files.js';
 import { fromArray } from '../operators/io/from-array.js';
 import { fromIterable } from '../operators/io/from-iterable.js';
-import { mapPartitions } from '../operators/map-partitions.js';
-import { persist } from '../operators/persist.js';
-import { itemsOf, type Basket } from './basket.js';
-import { cellText } from './cells.js';
-import { cleanedBaskets } from './clean/cleaned-baskets.js';
-import { minedFiles, orderedFiles, type FileInput } from './from-files.js';
-import type { MinerInput } from './group/numbered-baskets.js';
+import type { ByteStream } from '../operators/io/location.js';
+import { map } from '../operators/map.js';
+import type { Basket } from './basket.js';
 import {
   checkInputOptions,
   CLEANING_OPTIONS,
@@ -22,44 +18,43 @@ import {
   COLUMN_OPTIONS,
   FILE_OPTIONS,
   INPUT_OPTIONS,
+  listOf,
+  namedColumns,
   pick,
   type InputOptions,
+  type ReadOptions,
   type ValueOptions,
 } from './options.js';
-import { EXACT, EXACT_END, ExactWriter, WHITE_SPACE } from './text/basket-text.js';
-import type { LabelledText } from './text/labelled-text.js';
+import { orders, type Orders, type Origin } from './orders.js';
+import type { BasketRow } from './text/basket-rows.js';
 
 export { within } from '../operators/io/path-syntax.js';
 
-/** Files, folders, globs or `-`, or the baskets themselves: an array, a dataset, or any other iterable or stream. */
-export type BasketSource = Paths | Iterable<Basket> | AsyncIterable<Basket>;
+/** A row of a table, such as `readCsv` or a database client gives. */
+export type Row = object;
 
-export interface BasketRow {
-  /** Present when the input has ids. */
-  id?: string;
-  /** Each item once, in item order. */
-  items: string[];
+/**
+ * Files, folders, globs or `-`; a stream of bytes; or records: an array, a dataset, or any other iterable or stream. Records
+ * are baskets, or the rows of a table, which take the options of a file.
+ */
+export type BasketSource = Paths | ByteStream | Iterable<Basket | Row> | AsyncIterable<Basket | Row>;
+
+/** The orders behind each dataset that `baskets` has made. A miner reads those, and makes no object of them. */
+const madeFrom = new WeakMap<GraphNode, Orders>();
+
+/** The baskets of a source, in their order, exactly as the other functions read them. */
+export function baskets(source: BasketSource, options: InputOptions & ValueOptions = {}): Dataset<BasketRow> {
+  return basketRows(ordersOf(source, options, { takes: ['segment', 'timeColumn', 'valueColumn'] }));
 }
 
-/** Baskets that come straight from files. The miner takes them as bytes, and makes no string of them. */
-class FileBaskets extends Dataset<BasketRow> {
-  constructor(readonly input: FileInput) {
-    const toRows = flatMap((text: LabelledText) => rowsOf(text, input.asUsers), { name: 'read baskets' });
-    super(orderedFiles(input, false).apply(toRows).node);
-  }
-}
-
-const basketFiles = pipeline(
-  import.meta.url,
-  'basketFiles',
-  (input: FileInput): Dataset<BasketRow> => new FileBaskets(input),
-);
-
-/** The baskets of files, in their order, exactly as the other functions read them. */
-export function baskets(paths: Paths, options: InputOptions = {}): Dataset<BasketRow> {
-  checkInputOptions(options);
-  return basketFiles({ paths, choices: [pick(options, INPUT_OPTIONS)], asUsers: false });
-}
+const basketRows = pipeline(import.meta.url, 'baskets', (own: Orders): Dataset<BasketRow> => {
+  const all = own.rows();
+  // A window's time is in its id.
+  const rows =
+    own.options.window === undefined ? all : all.apply(map(({ time: _, ...row }) => row, { name: 'read baskets' }));
+  madeFrom.set(rows.node, own);
+  return rows;
+});
 
 export function isPaths(source: BasketSource): source is Paths {
   return (
@@ -68,118 +63,100 @@ export function isPaths(source: BasketSource): source is Paths {
   );
 }
 
-export function basketsFrom(source: BasketSource, options: InputOptions & ValueOptions): Dataset<Basket> {
-  if (!isPaths(source)) return cleaned(datasetOf(source), options, false);
+export interface Use {
+  /** Which of these options the caller gives a meaning. */
+  readonly takes?: readonly ('segment' | 'timeColumn' | 'valueColumn')[];
+  /** Set when the options also say how to read a file of users. */
+  readonly isShared?: boolean;
+}
+
+export function ordersOf(source: BasketSource, given: ReadOptions, { takes = [], isShared }: Use = {}): Orders {
+  checkNames(given);
+  if (given.segment !== undefined && !takes.includes('segment'))
+    throw new UsageError(
+      '`segment` is for itemsets, rules, pairs, related, bundles and baskets. Choose one segment with `where`.',
+    );
+  const options = pick(given, takes.includes('valueColumn') ? [...INPUT_OPTIONS, 'valueColumn'] : INPUT_OPTIONS);
   checkInputOptions(options);
-  return basketFiles({
-    paths: source,
-    choices: [pick(options, INPUT_OPTIONS)],
-    asUsers: false,
-    values: options.valueColumn,
-  });
+  const isIdle = options.timeColumn !== undefined && options.window === undefined && !takes.includes('timeColumn');
+  if (isIdle) warnAtStart('`timeColumn` changes nothing here without `window`, such as 3d.');
+  const earlier = source instanceof Dataset ? madeFrom.get(source.node) : undefined;
+  const joint = earlier && jointOptions(earlier.options, options, isShared);
+  if (earlier && joint) return orders(earlier.origin, { choices: [joint], asUsers: false });
+  return orders(originOf(source), { choices: [stillToApply(source, options)], asUsers: false, isShared });
 }
 
-export function isFromFiles(dataset: Dataset<Basket>): dataset is FileBaskets {
-  return dataset instanceof FileBaskets;
+function originOf(source: BasketSource): Origin {
+  if (isPaths(source) || source instanceof Dataset) return source;
+  if (Array.isArray(source)) return fromArray(source);
+  if (typeof source !== 'object' || source === null)
+    throw new UsageError('the baskets must be a path, an array of baskets or rows, a dataset or a stream.');
+  return Symbol.asyncIterator in source ? feedOf<unknown>(source) : fromIterable(source);
 }
 
-/** `flag` is the one that needs the baskets to come from files. */
-export function fileInputOf(dataset: Dataset<Basket>, flag: string): FileInput {
-  if (isFromFiles(dataset)) return dataset.input;
-  throw new UsageError(`${flag} needs the rows of a table, and these baskets come from no file. Name the file itself.`);
+function isSame(first: ReadOptions, second: ReadOptions, names: readonly (keyof ReadOptions)[]): boolean {
+  return JSON.stringify(pick(first, names)) === JSON.stringify(pick(second, names));
 }
 
-/** Files that were read with the same cleaning have had it. */
-function cleaned(dataset: Dataset<Basket>, options: InputOptions, asUsers: boolean): Dataset<Basket> {
-  const [wanted, done] = [options, dataset instanceof FileBaskets ? dataset.input.choices[0] : {}].map((each) =>
-    pick(each, CLEANING_OPTIONS),
-  );
-  checkInputOptions(wanted);
-  return cleansItems(wanted) && JSON.stringify(wanted) !== JSON.stringify(done)
-    ? cleanedBaskets(dataset, wanted, asUsers)
-    : dataset;
+/** The options of `baskets` and of the function that gets its result, for one reading. Undefined if it takes two. */
+function jointOptions(first: ReadOptions, second: ReadOptions, isShared?: boolean): ReadOptions | undefined {
+  const cleansTwice = cleansItems(first) && cleansItems(second) && !isSame(first, second, CLEANING_OPTIONS);
+  const fields = [
+    'id',
+    'items',
+    first.customerColumn && 'customer',
+    first.timeColumn && 'time',
+    first.segment && 'segment',
+  ];
+  const namesField = namedColumns(second).some((name) => fields.includes(name) && !namedColumns(first).includes(name));
+  const isForUsers = isShared && !isSame(first, { ...first, ...second }, ['where', 'window']);
+  if (cleansTwice || namesField || isForUsers) return undefined;
+  // The segments and the values of `baskets` are only fields of its rows, so a later function has to ask for its own.
+  const { segment: _segment, valueColumn: _valueColumn, ...kept } = first;
+  const where = [...new Set([...listOf(first.where), ...listOf(second.where)])];
+  const added = isShared ? pick(second, CLEANING_OPTIONS) : second;
+  return {
+    ...kept,
+    ...added,
+    ...(cleansItems(first) && pick(first, CLEANING_OPTIONS)),
+    where: where.length > 0 ? where : undefined,
+  };
 }
 
-function datasetOf(source: Exclude<BasketSource, Paths>): Dataset<Basket> {
-  if (source instanceof Dataset) return source as Dataset<Basket>;
-  if (Array.isArray(source)) return fromArray(source as Basket[]);
-  if (typeof source === 'object' && source !== null) return fromIterable(source);
-  throw new UsageError('the baskets must be a path, an array of baskets, a dataset or a stream.');
+/** A program may give the same options to `baskets` and, some steps later, to a miner. Those have been applied. */
+function stillToApply(source: BasketSource, options: ReadOptions): ReadOptions {
+  let node = source instanceof Dataset ? source.node : undefined;
+  while (node && !madeFrom.has(node)) node = node.inputs[0];
+  const done = node && madeFrom.get(node)?.options;
+  if (!done) return options;
+  const isApplied = (name: keyof ReadOptions): boolean => done[name] !== undefined && isSame(done, options, [name]);
+  const names = [...COLUMN_OPTIONS, 'quantities', 'wholeNumbers', 'timeZone', 'valueColumn'] as const;
+  return {
+    ...pick(options, [...names.filter((name) => !isApplied(name)), ...CLEANING_OPTIONS]),
+    ...(isApplied('segment') && { segment: 'segment' }),
+    ...(isApplied('timeColumn') && done.window === undefined && { timeColumn: 'time' }),
+  };
 }
 
 /**
  * Users are read as the baskets of `like` are, as far as that fits: all options carry over to a file of the same kind,
- * and otherwise the columns, if the file has them. Their items are always cleaned alike. `own` overrides them all, and is
- * given where the users have flags of their own.
+ * and otherwise the columns, if the users have them. Their items are always cleaned alike. `own` overrides them all, and is
+ * given where the users have options of their own.
  */
-export function usersFrom(
-  source: BasketSource,
-  like: BasketSource,
-  options: InputOptions,
-  own?: InputOptions,
-): Dataset<Basket> {
-  const always = { ...pick(options, CLEANING_OPTIONS), ...pick(own ?? {}, INPUT_OPTIONS) };
-  if (!isPaths(source)) return cleaned(datasetOf(source), always, true);
-  const kindOf = (paths: Paths): string => extensionOf([paths].flat()[0]);
+export function usersOf(source: BasketSource, like: BasketSource, options: InputOptions, own?: InputOptions): Orders {
+  const trained = like instanceof Dataset ? madeFrom.get(like.node)?.options : undefined;
+  const cleaning = pick(trained && !cleansItems(options) ? trained : options, CLEANING_OPTIONS);
+  const always = { ...cleaning, ...pick(checkNames(own) ?? {}, INPUT_OPTIONS), segment: undefined };
+  const earlier = source instanceof Dataset ? madeFrom.get(source.node) : undefined;
+  if (earlier && isSame(earlier.options, { ...earlier.options, ...always }, INPUT_OPTIONS)) return earlier;
+  const kindOf = (paths: BasketSource): string | undefined =>
+    isPaths(paths) ? extensionOf([paths].flat()[0]) : undefined;
   const isAlike = isPaths(like) && kindOf(like) === kindOf(source);
-  const columns = pick(options, [...COLUMN_OPTIONS, 'quantities', 'wholeNumbers']);
-  const text = isAlike || kindOf(source) === '' ? pick(options, ['separator', 'encoding']) : {};
+  const columns = pick(options, [...COLUMN_OPTIONS, 'quantities', 'wholeNumbers', 'timeZone']);
+  const text = isAlike || !kindOf(source) ? pick(options, ['separator', 'encoding']) : {};
   const first = isAlike ? { ...pick(options, FILE_OPTIONS), ...columns } : { ...text, ...columns };
   const fallbacks = [first, { ...text, ...pick(options, ['basketColumn', 'itemColumn']) }, text];
   const choices = fallbacks.map((choice) => ({ ...choice, ...always }));
   checkInputOptions(choices[0]);
-  return basketFiles({ paths: source, choices, asUsers: true, flagPrefix: own && isPaths(like) ? 'usersInput.' : '' });
-}
-
-/** The baskets as a miner reads them: twice, and in any order. */
-export function minerInput(dataset: Dataset<Basket>): Dataset<MinerInput> {
-  return dataset instanceof FileBaskets
-    ? minedFiles(dataset.input)
-    : basketText(dataset).apply(persist({ until: 'job' }));
-}
-
-/** The baskets in their order, with their ids. With `live`, those of a stream never wait for more. */
-export function basketText(dataset: Dataset<Basket>, live = false): Dataset<LabelledText> {
-  if (dataset instanceof FileBaskets) return orderedFiles(dataset.input, live);
-  return dataset.apply(
-    mapPartitions<Basket, LabelledText>(
-      async function* (batches) {
-        for await (const batch of batches) yield [writeBaskets(batch)];
-      },
-      { name: 'read baskets', holds: false },
-    ),
-  );
-}
-
-function writeBaskets(batch: readonly Basket[]): LabelledText {
-  const writer = new ExactWriter();
-  for (const basket of batch) {
-    for (const item of itemsOf(basket)) writer.item(item);
-    writer.endBasket();
-  }
-  const ids = batch.map((basket) => ('id' in basket ? cellText(basket.id) : ''));
-  return ids.some((id) => id !== '') ? { ...writer.take(), ids } : writer.take();
-}
-
-function rowsOf(text: LabelledText, keepBlank: boolean): BasketRow[] {
-  const { bytes, separator, ids } = text;
-  const rows: BasketRow[] = [];
-  const add = (cells: string[]): void => {
-    const items = inItemOrder([...new Set(cells.filter((cell) => cell !== ''))], (item) => item);
-    if (items.length > 0 || keepBlank || separator === EXACT)
-      rows.push(ids ? { id: ids[rows.length], items } : { items });
-  };
-  if (separator !== EXACT) {
-    for (const line of linesOf(text))
-      add(line.split(separator === WHITE_SPACE ? /\s+/ : String.fromCharCode(separator)).map(cellText));
-    return rows;
-  }
-  const buffer = asBuffer(bytes);
-  for (let start = 0, cells: string[] = [], at = 0; at < bytes.length; at++) {
-    if (bytes[at] < EXACT_END) continue;
-    cells.push(buffer.toString('utf8', start, at));
-    start = at + 1;
-    if (bytes[at] === EXACT_END) add(cells.splice(0));
-  }
-  return rows;
+  return orders(originOf(source), { choices, asUsers: true, prefix: own && isPaths(like) ? 'usersInput.' : '' });
 }

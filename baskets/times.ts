@@ -1,5 +1,6 @@
-/** Times as people write them. One with no zone is taken as UTC, so the machine's own zone never matters. */
+/** Times as people write them. One with no zone is in the job's `timeZone`, or else in UTC, and never in the machine's. */
 import { millisecondsOf } from '../operators/core/duration.js';
+import { zoneNamed } from '../operators/core/time-zone.js';
 
 export type DateOrder = 'dmy' | 'mdy';
 
@@ -7,14 +8,14 @@ export type DateOrder = 'dmy' | 'mdy';
 export interface TimeStyle {
   readonly order: DateOrder;
   readonly serial?: boolean;
+  readonly zone?: string;
+  /** Set when a Date in the column is the reading of a clock, as in a workbook, and not an instant. */
+  readonly hasLocalDates?: boolean;
 }
 
 export const DAY = 86_400_000;
 /** A spreadsheet's serial number for the first day of 1970. */
 export const SERIAL_1970 = 25_569;
-
-/** A window that holds all the rows of a key, for when only their times are wanted. */
-export const ALL_TIME = '500000w';
 
 /** Milliseconds. */
 export function parseWidth(text: string): number {
@@ -33,23 +34,27 @@ const CLOCK =
   /^(?:[T\s,:]|at)*(?:(\d\d?)(?:[:.]?(\d\d)(?:[:.]?(\d\d)(?:[.,](\d+))?)?)?\s*(?:([ap])\.?m\.?)?)?\s*(?:Z|UTC|GMT)?\s*(?:([+-])(\d\d?):?(\d\d)?)?$/i;
 
 /** Milliseconds since 1970, or NaN. */
-export function parseTime(cell: unknown, { order, serial }: TimeStyle): number {
-  if (cell instanceof Date) return cell.getTime();
+export function parseTime(cell: unknown, { order, serial, zone, hasLocalDates }: TimeStyle): number {
+  if (cell instanceof Date) return inZone(cell.getTime(), hasLocalDates ? zone : undefined);
   const text = String(cell).trim();
   let parts = YEAR_FIRST.exec(text) ?? COMPACT.exec(text);
-  if (parts) return timeOf(parts[1], Number(parts[2]), parts[3], parts[4]);
+  if (parts) return timeOf(parts[1], Number(parts[2]), parts[3], parts[4], zone);
   // Serial numbers are written with too few digits for more than seconds.
   if (serial && SERIAL.test(text))
-    return 1000 * Math.round(((Number(text.replace(',', '.')) - SERIAL_1970) * DAY) / 1000);
+    return inZone(1000 * Math.round(((Number(text.replace(',', '.')) - SERIAL_1970) * DAY) / 1000), zone);
   if (/^\d+(\.\d+)?$/.test(text)) return fromEpoch(Number(text));
   if ((parts = YEAR_LAST.exec(text))) {
     const [day, month] = order === 'dmy' ? [parts[1], parts[2]] : [parts[2], parts[1]];
-    return timeOf(parts[3], Number(month), day, parts[4]);
+    return timeOf(parts[3], Number(month), day, parts[4], zone);
   }
   const monthOf = (name: string): number => MONTHS.indexOf(name.toLowerCase()) + 1;
-  if ((parts = DAY_NAME.exec(text))) return timeOf(parts[3], monthOf(parts[2]), parts[1], parts[4]);
+  if ((parts = DAY_NAME.exec(text))) return timeOf(parts[3], monthOf(parts[2]), parts[1], parts[4], zone);
   parts = NAME_DAY.exec(text);
-  return parts ? timeOf(parts[3], monthOf(parts[1]), parts[2], parts[4]) : NaN;
+  return parts ? timeOf(parts[3], monthOf(parts[1]), parts[2], parts[4], zone) : NaN;
+}
+
+function inZone(clock: number, zone: string | undefined): number {
+  return zone === undefined ? clock : zoneNamed(zone).instantOf(clock);
 }
 
 /** Where the marks of `2024-12-31 23:59:59` stand. */
@@ -58,8 +63,8 @@ const [DATE_LENGTH, MINUTE_LENGTH] = [10, 16];
 const [ZERO, LETTER_T, LETTER_Z] = Buffer.from('0TZ');
 
 /** What `parseTime` gives for the usual spelling, from its bytes. Undefined for any other, and for a time near a limit. */
-export function parseUsualTime(bytes: Uint8Array, start: number, length: number): number | undefined {
-  if (length > DATE_LENGTH + 1 && bytes[start + length - 1] === LETTER_Z) length--;
+export function parseUsualTime(bytes: Uint8Array, start: number, length: number, zone?: string): number | undefined {
+  if (length > DATE_LENGTH + 1 && bytes[start + length - 1] === LETTER_Z) [length, zone] = [length - 1, undefined];
   if (length !== DATE_LENGTH && length !== MINUTE_LENGTH && length !== USUAL.length) return undefined;
   for (let index = 0; index < length; index++) {
     const byte = bytes[start + index];
@@ -77,7 +82,7 @@ export function parseUsualTime(bytes: Uint8Array, start: number, length: number)
   }
   return hours > 23 || minutes > 59 || seconds > 59
     ? undefined
-    : midnight + ((hours * 60 + minutes) * 60 + seconds) * 1000;
+    : inZone(midnight + ((hours * 60 + minutes) * 60 + seconds) * 1000, zone);
 }
 
 /** By date, as the number 20241231. */
@@ -89,7 +94,7 @@ function fromEpoch(value: number): number {
   return value < 1e11 ? Math.round(value * 1000) : value < 1e14 ? value : value < 1e17 ? value / 1e3 : value / 1e6;
 }
 
-function timeOf(year: string, month: number, day: string, rest = ''): number {
+function timeOf(year: string, month: number, day: string, rest = '', zone?: string): number {
   const clock = CLOCK.exec(rest);
   if (!clock) return NaN;
   const [, hours = '0', minutes = '0', seconds = '0', fraction = '0', half, sign, zoneHours = '0', zoneMinutes = '0'] =
@@ -99,12 +104,12 @@ function timeOf(year: string, month: number, day: string, rest = ''): number {
   const valid = month >= 1 && month <= 12 && Number(day) >= 1 && midnight < Date.UTC(fullYear, month);
   if (!valid || Number(hours) > (half ? 12 : 24) || Number(minutes) > 59 || Number(seconds) > 60) return NaN;
   const hour = half ? (Number(hours) % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : Number(hours);
-  const zone = (sign === '-' ? -1 : 1) * (Number(zoneHours) * 60 + Number(zoneMinutes));
-  return (
+  const offset = (sign === '-' ? -1 : 1) * (Number(zoneHours) * 60 + Number(zoneMinutes));
+  const time =
     midnight +
-    ((hour * 60 + Number(minutes) - zone) * 60 + Number(seconds)) * 1000 +
-    Number(`${fraction.padEnd(3, '0').slice(0, 3)}.${fraction.slice(3)}`)
-  );
+    ((hour * 60 + Number(minutes) - offset) * 60 + Number(seconds)) * 1000 +
+    Number(`${fraction.padEnd(3, '0').slice(0, 3)}.${fraction.slice(3)}`);
+  return zone === undefined || sign || /Z|UTC|GMT/i.test(rest) ? time : inZone(time, zone);
 }
 
 /** The order that the cells show, or undefined if some need one and both would do. */

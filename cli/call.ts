@@ -18,6 +18,7 @@ export interface CallFlags extends Pick<
   'runner' | 'workers' | 'partitions' | 'memory' | 'tempDir' | 'master'
 > {
   conf?: string[];
+  segment?: string | number;
   output?: string;
   to?: OutputFormat;
   overwrite?: boolean;
@@ -111,7 +112,13 @@ export class Call {
   /** Writes or counts a command's rows. */
   async emit(dataset: Dataset<object>, rows: Rows, hasFimi = false): Promise<void> {
     if (this.flags.count) return this.count(dataset, () => dataset.count(this.run), rows);
-    return this.write(present(dataset, this.format(hasFimi), this.place(rows)), rows);
+    const format = this.format(hasFimi);
+    if (this.flags.segment === undefined) return this.write(present(dataset, format, this.place(rows)), rows);
+    if (format === 'fimi') throw new UsageError('--to fimi has no column for --segment. Write CSV or JSON Lines.');
+    return this.write(
+      present(dataset, format, this.place({ columns: rows.columns && ['segment', ...rows.columns] })),
+      rows,
+    );
   }
 
   async count(plan: Dataset<unknown>, count: () => Promise<number | bigint>, rows: Rows): Promise<void> {

@@ -1,8 +1,9 @@
 /** The flags that commands share. A flag's camel-case name is the library's option, and the library checks its range. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { DECIMAL_MARKS, ESCAPES, FORMATS, LAYOUTS, TIME_UNITS } from '../baskets/options.js';
+import { DECIMAL_MARKS, ESCAPES, FORMAT_NAMES, LAYOUTS, TIME_UNITS } from '../baskets/options.js';
+import { TIME_PARTS } from '../baskets/time-parts.js';
 import { ALGORITHMS, DEFAULT_SUPPORT } from '../pipelines/options.js';
-import { METHODS } from '../pipelines/recommend.js';
+import { METHODS } from '../pipelines/recommenders/model-methods.js';
 import { OUTPUT_FORMATS } from './present.js';
 
 export function number(text: string): number {
@@ -57,6 +58,13 @@ export function valueFlag(note = ''): Option {
   return flag('--value-column <column>', `a row's value is the product of these columns (repeatable)${note}`, repeated);
 }
 
+export function segmentFlag(description = 'mine each segment by itself'): Option {
+  return flag(
+    '--segment <column>',
+    `${description}: a column, or a part of a time as in Date:month (${TIME_PARTS.join(', ')})`,
+  );
+}
+
 export function algorithmFlag(): Option {
   return flag('--algorithm <name>', 'how to mine (default: auto)').choices(ALGORITHMS);
 }
@@ -73,7 +81,7 @@ type Naming = (names: string) => string;
 
 function inputFlags(own: Naming): Option[] {
   return [
-    flag(own('--from <format>'), 'the format').choices(FORMATS),
+    flag(own('--from <format>'), 'the format').choices(FORMAT_NAMES),
     flag(own('--separator <char>'), 'what separates fields: a character, tab or space'),
     flag(own('--encoding <name>'), 'such as utf-16, windows-1252 or gbk'),
     flag(own('--escape <mark>'), 'what comes before a quote inside quotes').choices(ESCAPES),
@@ -90,7 +98,12 @@ function inputFlags(own: Naming): Option[] {
     flag(own('--no-quantities'), 'such numbers are part of the names'),
     flag(own('--whole-numbers'), '12.0 is the item or key 12'),
     flag(own('--no-whole-numbers'), '12.0 and 12 differ'),
-    flag(own('--time-column <column>'), 'the column of times, for --window'),
+    flag(own('--customer-column <column>'), 'the column of customers'),
+    flag(own('--time-column <column>'), 'the column of times'),
+    flag(
+      own('--time-zone <zone>'),
+      'where days begin, and the zone of a time with none, such as Europe/Paris (default: UTC)',
+    ),
     flag(own('--window <width>'), "split each key's rows into windows such as 30m or 3d"),
     flag(own('--date-order <order>'), 'how to read 01/02/2024').choices(['dmy', 'mdy']),
     flag(own('--time-unit <unit>'), 'what a time such as 45700 counts').choices(TIME_UNITS),

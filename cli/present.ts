@@ -4,18 +4,19 @@ import type { Reason } from '../mining/blend/blender.js';
 import type { Dataset } from '../operators/core/dataset.js';
 import { pipeline } from '../operators/core/pipeline.js';
 import { listElement } from '../operators/io/csv-text.js';
-import type { Output, TextBlock } from '../operators/io/output.js';
-import { writeBlocks, writeRows, type Destination } from '../operators/io/write.js';
+import { isTabular } from '../operators/io/line-format.js';
+import type { Output } from '../operators/io/output.js';
+import { directTextOf, writeBlocks, writeRows, type TextDestination } from '../operators/io/write.js';
 import { map } from '../operators/map.js';
 import type { Itemset } from '../pipelines/itemsets.js';
-import type { Recommendation } from '../pipelines/recommend.js';
+import type { Recommendation } from '../pipelines/recommenders/rule.js';
 import type { MergedRule } from '../pipelines/rules.js';
 import type { BlendRecommendation } from '../pipelines/steps/blend-users.js';
 
 export const OUTPUT_FORMATS = ['table', 'csv', 'tsv', 'json', 'jsonl', 'xlsx', 'fimi'] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 
-export type Place = Omit<Destination, 'format'>;
+export type Place = Omit<TextDestination, 'format'>;
 
 type Row = Partial<Itemset & Recommendation & BlendRecommendation & MergedRule>;
 
@@ -25,19 +26,13 @@ export const present = pipeline(
   (dataset: Dataset<object>, format: OutputFormat, place: Place): Output => {
     const rows = dataset as Dataset<Row>;
     const name = `write ${format}`;
-    if (format === 'fimi') return writeRows(rows.apply(map(toFimi, { name })), { ...place, format: 'lines' });
-    return writeRows(format === 'jsonl' || format === 'json' ? rows : rows.apply(map(flatten, { name })), {
-      ...place,
-      format,
-    });
+    if (format === 'fimi') {
+      const [text, lines] = [directTextOf(rows, format), { ...place, format: 'lines' } as const];
+      return text ? writeBlocks(text, lines) : writeRows(rows.apply(map(toFimi, { name })), lines);
+    }
+    const isNested = place.columns?.some((column) => ['rules', 'reasons', 'consequents'].includes(column));
+    return writeRows(isNested && isTabular(format) ? rows.apply(map(flatten, { name })) : rows, { ...place, format });
   },
-);
-
-/** Writes rows that are already lines. */
-export const presentLines = pipeline(
-  import.meta.url,
-  'presentLines',
-  (lines: Dataset<TextBlock>, place: Place): Output => writeBlocks(lines, { ...place, format: 'lines' }),
 );
 
 function toFimi({ items = [], count }: Row): string {

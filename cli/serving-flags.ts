@@ -3,7 +3,8 @@ import fs from 'node:fs';
 import type { Option } from 'commander';
 import type { InputOptions } from '../baskets/options.js';
 import { attempt } from '../operators/core/errors.js';
-import type { ServeOptions, TrainOptions } from '../pipelines/recommend.js';
+import type { ServeOptions } from '../pipelines/recommend.js';
+import type { TrainOptions } from '../pipelines/recommenders/recommender.js';
 import type { Call } from './call.js';
 import { flag, repeated, usersFlags } from './flags.js';
 

@@ -15,7 +15,7 @@ export function thresholdAdvice(
   noun: string,
   search: (run: RunOptions) => Promise<Thresholds | undefined>,
 ): Rows['advise'] {
-  if (flags.quiet) return undefined;
+  if (flags.quiet || flags.segment !== undefined) return undefined;
   if (inputs.includes('-')) keepStandardInput(flags.tempDir, MOST_KEPT_BYTES);
   return async (run) => {
     // A stricter test of significance comes with more rules, so no count can be promised for it.

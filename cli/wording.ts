@@ -1,5 +1,6 @@
 /** The library's messages name options, such as `minSupport` or `layout: 'basket'`. The command names flags in their place. */
 import type { Command } from 'commander';
+import { allowOptions, isOption } from '../operators/core/option-names.js';
 
 const TEXT = String.raw`"(?:[^"\\]|\\.)*"`;
 const OPTION = new RegExp(
@@ -7,16 +8,18 @@ const OPTION = new RegExp(
   'g',
 );
 
-let flags = new Set<string>();
+let isFlag = isOption;
 
-/** Options that are no flags of this command keep their names, since only a user's own module can set them. */
+/** In `run`, an option that is no flag of the command keeps its name, since only the user's own module can set it. */
 export function useFlagsOf(command: Command): void {
-  flags = new Set(command.options.map((option) => option.attributeName()));
+  const own = command.options.map((option) => option.attributeName());
+  if (command.name() === 'run') isFlag = (name) => own.includes(name);
+  else allowOptions(own);
 }
 
 export function inFlags(message: string): string {
   return message.replace(OPTION, (whole, users: string | undefined, name: string, literal: string | undefined) => {
-    if (!flags.has(name)) return whole;
+    if (!isFlag(name)) return whole;
     const flag = (users ? 'users-' : '') + name.replace(/[A-Z]/g, '-$&').toLowerCase();
     const text = literal ?? 'true';
     const value: unknown = text.startsWith("'") ? text.slice(1, -1) : JSON.parse(text);

@@ -2,6 +2,7 @@ import type { Broadcast, Resources } from './core/context.js';
 import { Dataset } from './core/dataset.js';
 import { callSite, specOf } from './core/graph.js';
 import { operator, type Operator } from './core/operator.js';
+import { checkNames } from './core/option-names.js';
 
 /**
  * Chooses the next steps once a broadcast is known: a join strategy from a size, or whether a loop goes round again.
@@ -19,8 +20,9 @@ import { operator, type Operator } from './core/operator.js';
 export function adapt<T, U, V>(
   broadcast: Broadcast<V>,
   choose: (input: Dataset<T>, value: V, resources: Resources) => Dataset<U>,
-  { name = 'adapt' }: { name?: string } = {},
+  options: { name?: string } = {},
 ): Operator<T, U> {
+  const { name = 'adapt' } = checkNames(options);
   const site = callSite();
   return operator(
     (input) =>

@@ -1,6 +1,7 @@
 import type { Broadcast } from './core/context.js';
 import type { Dataset } from './core/dataset.js';
 import { broadcastOf } from './core/graph.js';
+import { checkNames } from './core/option-names.js';
 import { persist } from './persist.js';
 
 /**
@@ -12,7 +13,8 @@ import { persist } from './persist.js';
  * await fromArray([2, 1]).apply(map((id, known) => known.get(id), { broadcast: names })).collect();
  * // => ['jam', 'tea']
  */
-export function broadcast<T>(dataset: Dataset<T>, { tooLarge }: { tooLarge?: string } = {}): Broadcast<readonly T[]> {
+export function broadcast<T>(dataset: Dataset<T>, options: { tooLarge?: string } = {}): Broadcast<readonly T[]> {
+  const { tooLarge } = checkNames(options);
   return broadcastOf({ node: dataset.apply(persist({ until: 'job' })).node, from: 'records', tooLarge });
 }
 

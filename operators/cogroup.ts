@@ -2,6 +2,7 @@ import { gatherRuns, GroupBuilder, type Group } from './core/collections/group.j
 import { compareValues } from './core/compare.js';
 import type { Dataset } from './core/dataset.js';
 import { operator, type Operator, type Pair } from './core/operator.js';
+import { checkNames } from './core/option-names.js';
 import { shuffleSides, type Sided } from './core/sided.js';
 import { mapPartitions } from './map-partitions.js';
 import { keyOf, type PartitionerOptions } from './partitioners.js';
@@ -18,8 +19,9 @@ import { keyOf, type PartitionerOptions } from './partitioners.js';
  */
 export function cogroup<K, V, W>(
   other: Dataset<Pair<K, W>>,
-  { partitioner, partitions }: PartitionerOptions<K> = {},
+  options: PartitionerOptions<K> = {},
 ): Operator<Pair<K, V>, Pair<K, Pair<Group<V>, Group<W>>>> {
+  const { partitioner, partitions } = checkNames(options);
   const name = 'cogroup';
   const gather = mapPartitions<Sided<K>, Pair<K, Pair<Group<V>, Group<W>>>>(
     (sorted, context) => {

@@ -1,6 +1,7 @@
 import { CombineTable } from './core/collections/combine-table.js';
 import { mergeByKey } from './core/collections/merge-by-key.js';
 import { operator, type Operator, type Pair } from './core/operator.js';
+import { checkNames } from './core/option-names.js';
 import { shuffle } from './core/primitives.js';
 import { mapPartitions } from './map-partitions.js';
 import { byKey, type PartitionerOptions } from './partitioners.js';
@@ -24,8 +25,9 @@ export interface Combiner<V, C> {
  */
 export function combineByKey<K, V, C>(
   { create, add, merge }: Combiner<V, C>,
-  { partitioner, partitions, name = 'combineByKey' }: PartitionerOptions<K> & { name?: string } = {},
+  options: PartitionerOptions<K> & { name?: string } = {},
 ): Operator<Pair<K, V>, Pair<K, C>> {
+  const { partitioner, partitions, name = 'combineByKey' } = checkNames(options);
   const combine = mapPartitions<Pair<K, V>, Pair<K, C>>(
     async function* (batches, { memory }) {
       const table = new CombineTable<K, V, C>(create, add, memory, true);

@@ -12,9 +12,11 @@ export type { RecordOptions } from './core/record-step.js';
 export type { Paths } from './io/files.js';
 export { fromArray } from './io/from-array.js';
 export { fromIterable } from './io/from-iterable.js';
-export { together, type Output, type Written } from './io/output.js';
+export type { ByteStream } from './io/location.js';
+export { together, writeTo, type Destination, type Output, type Writer, type Written } from './io/output.js';
 export { range } from './io/range.js';
 export { readLines } from './io/read-lines.js';
+export { source, type SourceJob, type SourceOptions, type SplitFacts } from './io/source.js';
 export { writeCsv, writeJsonLines, writeLines, writeParts, type CsvOptions, type PartsOptions } from './io/write.js';
 
 // Operators
@@ -41,9 +43,11 @@ export { limit } from './limit.js';
 export { mapPartitions, type PartitionOptions } from './map-partitions.js';
 export { mapValues } from './map-values.js';
 export { map } from './map.js';
+export { named } from './named.js';
 export { partition } from './partition.js';
 export { partitionBy } from './partition-by.js';
 export { hashPartitioner, type Partitioner, type PartitionerOptions } from './partitioners.js';
+export { perKey, type PerKeyOptions } from './per-key.js';
 export { persist, type PersistOptions } from './persist.js';
 export { rebalance } from './rebalance.js';
 export { reduceByKey } from './reduce-by-key.js';

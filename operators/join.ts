@@ -2,6 +2,7 @@ import { joinByKey, type Outer } from './core/collections/join-by-key.js';
 import type { Batches } from './core/context.js';
 import type { Dataset } from './core/dataset.js';
 import { operator, type Operator, type Pair } from './core/operator.js';
+import { checkNames } from './core/option-names.js';
 import { shuffleSides, type Sided } from './core/sided.js';
 import { mapPartitions } from './map-partitions.js';
 import type { PartitionerOptions } from './partitioners.js';
@@ -73,8 +74,9 @@ function joinWith<K, V, L, R>(
   name: string,
   other: Dataset<Pair<K, unknown>>,
   outer: Outer,
-  { partitions, partitioner }: PartitionerOptions<K> = {},
+  options: PartitionerOptions<K> = {},
 ): Join<K, V, L, R> {
+  const { partitions, partitioner } = checkNames(options);
   type Row = Pair<K, Pair<L, R>>;
   const match = mapPartitions<Sided<K>, Row>((batches, context) => joinByKey(batches, outer, context) as Batches<Row>, {
     name,

@@ -1,5 +1,6 @@
 import type { Batches, Broadcast, TaskContext } from './core/context.js';
 import type { Operator } from './core/operator.js';
+import { checkNames } from './core/option-names.js';
 import { transform } from './core/primitives.js';
 
 export interface PartitionOptions {
@@ -29,7 +30,8 @@ export interface PartitionOptions {
  */
 export function mapPartitions<T, U>(
   fn: (batches: Batches<T>, context: TaskContext) => Batches<U>,
-  { uses, broadcasts = uses, name = 'mapPartitions', holds = true }: PartitionOptions = {},
+  options: PartitionOptions = {},
 ): Operator<T, U> {
+  const { uses, broadcasts = uses, name = 'mapPartitions', holds = true } = checkNames(options);
   return transform<T, U>({ name, broadcasts, holds, open: (context) => ({ all: (batches) => fn(batches, context) }) });
 }

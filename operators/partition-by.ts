@@ -1,4 +1,5 @@
 import type { Operator, Pair } from './core/operator.js';
+import { checkNames } from './core/option-names.js';
 import { shuffle } from './core/primitives.js';
 import { byKey, type PartitionerOptions } from './partitioners.js';
 
@@ -11,9 +12,7 @@ import { byKey, type PartitionerOptions } from './partitioners.js';
  * await fromArray([['a', 1], ['b', 2], ['a', 3]]).apply(byLetter).collect();
  * // => [['a', 1], ['a', 3], ['b', 2]]
  */
-export function partitionBy<K, V>({ partitioner, partitions }: PartitionerOptions<K> = {}): Operator<
-  Pair<K, V>,
-  Pair<K, V>
-> {
+export function partitionBy<K, V>(options: PartitionerOptions<K> = {}): Operator<Pair<K, V>, Pair<K, V>> {
+  const { partitioner, partitions } = checkNames(options);
   return shuffle<Pair<K, V>>({ name: 'partitionBy', partitions, route: byKey(partitioner) });
 }

@@ -1,6 +1,7 @@
 import { Dataset } from './core/dataset.js';
 import { requireChoice } from './core/errors.js';
 import { operator, type Operator } from './core/operator.js';
+import { checkNames } from './core/option-names.js';
 import { isBuilding, pipeline } from './core/pipeline.js';
 
 export interface PersistOptions {
@@ -20,7 +21,8 @@ export interface PersistOptions {
  * [...both, await stored.collect()];
  * // => [[0, 1, 2], [0, 1, 2], [3, 4, 5]]
  */
-export function persist<T>({ until = 'release' }: PersistOptions = {}): Operator<T, T> {
+export function persist<T>(options: PersistOptions = {}): Operator<T, T> {
+  const { until = 'release' } = checkNames(options);
   requireChoice('persist: until', until, ['release', 'job']);
   return operator((input) => {
     const { node } = input;

@@ -1,4 +1,5 @@
 import { operator, type Operator, type Pair, type ShuffleOptions } from './core/operator.js';
+import { checkNames } from './core/option-names.js';
 import { shuffle } from './core/primitives.js';
 import { map } from './map.js';
 import { numbered } from './zip-with-index.js';
@@ -14,7 +15,8 @@ import { numbered } from './zip-with-index.js';
  * await fromArray([3, 1, 1, 1]).apply(rebalance((n) => n, { partitions: 2 })).apply(placed).collect();
  * // => [0, 1, 1, 1]
  */
-export function rebalance<T>(cost: (record: T) => number, { partitions }: ShuffleOptions = {}): Operator<T, T> {
+export function rebalance<T>(cost: (record: T) => number, options: ShuffleOptions = {}): Operator<T, T> {
+  const { partitions } = checkNames(options);
   return operator((input) => {
     const { records, starts } = numbered(input, cost);
     const cut = shuffle<Pair<T, number>>({

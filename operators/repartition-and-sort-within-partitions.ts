@@ -1,5 +1,6 @@
 import { compareValues } from './core/compare.js';
 import type { Operator, Pair } from './core/operator.js';
+import { checkNames } from './core/option-names.js';
 import { shuffle } from './core/primitives.js';
 import { byKey, keyOf, type PartitionerOptions } from './partitioners.js';
 
@@ -13,11 +14,10 @@ import { byKey, keyOf, type PartitionerOptions } from './partitioners.js';
  * await sold.apply(repartitionAndSortWithinPartitions({ partitions: 1 })).collect();
  * // => [['a', 1], ['a', 3], ['b', 2]]
  */
-export function repartitionAndSortWithinPartitions<K, V>({
-  partitioner,
-  partitions,
-  compare = compareValues,
-}: PartitionerOptions<K> & { compare?: (a: K, b: K) => number } = {}): Operator<Pair<K, V>, Pair<K, V>> {
+export function repartitionAndSortWithinPartitions<K, V>(
+  options: PartitionerOptions<K> & { compare?: (a: K, b: K) => number } = {},
+): Operator<Pair<K, V>, Pair<K, V>> {
+  const { partitioner, partitions, compare = compareValues } = checkNames(options);
   return shuffle<Pair<K, V>>({
     name: 'repartitionAndSortWithinPartitions',
     partitions,

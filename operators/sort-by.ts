@@ -2,6 +2,7 @@ import { broadcast } from './broadcast.js';
 import { compareValues } from './core/compare.js';
 import type { Batches } from './core/context.js';
 import { operator, type Operator, type Pair, type ShuffleOptions } from './core/operator.js';
+import { checkNames } from './core/option-names.js';
 import { shuffle } from './core/primitives.js';
 import { detach, estimate } from './core/weigh.js';
 import { mapPartitions } from './map-partitions.js';
@@ -10,6 +11,8 @@ import { persist } from './persist.js';
 
 export interface SortOptions<K> extends ShuffleOptions {
   descending?: boolean;
+  /** The step's name in plans and errors. */
+  name?: string;
   /** Default: numbers, dates and text in their natural order, arrays element by element, and objects field by field. */
   compare?: (a: K, b: K) => number;
 }
@@ -26,20 +29,20 @@ const MOST_SAMPLES = 256;
  * // => ['tea', 'jam', 'milk']
  */
 export function sortBy<T, K>(key: (record: T) => K, options: SortOptions<K> = {}): Operator<T, T> {
-  const ascending = options.compare ?? compareValues;
+  const { compare: ascending = compareValues, name = 'sortBy' } = checkNames(options);
   const compare = options.descending ? (a: K, b: K): number => ascending(b, a) : ascending;
   return operator((input) => {
     const stored = input.apply(persist({ until: 'job' }));
     const sample = stored.apply(
       mapPartitions(
         (batches, { partitions, resources }) => sampleKeys(batches, key, resources.taskMemory / 8 / partitions),
-        { name: 'sortBy', holds: false },
+        { name, holds: false },
       ),
     );
     const sorted = broadcast(sample).map((keys) => keys.toSorted((a, b) => compare(a[0], b[0])));
     return stored.apply(
       shuffle<T>({
-        name: 'sortBy',
+        name,
         partitions: options.partitions,
         order: { key, compare },
         broadcasts: [sorted],

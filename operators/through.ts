@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import { inLiveBatches } from './core/batcher.js';
 import type { Batches } from './core/context.js';
 import type { Operator } from './core/operator.js';
-import { readUntil } from './io/from-iterable.js';
+import { readUntil } from './io/feed.js';
 import { mapPartitions } from './map-partitions.js';
 
 /** A Node or through2 Transform in object mode, or a highland pipeline. */

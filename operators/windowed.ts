@@ -1,10 +1,11 @@
 import type { Dataset } from './core/dataset.js';
 import { millisecondsOf, type Duration } from './core/duration.js';
 import { UsageError } from './core/errors.js';
+import { innerGraphOf } from './core/inner-graph.js';
 import { byLiveness } from './core/liveness.js';
 import type { Operator, Pair } from './core/operator.js';
+import { checkNames } from './core/option-names.js';
 import { finiteWindows } from './core/windowing/finite.js';
-import { innerGraphOf } from './core/windowing/inner-graph.js';
 import { liveWindows } from './core/windowing/live.js';
 import { timeReader, type Windowing } from './core/windowing/panes.js';
 import type { Session, SessionWindows, SlidingWindows, Window } from './windows.js';
@@ -48,11 +49,12 @@ export function windowed<T, U>(
       "windowed takes windows, an operator and a time, as in windowed(fixedWindows('1m'), countByKey(), { time }).",
     );
   }
+  checkNames(options);
   const windowing: Windowing<T> = {
     windows,
     timeOf: timeReader(options.time),
     lateness: millisecondsOf('allowedLateness', options.allowedLateness ?? 0, true),
-    ...innerGraphOf(aggregation),
+    inner: innerGraphOf('windowed', aggregation),
   };
   return byLiveness('windowed', liveWindows<T, U>(windowing), finiteWindows<T, U>(windowing));
 }

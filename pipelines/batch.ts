@@ -1,9 +1,11 @@
-import { basketsFrom, basketText, minerInput, usersFrom, within } from '../baskets/source.js';
+import { ordersOf, usersOf, within } from '../baskets/source.js';
 import { endOf, FIELDS, mapRecords, type Packed } from '../mining/packed.js';
 import { map, mapPartitions, pipeline, sortBy, together, writeParts, type Output } from '../operators/index.js';
 import { deriveRules } from './derive-rules.js';
 import { frequentItems } from './parallel-fp-growth.js';
-import { checkTrainOptions, trainingOf, type TrainOptions } from './recommend.js';
+import { checkTrainOptions } from './recommend.js';
+import type { TrainOptions } from './recommenders/recommender.js';
+import { ruleOptionsOf } from './recommenders/rule.js';
 import { indexShards, matchUsers } from './steps/match-users.js';
 
 export const BATCH_SUPPORT = 0.092;
@@ -25,9 +27,9 @@ export const batch = pipeline(
   (input: string, output: string, options: BatchOptions = {}): Output => {
     checkTrainOptions({ ...options, method: 'rule' });
     const { minSupport = options.minCount ? undefined : BATCH_SUPPORT, overwrite } = options;
-    const corpus = frequentItems(minerInput(basketsFrom(within(input, 'D.dat'), options)), { ...options, minSupport });
+    const corpus = frequentItems(ordersOf(within(input, 'D.dat'), options).mined(), { ...options, minSupport });
     const { vocabulary } = corpus;
-    const { sets, rules } = deriveRules(corpus, trainingOf(options));
+    const { sets, rules } = deriveRules(corpus, ruleOptionsOf(options));
     const toLines = mapPartitions<Packed, string>(
       async function* (batches, context) {
         const { names } = await context.get(vocabulary);
@@ -40,8 +42,9 @@ export const batch = pipeline(
       },
       { name: 'name items', broadcasts: [vocabulary], holds: false },
     );
-    const freq = sets.apply(toLines).apply(sortBy((line) => line));
-    const rec = basketText(usersFrom(within(input, 'U.dat'), 'D.dat', options))
+    const freq = sets.apply(toLines).apply(sortBy((line) => line, { name: 'sort' }));
+    const rec = usersOf(within(input, 'U.dat'), 'D.dat', options)
+      .text()
       .apply(matchUsers(vocabulary, rules.apply(indexShards(vocabulary)), { top: 1 }))
       .apply(
         map(({ hits }, { names }) => (hits.length > 0 ? names[hits[0].consequent] : '0'), {

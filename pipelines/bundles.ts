@@ -2,10 +2,10 @@
  * The sets that sell together beyond chance, after Webb's self-sufficient itemsets. The search has up to three rounds,
  * and the Nth best score of each bounds the next: pairs of the commonest items, all pairs, and longer sets.
  */
-import type { Basket } from '../baskets/basket.js';
 import type { MinerInput } from '../baskets/group/numbered-baskets.js';
 import type { InputOptions, ValueOptions } from '../baskets/options.js';
-import { basketsFrom, minerInput, type BasketSource } from '../baskets/source.js';
+import type { Orders } from '../baskets/orders.js';
+import { ordersOf, type BasketSource } from '../baskets/source.js';
 import { leastItemCount, needsOf, type Round } from '../mining/bundles/bounds.js';
 import { BUNDLE_RANKINGS, compareBundles, LONGEST_BUNDLE, type IdBundle } from '../mining/bundles/score.js';
 import type { Packed } from '../mining/packed.js';
@@ -27,6 +27,7 @@ import { checkOptions, requireShare, type Algorithm, type Aside } from './option
 import { countItems } from './parallel-fp-growth.js';
 import { bestBundles, type BundleSearch } from './steps/best-bundles.js';
 import { withValues } from './steps/bundle-values.js';
+import { eachSegment, type Segmented } from './steps/each-segment.js';
 import { keepFrequent, rankItems, toIds, type Corpus } from './steps/encode.js';
 import { oneRecord } from './steps/one-record.js';
 import { total } from './steps/total.js';
@@ -45,7 +46,7 @@ export interface BundleOptions extends InputOptions, ValueOptions {
   algorithm?: Algorithm;
 }
 
-export interface Bundle {
+export interface Bundle extends Segmented {
   items: string[];
   count: number;
   support: number;
@@ -65,15 +66,17 @@ const COMMONEST_ITEMS = 500;
 
 /** The best sets that sell together beyond chance, best first, with no threshold to choose. */
 export function bundles(source: BasketSource, options: BundleOptions = {}): Dataset<Bundle> {
-  return bundleRows(basketsFrom(source, options), options);
+  return bundleRows(ordersOf(source, options, { takes: ['segment', 'valueColumn'] }), options);
 }
 
-const bundleRows = pipeline(import.meta.url, 'bundles', (baskets: Dataset<Basket>, options: BundleOptions) => {
-  const found = findBundles(minerInput(baskets), options);
-  return options.valueColumn === undefined ? found : found.apply(withValues(baskets, options.valueColumn));
-});
+const bundleRows = pipeline(import.meta.url, 'bundles', (orders: Orders, options: BundleOptions) =>
+  eachSegment(orders, (baskets) => {
+    const found = findBundles(baskets, options);
+    return options.valueColumn === undefined ? found : found.apply(withValues(baskets, true));
+  }),
+);
 
-export function findBundles(text: Dataset<MinerInput>, options: BundleOptions & Aside): Dataset<Bundle> {
+export function findBundles(text: MinerInput, options: BundleOptions & Aside): Dataset<Bundle> {
   const { top = BUNDLE_DEFAULTS.top, by = BUNDLE_DEFAULTS.by, maxLength = BUNDLE_DEFAULTS.maxLength } = options;
   const { significant: level = BUNDLE_DEFAULTS.significant, minCount = 1, algorithm } = options;
   checkBundleOptions({ top, by, maxLength, minCount, significant: level, algorithm });

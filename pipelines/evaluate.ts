@@ -2,10 +2,10 @@
  * Held-out evaluation. Rules are mined once, at the lowest thresholds of the grid. A higher support filters them before
  * they are indexed. A higher confidence only shortens a user's list, since that is ranked by confidence.
  */
-import type { Basket } from '../baskets/basket.js';
-import { basketsFrom, basketText, minerInput, type BasketSource } from '../baskets/source.js';
+import type { Orders } from '../baskets/orders.js';
+import { ordersOf, type BasketSource } from '../baskets/source.js';
+import { asText } from '../baskets/text/basket-rows.js';
 import type { LabelledText } from '../baskets/text/labelled-text.js';
-import { ALL_TIME } from '../baskets/times.js';
 import { endOf, filterRecords, type Packed } from '../mining/packed.js';
 import { confidenceOf } from '../mining/rules/rule-record.js';
 import { leastCount, vocabularyOf, type Vocabulary } from '../mining/vocabulary.js';
@@ -27,12 +27,14 @@ import {
   type Dataset,
   type Pair,
 } from '../operators/index.js';
-import { blend } from './blend.js';
 import { deriveRules } from './derive-rules.js';
 import { DEFAULT_SUPPORT } from './options.js';
 import { countItems, frequentItems } from './parallel-fp-growth.js';
-import { checkTrainOptions, METHODS, trainingOf, type TrainOptions } from './recommend.js';
-import { blendUsers } from './steps/blend-users.js';
+import { checkTrainOptions } from './recommend.js';
+import type { Method } from './recommenders/model-methods.js';
+import type { Recommender, TrainOptions } from './recommenders/recommender.js';
+import { recommenderOf } from './recommenders/recommenders.js';
+import { ruleOptionsOf } from './recommenders/rule.js';
 import { byCount, toIds, type Corpus } from './steps/encode.js';
 import { holdOut, type Test } from './steps/hold-out.js';
 import { indexShards, matchUsers } from './steps/match-users.js';
@@ -55,9 +57,9 @@ export interface EvaluateOptions extends Omit<TrainOptions, 'minSupport' | 'minC
   seed?: number;
 }
 
-export interface Evaluation<Method = 'rules' | 'popular'> {
+export interface Evaluation<Tried = 'rules' | 'popular'> {
   /** `popular` is the baseline, which recommends the most frequent items. It has no thresholds. */
-  method: Method;
+  method: Tried;
   minSupport: number | null;
   minConfidence: number | null;
   rules: number;
@@ -77,15 +79,15 @@ export interface Evaluation<Method = 'rules' | 'popular'> {
 
 export const EVALUATION_DEFAULTS = { top: 5, testShare: 0.2, seed: 1 };
 
-export type AnyEvaluation = Evaluation<'blend' | 'rules' | 'popular'>;
+export type AnyEvaluation = Evaluation<Exclude<Method, 'rule'> | 'rules' | 'popular'>;
 
 /** Hides an item of each held-out basket, and measures how well a model of the other baskets finds it. */
 export function evaluate(source: BasketSource, options: EvaluateOptions & { method: 'blend' }): Dataset<AnyEvaluation>;
 export function evaluate(source: BasketSource, options?: EvaluateOptions): Dataset<Evaluation>;
 export function evaluate(source: BasketSource, options: EvaluateOptions = {}): Dataset<AnyEvaluation> {
   const isTimeAlone = options.timeColumn !== undefined && options.window === undefined;
-  const all = isTimeAlone ? { ...options, split: options.split ?? 'time', window: ALL_TIME } : options;
-  return evaluations(basketsFrom(source, all), all);
+  const split = options.split ?? (isTimeAlone ? 'time' : 'random');
+  return evaluations(ordersOf(source, options, { takes: ['timeColumn'] }), { ...options, split });
 }
 
 /** Wilson's score interval, at 95%. */
@@ -98,7 +100,7 @@ export function intervalOf({ hitRate, tested }: Pick<Evaluation, 'hitRate' | 'te
 
 type Setting = Pick<AnyEvaluation, 'method' | 'minSupport' | 'minConfidence'>;
 
-const evaluations = pipeline(import.meta.url, 'evaluate', (baskets: Dataset<Basket>, options: EvaluateOptions) => {
+const evaluations = pipeline(import.meta.url, 'evaluate', (orders: Orders, options: EvaluateOptions) => {
   const {
     top = EVALUATION_DEFAULTS.top,
     testShare = EVALUATION_DEFAULTS.testShare,
@@ -114,18 +116,18 @@ const evaluations = pipeline(import.meta.url, 'evaluate', (baskets: Dataset<Bask
   if (!(testShare > 0 && testShare < 1))
     throw new UsageError(`\`testShare\` must be above 0 and below 1, not ${testShare}.`);
   requireInteger('`seed`', seed, 0);
-  requireChoice('`method`', options.method, METHODS);
+  const recommender = recommenderOf(options.method);
   requireChoice('`split`', options.split, ['random', 'time']);
 
-  const { training, tests } = holdOut(baskets, { by: options.split ?? 'random', testShare, seed });
-  const text = minerInput(training);
+  const { training, tests } = holdOut(orders.rows(), { by: options.split ?? 'random', testShare, seed });
+  const text = { blocks: asText(training).apply(persist({ until: 'job' })) };
   const corpus = frequentItems(text, { minSupport: supports[0] });
   const { vocabulary } = corpus;
   const lowest = deriveRules(
     corpus,
-    trainingOf({ ...options, minSupport: supports[0], minConfidence: confidences[0] }),
+    ruleOptionsOf({ ...options, minSupport: supports[0], minConfidence: confidences[0] }),
   ).rules.apply(persist({ until: 'job' }));
-  const users = basketText(tests);
+  const users = asText(tests);
   const grid = supports.map((support, row) => {
     const frequent = (block: Packed, words: Vocabulary): Packed => {
       const least = leastCount(support, words.baskets);
@@ -154,8 +156,9 @@ const evaluations = pipeline(import.meta.url, 'evaluate', (baskets: Dataset<Bask
   );
   const addSetting = (method: Setting['method']): number =>
     settings.push({ method, minSupport: null, minConfidence: null }) - 1;
-  const others =
-    options.method === 'blend' ? [scoreBlend(corpusOf(counted, items), users, top, addSetting('blend'))] : [];
+  const others = recommender.hasThresholds
+    ? []
+    : [scoreMethod(recommender, corpusOf(counted, items), users, top, addSetting(options.method as Setting['method']))];
   const baseline = tests.apply(
     scoreLists(mostPopular(items, tests, top), addSetting('popular'), ({ id: hidden, items: held }, popular) => {
       const own = new Set(held);
@@ -188,13 +191,14 @@ function corpusOf({ encoded, survey }: ReturnType<typeof countItems>, items: Dat
   return { vocabulary, baskets: encoded.apply(toIds(vocabulary)) };
 }
 
-function scoreBlend(
+function scoreMethod(
+  recommender: Recommender,
   corpus: Corpus,
   users: Dataset<LabelledText>,
   top: number,
   setting: number,
 ): Dataset<Pair<number, Score>> {
-  const lists = users.apply(blendUsers(corpus.vocabulary, blend(corpus), { top }));
+  const lists = users.apply(recommender.answer(corpus.vocabulary, recommender.learn(corpus, {}), { top }));
   return lists.apply(scoreLists(corpus.vocabulary, setting, ({ user, items }) => ({ hidden: user, lists: [items] })));
 }
 
@@ -243,5 +247,6 @@ function rowsOf(
     };
   });
   rows.slice(0, -1).sort((a, b) => b.hitRate - a.hitRate || b.mrr - a.mrr || a.rules - b.rules)[0].best = true;
-  return rows.sort((a, b) => Number(b.method === 'blend') - Number(a.method === 'blend'));
+  const isOwnMethod = ({ method }: AnyEvaluation): number => Number(method !== 'rules' && method !== 'popular');
+  return rows.sort((a, b) => isOwnMethod(b) - isOwnMethod(a));
 }

@@ -1,8 +1,6 @@
-import type { Basket } from '../baskets/basket.js';
-import type { ValueOptions } from '../baskets/options.js';
-import { isFromFiles, minerInput } from '../baskets/source.js';
+import type { Orders } from '../baskets/orders.js';
 import { largestCoefficients } from '../mining/blend/largest.js';
-import { broadcast, pipeline, type Dataset } from '../operators/index.js';
+import { broadcast, pipeline } from '../operators/index.js';
 import { blend } from './blend.js';
 import { findBundles, type Bundle } from './bundles.js';
 import { frequentItems } from './parallel-fp-growth.js';
@@ -32,9 +30,9 @@ const [BLENDED_ITEMS, MOST_COEFFICIENTS] = [4000, 150_000];
 export const findings = pipeline(
   import.meta.url,
   'findings',
-  (baskets: Dataset<Basket>, options: RuleOptions & ValueOptions & { top: number }, guessesValue: boolean) => {
-    const { minCount, algorithm, valueColumn = guessesValue && isFromFiles(baskets) ? null : undefined } = options;
-    const text = minerInput(baskets);
+  (orders: Orders, options: RuleOptions & { top: number }) => {
+    const [{ minCount, algorithm }, { valueColumn }] = [options, orders.options];
+    const text = orders.mined();
     const commonest = frequentItems(text, { minCount: 1, isAside: true }, BLENDED_ITEMS);
     const bundles = findBundles(text, { top: SHOWN_BUNDLES, minCount, algorithm, isAside: true });
     return oneRecord(
@@ -42,7 +40,7 @@ export const findings = pipeline(
       [
         broadcast(shownRules(text, commonest, options), { tooLarge: 'Lower `top`.' }),
         broadcast(summarise(text)),
-        broadcast(valueColumn === undefined ? bundles : bundles.apply(withValues(baskets, valueColumn))),
+        broadcast(bundles.apply(withValues(text, valueColumn !== null))),
         commonest.vocabulary,
         broadcast(blend(commonest)),
       ],

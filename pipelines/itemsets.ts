@@ -1,8 +1,7 @@
-import type { Basket } from '../baskets/basket.js';
-import { quoteWord } from '../baskets/cells.js';
-import { basketsFrom, minerInput, type BasketSource } from '../baskets/source.js';
-import type { Lines } from '../baskets/write/pieces.js';
-import { SetWriter } from '../baskets/write/set-writer.js';
+import type { MinerInput } from '../baskets/group/numbered-baskets.js';
+import type { Orders } from '../baskets/orders.js';
+import { ordersOf, type BasketSource } from '../baskets/source.js';
+import { withSetText } from '../baskets/write/direct-text.js';
 import { SetCounter } from '../mining/collectors/set-counter.js';
 import { compareSets, TopSets, type CountedSet } from '../mining/collectors/top-sets.js';
 import { endOf, FIELDS, mapRecords, type Packed } from '../mining/packed.js';
@@ -27,6 +26,7 @@ import {
 import { frequentSets } from './frequent-sets.js';
 import { checkOptions, refuseTogether, UNLIMITED, type LengthOptions, type MiningOptions } from './options.js';
 import { frequentItems } from './parallel-fp-growth.js';
+import { eachSegment, type Segmented } from './steps/each-segment.js';
 import { forewarned } from './steps/forewarn.js';
 import { listFamilies, listSets, type Mining } from './steps/mine.js';
 
@@ -43,7 +43,7 @@ export interface ItemsetOptions extends MiningOptions, LengthOptions {
   sort?: boolean;
 }
 
-export interface Itemset {
+export interface Itemset extends Segmented {
   /** With `topPerItem`, the item that the set is listed for. */
   item?: string;
   items: string[];
@@ -53,7 +53,7 @@ export interface Itemset {
 
 /** The sets of items that many baskets hold. */
 export function itemsets(source: BasketSource, options: ItemsetOptions = {}): Dataset<Itemset> {
-  return itemsetRows(basketsFrom(source, options), options);
+  return itemsetRows(ordersOf(source, options, { takes: ['segment'] }), options);
 }
 
 /** How many rows `itemsets` would give. Most are counted without being listed. */
@@ -62,13 +62,15 @@ export function countItemsets(
   options: ItemsetOptions = {},
   run: RunOptions = {},
 ): Promise<bigint> {
-  return itemsetCounts(basketsFrom(source, options), options).reduce((sum, count) => sum + count, {
-    ...run,
-    initial: 0n,
-  });
+  const counts = itemsetCounts(ordersOf(source, options, { takes: ['segment'] }), options);
+  return counts.reduce<bigint>((sum, { sets }) => sum + sets, { ...run, initial: 0n });
 }
 
-const itemsetRows = pipeline(import.meta.url, 'itemsets', (baskets: Dataset<Basket>, options: ItemsetOptions) => {
+const itemsetRows = pipeline(import.meta.url, 'itemsets', (orders: Orders, options: ItemsetOptions) =>
+  eachSegment(orders, (baskets) => findItemsets(baskets, options)),
+);
+
+function findItemsets(baskets: MinerInput, options: ItemsetOptions): Dataset<Itemset> {
   const { vocabulary, mine } = prepare(baskets, options);
   const { top, topPerItem, sort } = options;
   const name = { broadcast: vocabulary, name: 'name items' };
@@ -89,44 +91,18 @@ const itemsetRows = pipeline(import.meta.url, 'itemsets', (baskets: Dataset<Bask
   const sets = mine(listSets).apply(
     flatMap((block) => mapRecords(block, (at) => unpackSet(block, at)), { name: 'name items' }),
   );
-  return (sort ? sets.apply(sortBy((set) => set, { compare: compareSets })) : sets).apply(map(toItemset, name));
-});
+  if (sort) return sets.apply(sortBy((set) => set, { compare: compareSets, name: 'sort' })).apply(map(toItemset, name));
+  return withSetText(sets.apply(map(toItemset, name)), () => mine(listFamilies), vocabulary);
+}
 
-export const itemsetCounts = pipeline(
-  import.meta.url,
-  'countItemsets',
-  (baskets: Dataset<Basket>, options: ItemsetOptions) =>
-    (options.top ?? options.topPerItem)
-      ? itemsetRows(baskets, { ...options, sort: false }).apply(map(() => 1n))
-      : prepare(baskets, options, false).mine((goal, minCount) => new SetCounter(goal, minCount)),
-);
-
-/** All the sets as blocks of lines, made straight from their ids with no object or string for each. */
-export const itemsetLines = pipeline(
-  import.meta.url,
-  'itemsetLines',
-  (baskets: Dataset<Basket>, options: ItemsetOptions, format: 'jsonl' | 'fimi'): Dataset<Lines> => {
-    const { vocabulary, mine } = prepare(baskets, options);
-    const writer = vocabulary.map(
-      ({ names, baskets: all }) =>
-        new SetWriter(
-          names,
-          format === 'fimi'
-            ? { open: '', between: ' ', item: quoteWord, close: (count) => ` (${count})\n` }
-            : {
-                open: '{"items":[',
-                between: ',',
-                item: JSON.stringify,
-                close: (count) => `],"count":${count},"support":${count / all}}\n`,
-              },
-        ),
-    );
-    const toText = flatMap((families: Packed, own: SetWriter) => own.write(families), {
-      broadcast: writer,
-      name: `write ${format}`,
-    });
-    return mine(listFamilies).apply(toText);
-  },
+const itemsetCounts = pipeline(import.meta.url, 'countItemsets', (orders: Orders, options: ItemsetOptions) =>
+  eachSegment(orders, (baskets) => {
+    const counts =
+      (options.top ?? options.topPerItem)
+        ? findItemsets(baskets, { ...options, sort: false }).apply(map(() => 1n, { name: 'count' }))
+        : prepare(baskets, options, false).mine((goal, minCount) => new SetCounter(goal, minCount));
+    return counts.apply(map((sets) => ({ sets }), { name: 'count' }));
+  }),
 );
 
 interface Prepared {
@@ -134,7 +110,7 @@ interface Prepared {
   readonly mine: <T>(collector: Mining<T>['collector']) => Dataset<T>;
 }
 
-function prepare(input: Dataset<Basket>, options: ItemsetOptions, lists = true): Prepared {
+function prepare(input: MinerInput, options: ItemsetOptions, lists = true): Prepared {
   const { closed, maximal, top, topPerItem, minLength = 1, maxLength = UNLIMITED } = options;
   checkOptions(options);
   requireInteger('`topPerItem`', topPerItem, 1);
@@ -147,7 +123,7 @@ function prepare(input: Dataset<Basket>, options: ItemsetOptions, lists = true):
   };
   const thresholds = top && !maximal ? { ...options, minCount: options.minCount ?? 1 } : options;
   // Each of the first `top` items is a set that beats any set with a later item.
-  const corpus = frequentItems(minerInput(input), thresholds, goal.kind === 'all' && minLength === 1 ? top : undefined);
+  const corpus = frequentItems(input, thresholds, goal.kind === 'all' && minLength === 1 ? top : undefined);
   const mayFlood = lists && goal.kind === 'all' && goal.maxLength > 1 && !top && !topPerItem;
   const { vocabulary, baskets } = mayFlood ? forewarned(corpus, goal) : corpus;
   return {

@@ -1,7 +1,7 @@
-import type { Basket } from '../baskets/basket.js';
-import { basketsFrom, minerInput, type BasketSource } from '../baskets/source.js';
-import { PairWriter } from '../baskets/write/pair-writer.js';
-import type { Lines } from '../baskets/write/pieces.js';
+import type { MinerInput } from '../baskets/group/numbered-baskets.js';
+import type { Orders } from '../baskets/orders.js';
+import { ordersOf, type BasketSource } from '../baskets/source.js';
+import { withPairText } from '../baskets/write/direct-text.js';
 import { FIELDS, filterRecords, mapRecords, type Packed } from '../mining/packed.js';
 import { lift } from '../mining/rules/measures.js';
 import type { Vocabulary } from '../mining/vocabulary.js';
@@ -21,6 +21,7 @@ import {
 import { frequentSets } from './frequent-sets.js';
 import { checkOptions, type MiningOptions, type RuleThresholds } from './options.js';
 import { frequentItems } from './parallel-fp-growth.js';
+import { eachSegment, type Segmented } from './steps/each-segment.js';
 import { listSets } from './steps/mine.js';
 
 export interface PairOptions extends MiningOptions, RuleThresholds {
@@ -32,7 +33,7 @@ export interface PairOptions extends MiningOptions, RuleThresholds {
   sort?: boolean;
 }
 
-export interface ItemPair {
+export interface ItemPair extends Segmented {
   items: [string, string];
   count: number;
   support: number;
@@ -49,7 +50,7 @@ export interface RelatedOptions extends MiningOptions, RuleThresholds {
   sort?: boolean;
 }
 
-export interface RelatedItem {
+export interface RelatedItem extends Segmented {
   item: string;
   related: string;
   lift: number;
@@ -61,17 +62,25 @@ export const DEFAULT_RELATED = 10;
 
 /** The pairs of items that many baskets hold. */
 export function pairs(source: BasketSource, options: PairOptions = {}): Dataset<ItemPair> {
-  return pairRows(basketsFrom(source, options), options);
+  return pairRows(ordersOf(source, options, { takes: ['segment'] }), options);
 }
 
 /** For each item, the items with the highest lift. */
 export function related(source: BasketSource, options: RelatedOptions = {}): Dataset<RelatedItem> {
-  return relatedRows(basketsFrom(source, options), options);
+  return relatedRows(ordersOf(source, options, { takes: ['segment'] }), options);
 }
 
 type IdPair = readonly [count: number, first: number, second: number];
 
-const pairRows = pipeline(import.meta.url, 'pairs', (baskets: Dataset<Basket>, options: PairOptions) => {
+const pairRows = pipeline(import.meta.url, 'pairs', (orders: Orders, options: PairOptions) =>
+  eachSegment(orders, (baskets) => findPairs(baskets, options)),
+);
+
+const relatedRows = pipeline(import.meta.url, 'related', (orders: Orders, options: RelatedOptions) =>
+  eachSegment(orders, (baskets) => findRelated(baskets, options)),
+);
+
+function findPairs(baskets: MinerInput, options: PairOptions): Dataset<ItemPair> {
   const { top, sort } = options;
   const { vocabulary, blocks } = frequentPairs(baskets, options);
   const found = blocks.apply(unpack());
@@ -89,21 +98,11 @@ const pairRows = pipeline(import.meta.url, 'pairs', (baskets: Dataset<Basket>, o
     reverseConfidence: count / counts[second],
     lift: lift(count, counts[first], counts[second], all),
   });
-  return chosen.apply(map(toRow, { broadcast: vocabulary, name: 'name items' }));
-});
+  const rows = chosen.apply(map(toRow, { broadcast: vocabulary, name: 'name items' }));
+  return top || sort ? rows : withPairText(rows, blocks, vocabulary);
+}
 
-/** The same rows, unsorted, as blocks of JSON Lines. */
-export const pairLines = pipeline(
-  import.meta.url,
-  'pairLines',
-  (baskets: Dataset<Basket>, options: PairOptions): Dataset<Lines> => {
-    const { vocabulary, blocks } = frequentPairs(baskets, options);
-    const writer = vocabulary.map((words) => new PairWriter(words));
-    return blocks.apply(flatMap((block, own) => own.write(block), { broadcast: writer, name: 'write jsonl' }));
-  },
-);
-
-const relatedRows = pipeline(import.meta.url, 'related', (baskets: Dataset<Basket>, options: RelatedOptions) => {
+function findRelated(baskets: MinerInput, options: RelatedOptions): Dataset<RelatedItem> {
   type Link = readonly [lift: number, other: number, count: number];
   const { minConfidence = 0, top = DEFAULT_RELATED, sort } = options;
   const { vocabulary, blocks } = frequentPairs(baskets, options, false);
@@ -128,17 +127,17 @@ const relatedRows = pipeline(import.meta.url, 'related', (baskets: Dataset<Baske
     .apply(flatMap(bothWays, { broadcast: vocabulary }))
     .apply(topByKey(top, { compare: (a, b) => a[0] - b[0] || b[1] - a[1] }));
   return (sort ? best.apply(sortByKey()) : best).apply(flatMap(toRows, { broadcast: vocabulary, name: 'name items' }));
-});
+}
 
 /** A search that stops at two items meets only the pairs that occur, never all pairs of items. */
 function frequentPairs(
-  input: Dataset<Basket>,
+  input: MinerInput,
   options: MiningOptions & RuleThresholds,
   testsConfidence = true,
 ): { vocabulary: Broadcast<Vocabulary>; blocks: Dataset<Packed> } {
   checkOptions(options);
   const { minConfidence = 0, minLift = 0, algorithm } = options;
-  const { vocabulary, baskets } = frequentItems(minerInput(input), options);
+  const { vocabulary, baskets } = frequentItems(input, options);
   const sets = frequentSets(
     { baskets, items: vocabulary, goal: { kind: 'all', minLength: 2, maxLength: 2 }, collector: listSets },
     algorithm,

@@ -22,7 +22,7 @@ import type { Mining } from './steps/mine.js';
 import { encode, type Survey } from './steps/number-items.js';
 
 export function countItems(
-  text: Dataset<MinerInput>,
+  text: MinerInput,
   options: MiningOptions,
 ): { encoded: Dataset<Encoded>; counts: Dataset<ItemCount>; survey: Broadcast<Survey> } {
   // 1. Count the items.
@@ -34,7 +34,7 @@ export function countItems(
 }
 
 /** With `topItems`, only that many items are kept. */
-export function frequentItems(text: Dataset<MinerInput>, options: MiningOptions & Aside, topItems?: number): Corpus {
+export function frequentItems(text: MinerInput, options: MiningOptions & Aside, topItems?: number): Corpus {
   // Rank the frequent ones, and give every task the ranks.
   const { encoded, counts, survey } = countItems(text, options);
   const frequent = counts.apply(keepFrequent(survey, topItems, options));

@@ -1,8 +1,8 @@
 import { advice } from '../baskets/account/advice.js';
-import type { Basket } from '../baskets/basket.js';
-import { givenItems } from '../baskets/clean/item-names.js';
+import { givenItems } from '../baskets/clean/cleaning.js';
 import type { MinerInput } from '../baskets/group/numbered-baskets.js';
-import { basketsFrom, minerInput, type BasketSource } from '../baskets/source.js';
+import type { Orders } from '../baskets/orders.js';
+import { ordersOf, type BasketSource } from '../baskets/source.js';
 import { filterRecords, mapRecords, type Packed } from '../mining/packed.js';
 import { FURTHER_MEASURES, MEASURES } from '../mining/rules/measures.js';
 import { unpackRule, type IdRule } from '../mining/rules/rule-record.js';
@@ -36,6 +36,7 @@ import {
 } from './options.js';
 import { frequentItems } from './parallel-fp-growth.js';
 import { toRule, type MeasureName, type Measures, type Rule, type RuleFigures } from './rule-row.js';
+import { eachSegment, type Segmented } from './steps/each-segment.js';
 import { forewarned } from './steps/forewarn.js';
 import { holdingAny } from './steps/holding-any.js';
 import { pruneRedundant } from './steps/shards.js';
@@ -70,7 +71,7 @@ export interface RuleOptions extends MiningOptions, LengthOptions, RuleThreshold
   merge?: boolean;
 }
 
-export interface MergedRule {
+export interface MergedRule extends Segmented {
   antecedent: string[];
   /** Surest first. */
   consequents: (RuleFigures & { items: string[] })[];
@@ -81,20 +82,22 @@ export function rules(source: BasketSource, options: RuleOptions & { merge: true
 export function rules(
   source: BasketSource,
   options: RuleOptions & { merge?: false; measures: 'all' },
-): Dataset<Rule & Measures>;
-export function rules(source: BasketSource, options?: RuleOptions & { merge?: false }): Dataset<Rule>;
-export function rules(source: BasketSource, options?: RuleOptions): Dataset<Rule | MergedRule>;
+): Dataset<Rule & Measures & Segmented>;
+export function rules(source: BasketSource, options?: RuleOptions & { merge?: false }): Dataset<Rule & Segmented>;
+export function rules(source: BasketSource, options?: RuleOptions): Dataset<(Rule & Segmented) | MergedRule>;
 export function rules(source: BasketSource, options: RuleOptions = {}): Dataset<Rule | MergedRule> {
-  return ruleRows(basketsFrom(source, options), options);
+  return ruleRows(ordersOf(source, options, { takes: ['segment'] }), options);
 }
 
 /** A rule under the key that ranks it: a score, where lower is better. */
 type Ranked = Pair<number, IdRule>;
 
-const ruleRows = pipeline(import.meta.url, 'rules', (baskets: Dataset<Basket>, options: RuleOptions) => {
-  const { vocabulary, chosen } = chooseRules(minerInput(baskets), options);
-  return arrangeRules(chosen, vocabulary, options);
-});
+const ruleRows = pipeline(import.meta.url, 'rules', (orders: Orders, options: RuleOptions) =>
+  eachSegment(orders, (baskets) => {
+    const { vocabulary, chosen } = chooseRules(baskets, options);
+    return arrangeRules(chosen, vocabulary, options);
+  }),
+);
 
 /** Ranks, merges and names packed rules, as the options ask. */
 export function arrangeRules(
@@ -134,7 +137,7 @@ export function furtherMeasures({ measures, by }: RuleOptions): MeasureName[] {
 }
 
 export function chooseRules(
-  text: Dataset<MinerInput>,
+  text: MinerInput,
   options: RuleOptions & Aside,
 ): { vocabulary: Broadcast<Vocabulary>; chosen: Dataset<Packed> } {
   const [antecedent, consequent, anyAntecedent, anyConsequent] = (
@@ -178,7 +181,7 @@ export function checkRuleOptions(options: RuleOptions): void {
   requireShare('`significant`', options.significant);
   requireChoice('`measures`', options.measures, ['basic', 'all']);
   requireChoice('`by`', by, Object.keys(MEASURES));
-  if (by && !top && !sort) throw new UsageError('`by` only says what to rank by. Add `top` N or `sort: true`.');
+  if (by && !top && !sort) throw new UsageError('`by` only says what to rank by. Add `top` or `sort: true`.');
   const least = Math.max(1, antecedent.length) + Math.max(1, consequent.length);
   if (maxLength < least)
     throw new UsageError(`\`maxLength\` counts both sides of a rule, so it must be at least ${least}.`);

@@ -1,7 +1,7 @@
-import type { Basket } from '../baskets/basket.js';
 import type { MinerInput } from '../baskets/group/numbered-baskets.js';
 import type { InputOptions } from '../baskets/options.js';
-import { basketsFrom, minerInput, type BasketSource } from '../baskets/source.js';
+import type { Orders } from '../baskets/orders.js';
+import { ordersOf, type BasketSource } from '../baskets/source.js';
 import { endOf, LENGTH } from '../mining/packed.js';
 import { leastCount } from '../mining/vocabulary.js';
 import {
@@ -15,11 +15,12 @@ import {
   type Pair,
 } from '../operators/index.js';
 import { countItems } from './parallel-fp-growth.js';
+import { eachSegment, type Segmented } from './steps/each-segment.js';
 import { byCount } from './steps/encode.js';
 import { encode } from './steps/number-items.js';
 import { oneRecord } from './steps/one-record.js';
 
-export interface Summary {
+export interface Summary extends Segmented {
   baskets: number;
   /** Distinct items. */
   items: number;
@@ -35,16 +36,16 @@ export interface Summary {
 const SUPPORTS = [0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0001];
 const TOP_ITEMS = 15;
 
-/** One record that describes the baskets, to help with choosing a support. */
+/** One record that describes the baskets, or one for each segment, to help with choosing a support. */
 export function summary(source: BasketSource, options: InputOptions = {}): Dataset<Summary> {
-  return summaryRow(basketsFrom(source, options));
+  return summaryRow(ordersOf(source, options, { takes: ['segment', 'timeColumn'] }));
 }
 
-const summaryRow = pipeline(import.meta.url, 'summary', (baskets: Dataset<Basket>) => summarise(minerInput(baskets)));
+const summaryRow = pipeline(import.meta.url, 'summary', (orders: Orders) => eachSegment(orders, summarise));
 
 /** One record, the number of baskets. It needs neither their order nor their items' names. */
-export const basketCount = pipeline(import.meta.url, 'basketCount', (baskets: Dataset<Basket>) =>
-  oneRecord('count baskets', [encode(minerInput(baskets), {}).survey], (survey) => survey.baskets),
+export const basketCount = pipeline(import.meta.url, 'basketCount', (orders: Orders) =>
+  oneRecord('count baskets', [encode(orders.mined(), {}).survey], (survey) => survey.baskets),
 );
 
 /** How often each number occurs, in no order. */
@@ -63,7 +64,7 @@ function histogram<T>(records: Dataset<T>, numbersOf: (record: T) => Iterable<nu
   return records.apply(tally).apply(reduceByKey((a, b) => a + b, { partitions: 1 }));
 }
 
-export function summarise(text: Dataset<MinerInput>): Dataset<Summary> {
+export function summarise(text: MinerInput): Dataset<Summary> {
   const { encoded, counts: itemCounts } = countItems(text, { minCount: 1 });
   const counts = itemCounts.apply(persist({ until: 'job' }));
   const top = broadcast(counts.apply(firstBy(TOP_ITEMS, byCount)));

@@ -8,8 +8,8 @@ import { LocalRunner } from './local/local-runner.js';
 import { planBudget } from './plan/budget.js';
 import { usableCores } from './plan/cores.js';
 import { GraphIndex } from './plan/graph-index.js';
+import { executorFor } from './task/executor.js';
 import { isUsers } from './task/own-code.js';
-import { executorFor } from './task/run-task.js';
 
 const MOST_PARTITIONS = 10_000;
 

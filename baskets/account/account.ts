@@ -1,7 +1,7 @@
 /** What became of an input's rows, and what looks wrong with them, from the tallies of a job that has ended. */
 import { counted, printable } from '../../operators/io/line-format.js';
+import type { Cleaning } from '../clean/cleaning.js';
 import type { Filter } from '../clean/filter.js';
-import type { Cleaning } from '../clean/item-names.js';
 import { referenceTo, type Layout } from '../layout.js';
 import { advice } from './advice.js';
 import { CAUSES, type Totals } from './tally.js';
@@ -13,6 +13,7 @@ const TELLING_BASKETS = 10;
 const TELLING_KEYS = 0.03;
 
 export function rowsAccount(name: string, layouts: readonly Layout[], totals: Totals, asUsers: boolean): string[] {
+  if (layouts.length === 0) return [];
   const filters = [...new Map(layouts.flatMap(({ where }) => where.map((each) => [each.text, each]))).values()];
   const skipped = [
     ...filters.map(({ text }) => [totals.count('filter failed', text), `by ${advice('where', text)}`] as const),
@@ -28,6 +29,8 @@ export function rowsAccount(name: string, layouts: readonly Layout[], totals: To
     ...filters.flatMap((filter) => filterWarning(filter, layouts[0], totals) ?? []),
     ...totals.notes('negative').slice(0, 1),
     ...totals.notes('stray').slice(0, 1),
+    ...totals.notes('empty value').map((title) => `${title} is empty in some rows, which add nothing to a value.`),
+    ...(asUsers ? [] : unsegmented(totals)),
     ...reusedKeys(layouts[0], totals),
     ...(asUsers ? [] : shortBaskets(layouts[0], totals)),
     ...damagedItems(totals),
@@ -40,7 +43,7 @@ export function rowsAccount(name: string, layouts: readonly Layout[], totals: To
   ];
 }
 
-/** What `--lookup` and `--drop-item` did not find. */
+/** What `lookup` and `dropItem` did not find. */
 export function cleaningAccount({ lookup, dropped }: Cleaning, totals: Totals): string[] {
   const unlisted = totals.notes('unlisted').sort();
   const many = `${totals.count('notes lost', 'unlisted') > 0 ? 'more than ' : ''}${counted(unlisted.length, 'item')}`;
@@ -100,6 +103,13 @@ function reusedKeys(layout: Layout, totals: Totals): string[] {
   ];
 }
 
+function unsegmented(totals: Totals): string[] {
+  const baskets = totals.count('no segment');
+  return baskets > 0
+    ? [`the segment with the empty name holds ${counted(baskets, 'basket')} whose \`segment\` is empty.`]
+    : [];
+}
+
 function shortBaskets(layout: Layout, totals: Totals): string[] {
   const [baskets, short, keyless] = (['baskets', 'one-item baskets', 'no key'] as const).map((kind) =>
     totals.count(kind),
@@ -112,7 +122,7 @@ function shortBaskets(layout: Layout, totals: Totals): string[] {
       ? 'Check `layout`'
       : layout.item === undefined
         ? 'Check `separator`'
-        : `${layout.time ? 'Widen `window`' : 'Check `basketColumn`'}, or set \`listSeparator\` if a cell holds several items`;
+        : `${layout.time?.width ? 'Widen `window`' : 'Check `basketColumn`'}, or set \`listSeparator\` if a cell holds several items`;
   return [`${oneItemWarning(short, baskets)} ${remedy}.`];
 }
 

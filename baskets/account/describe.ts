@@ -1,19 +1,10 @@
 /** Says how files are going to be read. */
 import { isDirect, NO_SEPARATOR, type FilePlan, type SniffedFiles } from '../file-plan.js';
 import { UTF8 } from '../formats/encodings.js';
-import { nameOf } from '../layout.js';
-import { ALL_TIME, parseWidth } from '../times.js';
-import { warning } from './account.js';
+import { FORMATS } from '../formats/formats.js';
+import { titleOf, type Layout } from '../layout.js';
 
 const SEPARATORS = new Map(Object.entries({ ',': 'comma', ';': 'semicolon', '\t': 'tab', ' ': 'space' }));
-const FORMAT_NAMES = {
-  jsonl: 'JSON Lines',
-  json: 'JSON',
-  parquet: 'Parquet',
-  xlsx: 'xlsx',
-  arff: 'ARFF',
-  spmf: 'SPMF',
-};
 
 /** What was read, in a line for each way. */
 export function describeAll({ plans, files }: SniffedFiles): string[] {
@@ -23,10 +14,7 @@ export function describeAll({ plans, files }: SniffedFiles): string[] {
     const text = descriptions[plan];
     if (text) (ways.get(text) ?? ways.set(text, []).get(text))?.push(file.name);
   }
-  return [
-    ...Array.from(ways, ([text, names]) => `read ${nameAll(names)} as ${text}.`),
-    ...plans.flatMap(({ layout }) => layout.warnings ?? []).map(warning),
-  ];
+  return Array.from(ways, ([text, names]) => `read ${nameAll(names)} as ${text}.`);
 }
 
 /** Several files are named by the folder that holds them all, if there is one. */
@@ -43,22 +31,24 @@ export function nameAll(names: readonly string[]): string {
 function describe(plan: FilePlan): string | undefined {
   const { format, encoding = UTF8, separator, skip, layout } = plan;
   if (isDirect(plan) && separator === ' ' && encoding === UTF8 && skip === 0) return undefined;
-  const { kind, keys, item, list, header, time, quantities, padding, pointZero } = layout;
-  const column = (index: number): string =>
-    nameOf(layout, index) ? `"${nameOf(layout, index)}"` : `column ${index + 1}`;
-  const isText = format === 'lines' || format === 'csv';
-  const titles = isText || format === 'xlsx' ? skip - (plan.headerRows ?? Number(header)) : 0;
-  const dropped = layout.ignored.filter((index) => index >= 0 && !keys.includes(index) && item === undefined);
+  const { title } = FORMATS[format];
+  const titles = !title || plan.sheet ? skip - (plan.headerRows ?? Number(layout.header)) : 0;
   const parts = [
-    !isText
-      ? FORMAT_NAMES[format]
-      : separator === NO_SEPARATOR
-        ? 'lines'
-        : `${SEPARATORS.get(separator) ?? `"${separator}"`}-separated text`,
+    title ?? (separator === NO_SEPARATOR ? 'lines' : `${SEPARATORS.get(separator) ?? `"${separator}"`}-separated text`),
     encoding !== UTF8 && encoding,
     plan.quoting === 'backslash' && 'with a backslash before quotes',
     plan.sheet && `sheet "${plan.sheet.name}"`,
     titles > 0 && `from line ${titles + 1}`,
+    describeLayout(layout),
+  ];
+  return parts.filter(Boolean).join(', ');
+}
+
+export function describeLayout(layout: Layout): string {
+  const { kind, keys, item, list, header, customer, time, segment, quantities, padding, pointZero } = layout;
+  const column = (index: number): string => titleOf(layout, index);
+  const dropped = layout.ignored.filter((index) => index >= 0 && !keys.includes(index) && item === undefined);
+  const parts = [
     header && 'with a header',
     {
       cells: list && item !== undefined ? 'a list a row' : 'a basket a row',
@@ -67,7 +57,9 @@ function describe(plan: FilePlan): string | undefined {
     }[kind],
     keys.length > 0 && `${kind === 'events' ? 'baskets by' : 'ids in'} ${keys.map(column).join(' and ')}`,
     time &&
-      `${time.width === parseWidth(ALL_TIME) ? 'times in' : 'windows by'} ${column(time.column)}${time.serial ? ' as serial dates' : ''}`,
+      `${time.width === undefined ? 'times in' : 'windows by'} ${column(time.column)}${time.serial ? ' as serial dates' : ''}`,
+    customer !== undefined && `customers in ${column(customer)}`,
+    segment && `segments by ${'part' in segment ? `the ${segment.part} of ` : ''}${column(segment.column)}`,
     item !== undefined && `items in ${column(item)}`,
     list && `split at ${JSON.stringify(list)}`,
     quantities && `less quantities as in "${quantities}"`,

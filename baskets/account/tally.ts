@@ -17,7 +17,7 @@ export const CAUSES = {
 type Count =
   | keyof typeof CAUSES
   | `filter ${'passed' | 'failed' | 'failed empty'}`
-  | ('rows' | 'baskets' | 'one-item baskets' | 'listed' | 'notes lost');
+  | ('rows' | 'baskets' | 'one-item baskets' | 'no segment' | 'listed' | 'notes lost');
 
 /** How many distinct details a task keeps. */
 const MOST_NOTES = {
@@ -30,6 +30,7 @@ const MOST_NOTES = {
   negative: 1,
   scope: 20_000,
   stray: 1,
+  'empty value': 3,
 };
 
 type Note = keyof typeof MOST_NOTES;

@@ -58,7 +58,11 @@ export function fieldOf(cell: unknown, { path = [], tests }: AddedColumn): unkno
 
 /** Gives the batches of one file the added columns that are used. */
 export function columnAdder(layout: Layout, path: string): (batch: ColumnBatch) => ColumnBatch {
-  const used = new Set([...chosenColumns(layout), ...watchedColumns(layout)].filter((column) => column < 0));
+  const used = new Set(
+    [...chosenColumns(layout), ...watchedColumns(layout), ...(layout.values?.columns ?? [])].filter(
+      (column) => column < 0,
+    ),
+  );
   if (used.size === 0) return (batch) => batch;
   const folders = folderColumns(path);
   const makers = Array.from(used, (column): [number, (batch: ColumnBatch) => ColumnCells] => {

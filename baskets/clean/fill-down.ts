@@ -1,7 +1,7 @@
-/** `--fill-down` for one file, whose batches must come in order. Only the columns that are used are filled. */
+/** `fillDown` for one file, whose batches must come in order. Only the columns that are used are filled. */
 import { detach } from '../../operators/core/weigh.js';
 import { looseText } from '../cells.js';
-import { cellsByRow, type ColumnBatch, type ColumnCells } from '../formats/rows.js';
+import { cellsByRow, inRuns, type ColumnBatch } from '../formats/rows.js';
 import { chosenColumns, nameOf, type Layout } from '../layout.js';
 import { overlay } from './overlay.js';
 
@@ -62,15 +62,4 @@ function carry(columns: readonly unknown[][], row: number, last: unknown[]): boo
     else [last[index], hasChanged] = [cell, true];
   }
   return hasChanged;
-}
-
-/** Neighbours that are equal share an entry, so that later steps look at it once. */
-function inRuns(cells: readonly unknown[]): ColumnCells {
-  const values: unknown[] = [];
-  const indexes = new Int32Array(cells.length);
-  for (let row = 0; row < cells.length; row++) {
-    if (row === 0 || cells[row] !== cells[row - 1]) values.push(cells[row]);
-    indexes[row] = values.length - 1;
-  }
-  return { values, indexes };
 }

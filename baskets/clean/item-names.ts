@@ -2,27 +2,11 @@
 import type { Tally } from '../account/tally.js';
 import { cellText } from '../cells.js';
 import type { Layout } from '../layout.js';
-import { listOf, type InputOptions } from '../options.js';
+import { inCase, lookUp, type Cleaning } from './cleaning.js';
 import { hasPointZero, isRounded, meansNoValue, rounded, withoutPointZero } from './damage.js';
 import { withoutQuantity } from './quantities.js';
 
-/** What the user asked to be done to items, with the look-up table read. */
-export interface Cleaning {
-  readonly lookup?: ReadonlyMap<string, string>;
-  readonly foldCase: boolean;
-  readonly dropped: readonly string[];
-}
-
-/** An item that a flag names, as it would come out of the cleaning of case and spelling. */
-export function givenItems(items: string | readonly string[] | undefined, { foldCase }: InputOptions): string[] {
-  return [...new Set(listOf(items).map((item) => (foldCase ? folded(cellText(item)) : cellText(item))))];
-}
-
-function folded(text: string): string {
-  return cellText(text.toLowerCase());
-}
-
-/** In place of a name: a cell that only fills up its row, and an item that `--drop-item` names. */
+/** In place of a name: a cell that only fills up its row, and an item that `dropItem` names. */
 export const NO_ITEM = Symbol('no item');
 export const DROPPED = Symbol('dropped');
 export type ItemName = string | typeof NO_ITEM | typeof DROPPED;
@@ -38,21 +22,19 @@ export class ItemNames {
     this.#dropped = new Set(cleaning.dropped);
   }
 
-  /** Whether the user's flags name this very text. */
+  /** Whether the user's options name this very text. */
   knows(text: string): boolean {
-    const { lookup, foldCase } = this.cleaning;
-    return lookup?.has(text) === true || this.#dropped.has(foldCase ? folded(text) : text);
+    return this.cleaning.lookup?.has(text) === true || this.#dropped.has(inCase(text, this.cleaning));
   }
 
   nameOf(text: string): ItemName {
-    const { layout, tally } = this;
-    const { lookup, foldCase } = this.cleaning;
+    const { layout, tally, cleaning } = this;
     let name = cellText(text);
     if (layout.quantities) name = withoutQuantity(name, layout.quantities);
     if (name === '' || name === layout.padding) return NO_ITEM;
     if (layout.pointZero?.items === 'trim') name = withoutPointZero(name);
-    const listed = lookup?.get(name) ?? lookup?.get(withoutPointZero(name));
-    const cleaned = foldCase ? folded(listed ?? name) : (listed ?? name);
+    const listed = lookUp(name, cleaning);
+    const cleaned = inCase(listed ?? name, cleaning);
     if (this.#dropped.has(cleaned)) {
       tally.note('dropped item', cleaned);
       return DROPPED;
@@ -61,7 +43,7 @@ export class ItemNames {
       tally.add('listed');
       return cleaned;
     }
-    if (lookup) tally.note('unlisted', name);
+    if (cleaning.lookup) tally.note('unlisted', name);
     if (isRounded(name)) throw rounded('item', name);
     if (meansNoValue(name)) tally.note('no value', name);
     if (layout.pointZero?.items === 'warn' && hasPointZero(name)) tally.note('point zero', name);

@@ -1,20 +1,31 @@
-/** Reads the table of `--lookup`, in the driver, through the same sniffers and decoders as any input. */
+/** Reads the table of `lookup`, in the driver, through the same sniffers and decoders as any input. */
 import { BasketflowError, megabytes, UsageError } from '../../operators/core/errors.js';
 import { detach } from '../../operators/core/weigh.js';
 import { printable } from '../../operators/io/line-format.js';
 import { cellText } from '../cells.js';
-import type { InputOptions } from '../options.js';
+import { CLEANING_OPTIONS, pick, type InputOptions } from '../options.js';
 import { PieceDecoder } from '../read/piece-decoder.js';
 import { placed, screen } from '../read/row-rules.js';
 import { sniffFiles } from '../sniff/sniff-files.js';
 import type { SniffingJob } from '../sniff/table-head.js';
+import { givenItems, type Cleaning } from './cleaning.js';
 import { withoutPointZero } from './damage.js';
-import { givenItems, type Cleaning } from './item-names.js';
 
 /** What an entry takes beside its texts. */
 const ENTRY_BYTES = 100;
 
-export async function readCleaning(options: InputOptions, job: SniffingJob): Promise<Cleaning> {
+/** By job, the cleanings that it has read. A look-up table may be a pipe, which can be read only once. */
+const cleanings = new WeakMap<AbortSignal, Map<string, Promise<Cleaning>>>();
+
+export function readCleaning(options: InputOptions, job: SniffingJob): Promise<Cleaning> {
+  const known = cleanings.get(job.signal) ?? new Map<string, Promise<Cleaning>>();
+  const key = JSON.stringify(pick(options, CLEANING_OPTIONS));
+  const cleaning = known.get(key) ?? cleaningOf(options, job);
+  cleanings.set(job.signal, known.set(key, cleaning));
+  return cleaning;
+}
+
+async function cleaningOf(options: InputOptions, job: SniffingJob): Promise<Cleaning> {
   const { lookup, foldCase = false, dropItem } = options;
   const cleaning = { foldCase, dropped: givenItems(dropItem, options) };
   if (lookup === undefined) return cleaning;
@@ -38,7 +49,7 @@ function inLookupTerms(message: string): string {
 
 async function readLookup(path: string, options: InputOptions, job: SniffingJob): Promise<Map<string, string>> {
   const { lookupKey, lookupValue, encoding } = options;
-  // A header that is taken for data only adds an entry, so none is looked for unless a flag names a column.
+  // A header that is taken for data only adds an entry, so none is looked for unless an option names a column.
   const isNamed = [lookupKey, lookupValue].some((column) => !/^\d*$/.test(String(column ?? '')));
   const choice: InputOptions = {
     ...{ layout: 'long', listSeparator: 'none', fillDown: false, wholeNumbers: false, quantities: false },

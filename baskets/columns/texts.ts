@@ -52,18 +52,23 @@ export class TextLoader {
   constructor(
     private readonly arena: GrowingArena,
     private readonly siblings: TextLoader[] = [],
+    private readonly trims = true,
   ) {
     this.#bytes = new Region(arena);
     this.#spans = new Region(arena);
     siblings.push(this);
   }
 
-  /** The address of the spans of the trimmed texts. */
+  /** The address of the spans of the texts. */
   load(texts: Texts): number {
     if (texts !== this.#loaded) {
       const holder = this.siblings.find((sibling) => sibling.#loaded?.bytes === texts.bytes);
       this.#base = holder ? holder.#base : this.#bytes.load(texts.bytes);
-      this.arena.kernels.trimSpans(this.#spans.load(texts.spans), texts.length, this.#base);
+      const spans = this.#spans.load(texts.spans);
+      if (this.trims) this.arena.kernels.trimSpans(spans, texts.length, this.#base);
+      else
+        for (let { ints } = this.arena, index = 0; index < texts.length; index++)
+          ints[(spans >> 2) + 2 * index] += this.#base;
       this.#loaded = texts;
     }
     return this.#spans.at;

@@ -55,6 +55,12 @@ export class ScannedRows {
     return wider;
   }
 
+  hasWidth(width: number): boolean {
+    const { rows } = this;
+    for (let row = 2; row < rows.length; row += 2) if (rows[row] - rows[row - 2] !== width) return false;
+    return true;
+  }
+
   /** The cells of the rows in `[from, to)`, as strings. */
   strings(from = 0, to = this.length): string[][] {
     const { bytes, cells, rows } = this;

@@ -87,6 +87,7 @@ function batchOf(rows: ScannedRows, chunk: Chunk): ColumnBatch {
     row: (row) => rows.strings(row, row + 1)[0],
     rows: () => ({ rows: rows.strings(), place }),
     widerThan: (width) => rows.widerThan(width),
+    hasWidth: (width) => rows.hasWidth(width),
     place,
   };
 }

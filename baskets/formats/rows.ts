@@ -30,6 +30,8 @@ export interface ColumnBatch {
   rows(): RowBatch;
   /** The rows that may hold something beyond their first `width` cells. */
   widerThan(width: number): number[];
+  /** Whether every row has just this many cells, in a format that can tell at a glance. */
+  hasWidth?(width: number): boolean;
   readonly place: RowBatch['place'];
 }
 
@@ -48,6 +50,17 @@ export function cellsByRow(cells: ColumnCells, length: number): unknown[] {
     last = entry;
   }
   return byRow;
+}
+
+/** Neighbours that are equal share an entry, so that later steps look at it once. */
+export function inRuns(cells: readonly unknown[]): ColumnCells {
+  const values: unknown[] = [];
+  const indexes = new Int32Array(cells.length);
+  for (let row = 0; row < cells.length; row++) {
+    if (row === 0 || cells[row] !== cells[row - 1]) values.push(cells[row]);
+    indexes[row] = values.length - 1;
+  }
+  return { values, indexes };
 }
 
 export function asColumns(batch: RowBatch): ColumnBatch {

@@ -1,16 +1,20 @@
 /** Gathers the rows of each basket through a shuffle of key runs, since they need not stand together. */
 import { inBatches } from '../../operators/core/batcher.js';
-import { workersFor, type Resources } from '../../operators/core/context.js';
+import { workersFor, type Resources, type TaskContext } from '../../operators/core/context.js';
 import type { Dataset } from '../../operators/core/dataset.js';
 import { mapPartitions } from '../../operators/map-partitions.js';
+import { named } from '../../operators/named.js';
 import { partitionBy } from '../../operators/partition-by.js';
-import { sortBy } from '../../operators/sort-by.js';
 import { Tally } from '../account/tally.js';
+import type { TextDictionary } from '../columns/text-dictionary.js';
+import type { Layout } from '../layout.js';
 import type { Routed, RowShuffle } from '../read/event-reader.js';
-import { EXACT, EXACT_END } from '../text/basket-text.js';
-import type { LabelledText } from '../text/labelled-text.js';
+import type { InputTable } from '../table.js';
+import { partNamer } from '../time-parts.js';
+import type { Carried } from './carried.js';
 import { Grouper, type Grouped } from './grouper.js';
-import { numberedBaskets, type NumberedBaskets } from './numbered-baskets.js';
+import type { KeyRuns } from './key-run-merger.js';
+import type { KeyRunBlock } from './key-run-writer.js';
 
 /** Tables are planned for this size, since larger ones fall out of the processor's cache. They spill at twice that. */
 const USUAL_TABLE_BYTES = 96 * 2 ** 20;
@@ -22,64 +26,70 @@ const FEW_ROWS = 100_000;
 const FEW_ROWS_BYTES = 32 * 2 ** 20;
 
 /** `rows` is about how many there are, and undefined where that cannot be told. A wrong guess costs only time. */
-export function planShuffle(rows: number | undefined, ordered: boolean, resources: Resources): RowShuffle {
+function planShuffle(rows: number | undefined, carried: Carried, resources: Resources): RowShuffle {
   const { partitions, taskMemory } = resources;
   const workers = workersFor(ROW_BYTES * (rows ?? 0), resources);
   const isFew = rows !== undefined && rows < FEW_ROWS;
-  // The sort of ordered baskets stores them first, so the table has its task's memory to itself.
+  // The steps after the grouping store their input first, so the table has its task's memory to itself.
   const memory = Math.min(isFew ? FEW_ROWS_BYTES : 2 * USUAL_TABLE_BYTES, taskMemory);
   const rounds = rows === undefined ? 2 : Math.ceil((ROW_BYTES * rows) / Math.min(USUAL_TABLE_BYTES, memory) / workers);
   const wanted = isFew ? 1 : Math.min(MOST_PARTITIONS, workers * rounds);
-  return { partitions: partitions ?? wanted, ordered, memory };
+  return { partitions: partitions ?? wanted, carried, memory };
 }
 
-/** Rows on their way to be grouped. `width` is that of a window of time, and `input` the number of their tally. */
-export interface KeyedRows {
-  readonly runs: Dataset<Routed>;
-  readonly shuffle: RowShuffle;
-  readonly width: number | undefined;
-  readonly input: number;
+/** A miner needs no customer and no order, and a time only to cut windows. */
+function carriedFor({ customer, time, segment, values }: Layout, isOrdered: boolean): Carried {
+  const isTimePart = segment !== undefined && 'part' in segment;
+  const numbers = { time: isOrdered ? time : time?.width !== undefined, segment: isTimePart, place: isOrdered };
+  const labels = { customer: isOrdered && customer !== undefined, segment: segment && !isTimePart };
+  const set = <Role extends string>(roles: Record<Role, unknown>): Role[] =>
+    (Object.keys(roles) as Role[]).filter((role) => roles[role]);
+  return { numbers: set(numbers), labels: set(labels), values: values !== undefined };
 }
 
-/** The baskets as numbers, in no order. */
-export function minedGroups(rows: KeyedRows): Dataset<NumberedBaskets> {
-  return group(rows, numberedBaskets);
+/** Baskets from one reducer, with what it takes to read their columns. */
+export interface Gathered extends Grouped {
+  readonly carried: Carried;
+  /** Why some value may be NaN. */
+  readonly fault: string | undefined;
+  readonly context: TaskContext;
+  readonly tally: Tally;
+  /** The name of each basket's segment, if the table has segments. */
+  readonly segmentsOf: (runs: KeyRuns) => string[] | undefined;
 }
 
-/** Where a basket's first row stood, its id, and its text with a character for each byte. */
-type Placed = readonly [place: number, id: string, text: string];
-
-/** The baskets with their ids, in the order of their first rows. */
-export function orderedGroups(rows: KeyedRows): Dataset<LabelledText> {
-  const toText = mapPartitions<Placed, LabelledText>(
-    async function* (batches) {
-      for await (const batch of batches) {
-        const bytes = Buffer.from(batch.map(([, , text]) => text).join(''), 'latin1');
-        yield [{ bytes, separator: EXACT, ids: batch.map(([, id]) => id) }];
-      }
-    },
-    { name: 'group rows', holds: false },
-  );
-  return group(rows, spell)
-    .apply(sortBy(([place]) => place))
-    .apply(toText);
-}
-
-function group<T>(
-  { runs, shuffle: { partitions, ordered, memory }, width, input }: KeyedRows,
-  recordsOf: (grouped: Grouped) => Iterable<T>,
-): Dataset<T> {
+/** Groups a table's rows, and gives what `recordsOf` makes of the baskets. With `isOrdered` they carry their places. */
+export function group<T>(
+  { events, input }: InputTable,
+  resources: Resources,
+  isOrdered: boolean,
+  recordsOf: (gathered: Gathered) => Iterable<T>,
+): Dataset<T> | undefined {
+  if (!events) return undefined;
+  const { layout } = events;
+  const shuffle = planShuffle(events.rows, carriedFor(layout, isOrdered), resources);
+  const [{ partitions, carried, memory }, width] = [shuffle, layout.time?.width];
+  const name = width === undefined ? 'group rows' : 'group by window';
   const gather = mapPartitions<Routed, T>(
     async function* (batches, context) {
-      const grouper = new Grouper({ width, places: ordered, memory, spool: () => context.spool() });
-      for await (const batch of batches) for (const [, block] of batch) grouper.add(block);
+      const grouper = new Grouper({ width, carried, memory, spool: () => context.spool() });
+      let fault: string | undefined;
+      for await (const batch of batches) {
+        for (const [, block] of batch) {
+          grouper.add(block);
+          fault ??= block.fault;
+        }
+      }
       const tally = new Tally(input, 'groups', context);
-      for (const grouped of grouper.finish())
-        yield* inBatches(recordsOf({ ...grouped, baskets: tallied(grouped.baskets, tally) }));
+      for (const grouped of grouper.finish()) {
+        const [baskets, segmentsOf] = [tallied(grouped.baskets, tally), segmentNamer(layout, carried, grouped.labels)];
+        yield* inBatches(recordsOf({ ...grouped, baskets, carried, fault, context, tally, segmentsOf }));
+      }
     },
-    { name: width === undefined ? 'group rows' : 'group by window' },
+    { name },
   );
-  return runs.apply(partitionBy({ partitions, partitioner: (partition: number) => partition })).apply(gather);
+  const byKey = partitionBy<number, KeyRunBlock>({ partitions, partitioner: (partition) => partition });
+  return events.runs(shuffle).apply(named(name, byKey)).apply(gather);
 }
 
 function* tallied(baskets: Grouped['baskets'], tally: Tally): Grouped['baskets'] {
@@ -92,17 +102,18 @@ function* tallied(baskets: Grouped['baskets'], tally: Tally): Grouped['baskets']
   }
 }
 
-function* spell({ keys, items, baskets }: Grouped): Generator<Placed> {
-  const [afterItem, end] = [EXACT, EXACT_END].map((byte) => String.fromCharCode(byte));
-  const names = Array.from({ length: items.size }, (_, code) => items.textOf(code, 'latin1') + afterItem);
-  for (const runs of baskets) {
-    for (let basket = 0, at = 0; basket < runs.keys.length; basket++) {
-      const parts: string[] = [];
-      for (const last = at + runs.counts[basket]; at < last; at++) parts.push(names[runs.items[at]]);
-      parts.push(end);
-      const key = keys.textOf(runs.keys[basket]).replaceAll('\0', ' ');
-      const id = runs.times ? `${key} ${new Date(runs.times[basket]).toJSON()}` : key;
-      yield [runs.places?.[basket] ?? 0, id, parts.join('')];
-    }
+function segmentNamer({ segment }: Layout, { numbers }: Carried, labels: TextDictionary): Gathered['segmentsOf'] {
+  if (!segment) return () => undefined;
+  if (!('part' in segment)) {
+    const nameOf = namerOf(labels);
+    return (runs) => Array.from(runs.labels[runs.labels.length - 1], nameOf);
   }
+  const nameOf = partNamer(segment.part, segment.zone);
+  return (runs) => Array.from(runs.numbers[numbers.indexOf('segment')], nameOf);
+}
+
+/** Gives the text of a code, and makes each string once. */
+export function namerOf(dictionary: TextDictionary): (code: number) => string {
+  const names = new Array<string | undefined>(dictionary.size);
+  return (code) => (names[code] ??= dictionary.textOf(code));
 }

@@ -8,10 +8,10 @@
  *
  * The spools are the caller's to delete if the grouper is left early.
  */
-import { Packer } from '../../mining/packed.js';
 import type { Spool } from '../../mining/spool.js';
 import { GrowingArena, Region } from '../columns/growing-arena.js';
 import type { TextDictionary } from '../columns/text-dictionary.js';
+import type { Carried } from './carried.js';
 import type { KeyRuns, MergedRuns } from './key-run-merger.js';
 import { KeyRunTable } from './key-run-table.js';
 import { KeyRunWriter, type KeyRunBlock } from './key-run-writer.js';
@@ -22,21 +22,22 @@ export const DICTIONARY_SHARE = 1 / 3;
 export const BLOCKS_SHARE = 1 / 8;
 
 export interface GroupingJob {
-  /** The width of a window, for runs that carry times. */
+  /** The width of a window, if a key's runs are to be split by time. */
   readonly width: number | undefined;
-  readonly places: boolean;
+  readonly carried: Carried;
   readonly memory: number;
   spool(): Spool<KeyRunBlock>;
 }
 
-/** Baskets, whose codes mean what `keys` and `items` say until the next of these is asked for. */
+/** Baskets, whose codes mean what the dictionaries say until the next of these is asked for. */
 export interface Grouped {
   readonly keys: TextDictionary;
   readonly items: TextDictionary;
+  readonly labels: TextDictionary;
   readonly baskets: Iterable<KeyRuns>;
 }
 
-/** The earliest and the latest time of some runs. Runs that carry no time are all at 0. */
+/** The earliest and the latest time of some runs. Without windows, all runs are at 0. */
 type Period = [earliest: number, latest: number];
 
 interface Bucket {
@@ -58,18 +59,16 @@ interface Pass {
 export class Grouper {
   readonly #table: KeyRunTable;
   readonly #writer: KeyRunWriter;
-  readonly #keySpans: Region;
+  /** For the keys, and for each column of labels. */
+  readonly #spans: Region[];
   readonly #first: Pass;
   /** While buckets of time are grouped, the last window of each key so far. */
   #openWindows: KeyRunBlock[] | undefined;
 
   constructor(private readonly job: GroupingJob) {
-    const table = (this.#table = new KeyRunTable(new GrowingArena(job.memory / 2), {
-      times: job.width !== undefined,
-      places: job.places,
-    }));
-    this.#writer = new KeyRunWriter(table.arena, table.items, BUCKETS, job.memory * BLOCKS_SHARE);
-    this.#keySpans = new Region(table.arena);
+    const table = (this.#table = new KeyRunTable(new GrowingArena(job.memory / 2), job.carried));
+    this.#writer = new KeyRunWriter(table.arena, table.items, job.carried, BUCKETS, job.memory * BLOCKS_SHARE);
+    this.#spans = Array.from({ length: 1 + job.carried.labels.length }, () => new Region(table.arena));
     this.#first = this.#pass(1);
   }
 
@@ -89,7 +88,7 @@ export class Grouper {
     const table = this.#table;
     if (pass.period && pass.period[0] === pass.period[1]) {
       if (table.bytes > pass.limit) {
-        for (const runs of table.merge(0)) table.addMerged(runs);
+        for (const runs of this.#mergeEqualTimes()) table.addMerged(runs);
         pass.limit = Math.max(pass.limit, 2 * table.bytes);
       }
     } else if (
@@ -124,10 +123,10 @@ export class Grouper {
     const table = this.#table;
     for (const block of this.#openWindows?.splice(0) ?? []) table.add(block);
     if (closesWindows) this.#openWindows = undefined;
-    const merged = table.merge(this.job.width ?? 0);
+    const merged = table.merge(this.job.width);
     const baskets = this.#openWindows ? this.#holdLastWindows(merged, this.#openWindows) : merged;
-    yield { keys: table.keys, items: table.items, baskets };
-    table.keys.clear();
+    yield { keys: table.keys, items: table.items, labels: table.labels, baskets };
+    table.clearKeys();
     table.items.clear();
   }
 
@@ -151,17 +150,23 @@ export class Grouper {
       }
     };
     this.#writer.seed = pass.depth;
-    for (const runs of this.#table.merge(0)) {
-      const routes = period && Int32Array.from(runs.times ?? [], (time) => bucketOf(time, period));
-      runs.times?.forEach((time, run) => widen(buckets[routes?.[run] ?? 0].period, time));
+    for (const runs of this.#mergeEqualTimes()) {
+      const times = this.job.width === undefined ? undefined : runs.numbers[0];
+      const routes = period && Int32Array.from(times ?? [], (time) => bucketOf(time, period));
+      times?.forEach((time, run) => widen(buckets[routes?.[run] ?? 0].period, time));
       this.#write(runs, routes);
       store();
     }
-    this.#table.keys.clear();
+    this.#table.clearKeys();
     if (!endsDictionary) return;
     this.#writer.finish();
     this.#table.items.clear();
     store();
+  }
+
+  /** Merges as far as no window could be cut wrongly. */
+  #mergeEqualTimes(): Iterable<MergedRuns> {
+    return this.#table.merge(this.job.width === undefined ? undefined : 0);
   }
 
   #newBuckets(isByTime: boolean): Bucket[] {
@@ -176,22 +181,32 @@ export class Grouper {
 
   /** Writes runs of the table as blocks, or only those that are marked in `chosen`. */
   #write(runs: KeyRuns, routes: Int32Array | undefined, chosen?: Uint8Array): void {
-    const { keys, counts, times, places } = runs;
-    const dictionary = this.#table.keys;
-    const spans = new Int32Array(2 * keys.length);
+    const { keys, counts, numbers } = runs;
     const [rows, items] = [0, 1].map(() => new Int32Array(keys.length + runs.items.length));
+    const values = runs.values && new Float64Array(items.length);
     let length = 0;
     for (let run = 0, at = 0; run < keys.length; at += counts[run++]) {
       if (chosen && !chosen[run]) continue;
-      spans[2 * run] = dictionary.startOf(keys[run]);
-      spans[2 * run + 1] = dictionary.lengthOf(keys[run]);
       for (let index = 0; index < Math.max(1, counts[run]); index++) {
+        if (values) values[length] = runs.values[at + index];
         rows[length] = run;
         items[length++] = counts[run] > 0 ? runs.items[at + index] : -1;
       }
     }
-    this.#writer.write({ length, rows, items, keys: this.#keySpans.load(spans), times, places, routes });
+    const [keySpans, ...labels] = [keys, ...runs.labels].map((codes, index) =>
+      this.#spans[index].load(spansOf(codes, index === 0 ? this.#table.keys : this.#table.labels)),
+    );
+    this.#writer.write({ length, rows, items, values, keys: keySpans, labels, numbers, routes });
   }
+}
+
+function spansOf(codes: Int32Array, dictionary: TextDictionary): Int32Array {
+  const spans = new Int32Array(2 * codes.length);
+  for (let index = 0; index < codes.length; index++) {
+    spans[2 * index] = dictionary.startOf(codes[index]);
+    spans[2 * index + 1] = dictionary.lengthOf(codes[index]);
+  }
+  return spans;
 }
 
 function bucketOf(time: number, [earliest, latest]: Period): number {
@@ -203,17 +218,18 @@ function widen(period: Period, time: number): void {
   period[1] = Math.max(period[1], time);
 }
 
-function without({ keys, counts, items, times, places }: KeyRuns, dropped: Uint8Array): KeyRuns {
+function without({ keys, counts, numbers, labels, items, values }: KeyRuns, dropped: Uint8Array): KeyRuns {
+  const itemsDropped = new Uint8Array(items.length);
+  for (let run = 0, at = 0; run < keys.length; at += counts[run++])
+    itemsDropped.fill(dropped[run], at, at + counts[run]);
   const isKept = (_: number, run: number): boolean => !dropped[run];
-  const kept = new Packer(items.length);
-  for (let run = 0, at = 0; run < keys.length; at += counts[run++]) {
-    if (!dropped[run]) kept.append(items.subarray(at, at + counts[run]));
-  }
+  const isItemKept = (_: number, at: number): boolean => !itemsDropped[at];
   return {
     keys: keys.filter(isKept),
     counts: counts.filter(isKept),
-    items: kept.take(),
-    times: times?.filter(isKept),
-    places: places?.filter(isKept),
+    numbers: numbers.map((column) => column.filter(isKept)),
+    labels: labels.map((column) => column.filter(isKept)),
+    items: items.filter(isItemKept),
+    values: values?.filter(isItemKept),
   };
 }

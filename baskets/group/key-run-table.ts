@@ -1,8 +1,10 @@
 /** The reduce side of grouping a table's rows: holds key runs in memory, and brings those of each key together. */
+import { itemKey } from '../../mining/vocabulary.js';
 import { Region, type GrowingArena } from '../columns/growing-arena.js';
 import { TextDictionary } from '../columns/text-dictionary.js';
+import { listColumns, type Carried } from './carried.js';
 import { KeyRunMerger, type KeyRuns, type MergedRuns } from './key-run-merger.js';
-import type { Carried, KeyRunBlock } from './key-run-writer.js';
+import type { KeyRunBlock } from './key-run-writer.js';
 
 /** The fewest bytes that a run, an item and a name take in a block. */
 const [RUN_BYTES, ITEM_BYTES, NAME_BYTES] = [5, 3, 8];
@@ -10,6 +12,7 @@ const [RUN_BYTES, ITEM_BYTES, NAME_BYTES] = [5, 3, 8];
 export class KeyRunTable {
   readonly keys: TextDictionary;
   readonly items: TextDictionary;
+  readonly labels: TextDictionary;
   #lists: KeyRuns[] = [];
   #listBytes = 0;
   /** By the current sender's code of an item, the code here. */
@@ -20,13 +23,13 @@ export class KeyRunTable {
     readonly arena: GrowingArena,
     private readonly carried: Carried,
   ) {
-    [this.keys, this.items] = [new TextDictionary(arena), new TextDictionary(arena)];
-    this.#regions = Array.from({ length: 8 }, () => new Region(arena));
+    [this.keys, this.items, this.labels] = Array.from({ length: 3 }, () => new TextDictionary(arena));
+    this.#regions = Array.from({ length: 8 + carried.numbers.length + carried.labels.length }, () => new Region(arena));
   }
 
   /** With what merging will take, which is a second copy of the lists. */
   get bytes(): number {
-    return this.keys.bytes + this.items.bytes + 2 * this.#listBytes;
+    return this.keys.bytes + this.items.bytes + this.labels.bytes + 2 * this.#listBytes;
   }
 
   get isEmpty(): boolean {
@@ -35,60 +38,66 @@ export class KeyRunTable {
 
   add({ bytes }: KeyRunBlock): void {
     const { arena, carried } = this;
-    const [block, ...scratch] = this.#regions;
+    const [block, list, ...scratch] = this.#regions;
     const at = block.load(bytes);
     const [mostRuns, mostItems, mostNames] = [RUN_BYTES, ITEM_BYTES, NAME_BYTES].map((least) => bytes.length / least);
     const sizes = [
       8 * mostRuns,
       mostRuns,
-      carried.times && 8 * mostRuns,
-      carried.places && 8 * mostRuns,
       4 * mostItems,
       8 * mostNames,
       4 * mostNames,
+      carried.values ? 8 * mostItems : 0,
     ];
-    const [keysAt, countsAt, timesAt, placesAt, itemsAt, namesAt, nameCodesAt] = sizes.map((size, index) =>
-      size === false ? 0 : scratch[index].reserve(size),
+    const [keysAt, countsAt, itemsAt, namesAt, nameCodesAt, valuesAt, ...columnsAt] = scratch.map((region, index) =>
+      region.reserve(sizes[index] ?? 8 * mostRuns),
     );
-    const runs = arena.kernels.readKeyRuns(
-      at,
-      at + bytes.length,
-      keysAt,
-      countsAt,
-      timesAt,
-      placesAt,
-      itemsAt,
-      namesAt,
-      nameCodesAt,
-    );
-    const [itemCount, nameCount] = [arena.kernels.firstOfKeyRuns(), arena.kernels.secondOfKeyRuns()];
+    const columns = listColumns(list, carried, columnsAt, carried.values ? valuesAt : 0);
+    const { kernels } = arena;
+    const runs = kernels.readKeyRuns(at, at + bytes.length, keysAt, countsAt, columns, itemsAt, namesAt, nameCodesAt);
+    const [itemCount, nameCount] = [kernels.firstOfKeyRuns(), kernels.secondOfKeyRuns()];
     const keys = this.keys.encode(keysAt, runs);
+    const labels = columnsAt.slice(carried.numbers.length).map((spans) => this.labels.encode(spans, runs));
     this.#learn(this.items.encode(namesAt, nameCount), nameCodesAt >> 2);
 
     const { buffer } = arena.ints;
-    const items = translate(new Int32Array(buffer, itemsAt, itemCount), this.#codes);
-    const [times, places] = [timesAt, placesAt].map((list) =>
-      list ? new Float64Array(buffer, list, runs).slice() : undefined,
-    );
-    this.addMerged({ keys, counts: new Uint8Array(buffer, countsAt, runs).slice(), items, times, places });
+    this.addMerged({
+      keys,
+      counts: new Uint8Array(buffer, countsAt, runs).slice(),
+      numbers: carried.numbers.map((_, index) => new Float64Array(buffer, columnsAt[index], runs).slice()),
+      labels,
+      items: translate(new Int32Array(buffer, itemsAt, itemCount), this.#codes),
+      values: carried.values ? new Float64Array(buffer, valuesAt, itemCount).slice() : undefined,
+    });
   }
 
   /** Takes back runs that `merge` gave. */
   addMerged(runs: KeyRuns): void {
     this.#lists.push(runs);
-    for (const list of [runs.keys, runs.counts, runs.items, runs.times, runs.places])
+    for (const list of [runs.keys, runs.counts, ...runs.numbers, ...runs.labels, runs.items, runs.values])
       this.#listBytes += list?.byteLength ?? 0;
   }
 
   /**
-   * Empties the table, but not its dictionaries. Gives a run for each key, with each of its items once and its earliest
-   * place. With times, it gives one for each window: that opens at the key's earliest time not yet taken, and holds that
-   * time and those before it plus `width`. A key's windows come together, in order.
+   * Empties the table, but not its dictionaries. Gives a run for each key, with each of its items once. With a `width`, it
+   * gives one for each window: that opens at the key's earliest time not yet taken, and holds that time and those before
+   * it plus the width. A key's windows come together, in order.
    */
-  *merge(width: number): Generator<MergedRuns> {
-    const merger = new KeyRunMerger(this.#lists.splice(0), this.keys.size, this.items.size, width);
+  *merge(width: number | undefined): Generator<MergedRuns> {
+    const ranks: string[] = [];
+    const rankOf = (code: number): string => (ranks[code] ??= labelRank(this.labels.textOf(code)));
+    const least = (a: number, b: number): number => (rankOf(b) < rankOf(a) ? b : a);
+    const lists = this.#lists.splice(0);
     this.#listBytes = 0;
+    if (lists.length === 0) return;
+    const merger = new KeyRunMerger(lists.splice(0), this.keys.size, this.items.size, width, least);
     for (let runs; (runs = merger.next());) yield runs;
+  }
+
+  /** Forgets the keys and the labels, which no later block relies on. */
+  clearKeys(): void {
+    this.keys.clear();
+    this.labels.clear();
   }
 
   #learn(own: Int32Array, theirs: number): void {
@@ -109,4 +118,9 @@ function translate(items: Int32Array, codes: Int32Array): Int32Array {
   const translated = new Int32Array(items.length);
   for (let index = 0; index < items.length; index++) translated[index] = codes[items[index]];
   return translated;
+}
+
+/** Labels rank in item order, and the empty one after all others. */
+function labelRank(label: string): string {
+  return label === '' ? '\uffff' : itemKey(label);
 }

@@ -5,28 +5,26 @@
  */
 import { Region, type GrowingArena } from '../columns/growing-arena.js';
 import type { TextDictionary } from '../columns/text-dictionary.js';
+import { listColumns, type Carried } from './carried.js';
 
 export interface KeyRunBlock {
   readonly bytes: Uint8Array;
   /** Set on the first block after the sender has started a dictionary. */
   readonly fresh: boolean;
+  /** The message for the first cell that gave the sender a value of NaN, if any has. */
+  readonly fault?: string;
 }
 
-/** What key runs carry beside their keys and items. */
-export interface Carried {
-  readonly times: boolean;
-  readonly places: boolean;
-}
-
-/** Rows, and the events that they make: the first `length` of `rows` and `items`. An item of -1 is none. */
+/** Rows, and the events that they make: the first `length` of `rows`, `items` and `values`. An item of -1 is none. */
 export interface Events {
   readonly length: number;
   readonly rows: Int32Array;
   readonly items: Int32Array;
-  /** By row: the address of the spans of the keys, and the numbers that are carried. */
+  readonly values: Float64Array | undefined;
+  /** By row: the keys and each column of labels, as the address of their spans, and each column of numbers. */
   readonly keys: number;
-  readonly times: Float64Array | undefined;
-  readonly places: Float64Array | undefined;
+  readonly labels: readonly number[];
+  readonly numbers: readonly Float64Array[];
   /** By row, the partition. Default: by a hash of the key. */
   readonly routes?: Int32Array;
 }
@@ -39,6 +37,8 @@ const MOST_EVENT_BYTES = 2 ** 27;
 export class KeyRunWriter {
   /** Each seed divides the keys another way. */
   seed = 0;
+  /** It goes out with every later block. */
+  fault: string | undefined;
   readonly #blockBytes: number;
   /** The address of the first block, and the index of the first partition's cursor and limit. */
   readonly #blocks: number;
@@ -54,6 +54,7 @@ export class KeyRunWriter {
   constructor(
     private readonly arena: GrowingArena,
     private readonly items: TextDictionary,
+    private readonly carried: Carried,
     readonly partitions: number,
     memory: number,
   ) {
@@ -61,7 +62,10 @@ export class KeyRunWriter {
     this.#blocks = arena.allocate(partitions * this.#blockBytes);
     this.#cursors = arena.allocate(8 * partitions) >> 2;
     this.#started = new Uint8Array(partitions);
-    [this.#sent, this.#oversize, ...this.#lists] = Array.from({ length: 7 }, () => new Region(arena));
+    [this.#sent, this.#oversize, ...this.#lists] = Array.from(
+      { length: 7 + carried.numbers.length },
+      () => new Region(arena),
+    );
     for (let partition = 0; partition < partitions; partition++) this.#open(partition);
   }
 
@@ -70,20 +74,22 @@ export class KeyRunWriter {
     return this.items.bytes + 2 * this.#sentBytes > memory || this.items.size > MOST_CODES / 4;
   }
 
-  write({ length, rows, items, keys, times, places, routes }: Events): void {
+  write({ length, rows, items, values, keys, labels, numbers, routes }: Events): void {
     const { arena, partitions, seed } = this;
     const { kernels } = arena;
     if (this.items.size > MOST_CODES) throw new RangeError(`a few rows hold more than ${MOST_CODES} distinct items`);
     const sentBytes = this.items.size * ((partitions + 7) >> 3);
     const sent = this.#sent.reserve(sentBytes, this.#sentBytes);
     this.#sentBytes = sentBytes;
-    const [rowsAt, itemsAt, timesAt, placesAt, routesAt] = [
+    const [list, ...regions] = this.#lists;
+    const [rowsAt, itemsAt, valuesAt, routesAt, ...numbersAt] = [
       rows.subarray(0, length),
       items.subarray(0, length),
-      times,
-      places,
+      values,
       routes,
-    ].map((list, index) => (list ? this.#lists[index].load(list) : 0));
+      ...numbers,
+    ].map((array, index) => (array ? regions[index].load(array) : 0));
+    const columns = listColumns(list, this.carried, [...numbersAt, ...labels], valuesAt);
     const { offsets, entries } = this.items;
     const writeRange = (from: number, to: number): number =>
       kernels.writeKeyRuns(
@@ -92,8 +98,7 @@ export class KeyRunWriter {
         rowsAt,
         itemsAt,
         keys,
-        timesAt,
-        placesAt,
+        columns,
         routesAt,
         seed,
         partitions,
@@ -142,7 +147,7 @@ export class KeyRunWriter {
     if (end > start) {
       const bytes = Buffer.allocUnsafeSlow(end - start);
       this.arena.bytes.copy(bytes, 0, start, end);
-      this.#full.push([partition, { bytes, fresh: this.#started[partition] === 0 }]);
+      this.#full.push([partition, { bytes, fresh: this.#started[partition] === 0, fault: this.fault }]);
       this.#started[partition] = 1;
     }
     this.#open(partition);

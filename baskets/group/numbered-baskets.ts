@@ -3,26 +3,43 @@
  * until the sketch has ruled the rare items out, so that no string is made for those.
  */
 import { FIELDS, Packer, renumber, type Packed } from '../../mining/packed.js';
+import type { Dataset } from '../../operators/core/dataset.js';
+import { asBuffer } from '../../operators/io/chunks.js';
 import { Texts } from '../columns/texts.js';
 import type { BasketText } from '../text/basket-text.js';
 import { narrowed, type Encoded } from '../text/encoder.js';
 import type { ItemFilter } from '../text/tokeniser.js';
-import type { Grouped } from './grouper.js';
+import type { Gathered } from './group-events.js';
 import type { KeyRuns } from './key-run-merger.js';
+
+/** Where the job has asked for them, the value of each item of some records, in order. `fault` explains any that is NaN. */
+export interface Valued {
+  readonly values?: Float64Array | Int32Array;
+  readonly fault?: string;
+}
 
 /** Part of a dictionary, then baskets of its numbers, then how many of those held each item, which ends the dictionary. */
 export type NumberedBaskets =
   | { readonly entries: Uint8Array; readonly spans: Int32Array; readonly hashes: Int32Array }
-  | { readonly baskets: number; readonly records: Int32Array | Uint16Array }
+  | ({ readonly baskets: number; readonly records: Int32Array | Uint16Array } & Valued)
   | { readonly counts: Int32Array; readonly hashes: Int32Array };
 
-/** What a miner reads. */
-export type MinerInput = BasketText | NumberedBaskets;
+/** Baskets with a dictionary of their own. */
+export interface NamedBaskets extends Valued {
+  readonly names: string[];
+  readonly baskets: number;
+  readonly records: Int32Array | Uint16Array;
+}
+
+export type BasketBlock = BasketText | NumberedBaskets;
+
+/** What a miner reads: a whole input, or one segment of it. The dataset can be read twice at little cost. */
+export type MinerInput = { readonly blocks: Dataset<BasketBlock> } | { readonly named: Dataset<NamedBaskets> };
 
 /** A dictionary goes out this many items at a time, to keep a block small. */
 const ITEMS_PER_BLOCK = 4096;
 
-export function* numberedBaskets({ items, baskets }: Grouped): Generator<NumberedBaskets> {
+export function* numberedBaskets({ items, baskets, fault }: Gathered): Generator<NumberedBaskets> {
   const { size } = items;
   const hashes = items.tokenHashes();
   for (let firstNumber = 0; firstNumber < size; firstNumber += ITEMS_PER_BLOCK) {
@@ -34,9 +51,20 @@ export function* numberedBaskets({ items, baskets }: Grouped): Generator<Numbere
   const records = new Packer();
   for (const runs of baskets) {
     const packed = pack(runs, counts, records.reserve(FIELDS * runs.keys.length + runs.items.length));
-    yield { baskets: runs.keys.length, records: narrowed(packed, size) };
+    yield {
+      baskets: runs.keys.length,
+      records: narrowed(packed, size),
+      ...(runs.values && { values: halved(runs.values), fault }),
+    };
   }
   yield { counts, hashes };
+}
+
+/** In 32 bits, if that loses nothing. */
+function halved(values: Float64Array): Float64Array | Int32Array {
+  const halves = new Int32Array(values.length);
+  for (let at = 0; at < values.length; at++) if ((halves[at] = values[at] | 0) !== values[at]) return values;
+  return halves;
 }
 
 /** Writes each basket as a record, and adds it to the counts of its items. */
@@ -48,6 +76,11 @@ function pack({ counts: lengths, items }: KeyRuns, counts: Int32Array, records: 
     for (const end = at + lengths[basket]; at < end; at++) counts[(records[out++] = items[at])]++;
   }
   return records.subarray(0, out);
+}
+
+export function namesIn({ entries, spans }: { entries: Uint8Array; spans: Int32Array }): string[] {
+  const texts = new Texts(asBuffer(entries), spans);
+  return Array.from({ length: texts.length }, (_, index) => texts.at(index));
 }
 
 /** Keeps the items that pass a filter, and gives what a `Dictionary` would have made of the same baskets as text. */
@@ -73,7 +106,7 @@ export class NumberedEncoder {
       return { records, names: [], firstNumber };
     }
     const { entries, spans, hashes } = piece;
-    const texts = new Texts(Buffer.from(entries.buffer, entries.byteOffset, entries.length), spans);
+    const texts = new Texts(asBuffer(entries), spans);
     const numbers = this.#numbers.reserve(hashes.length);
     const names: string[] = [];
     hashes.forEach((hash, index) => {

@@ -1,11 +1,17 @@
 /**
- * A key run is the items of neighbouring rows that have one key and one time. It travels as bytes, with no padding:
+ * A key run is the items of neighbouring rows that have one key, and are equal in the columns that the job carries. It
+ * travels as bytes, with no padding:
  *
  * - 32 bits: the key's length times 32, plus the number of items, which is at most 31
  * - the key's bytes
- * - a float for its time and one for its place in the input, where the job has those
+ * - a float for each column of numbers, such as the time
+ * - a 32-bit length and the bytes for each column of labels, such as the customer
  * - 24 bits for each item: its code in the sender's dictionary. The first time that a partition meets a code, `NAMED` is
- *   set, and a 32-bit length and the item's bytes follow.
+ *   set, and a 32-bit length and the item's bytes follow. Where the job has values, the item's comes next: a 32-bit
+ *   integer, or `WIDE` and a float.
+ *
+ * `columns` is the address of a list of 32-bit integers: how many columns of numbers there are, how many of those must be
+ * equal within a run, how many columns of labels, the address of the values or 0, and then the address of each column.
  */
 import { ENTRY_HEADER } from './codes';
 import { copyText, hashText, sameText, SPAN } from './spans';
@@ -13,8 +19,11 @@ import { copyText, hashText, sameText, SPAN } from './spans';
 const COUNT_BITS: u32 = 5;
 const MOST_ITEMS: u32 = 31;
 const NAMED: u32 = 1 << 23;
-/** A run's header and floats, an item's code and length, and what a copy writes past its end. */
-const FIXED_BYTES: u32 = 4 + 16 + 3 + 4 + 16;
+const WIDE: i32 = i32.MIN_VALUE;
+/** A run's header, an item's code, length and value, and what a copy writes past its end. */
+const FIXED_BYTES: u32 = 4 + 3 + 4 + 12 + 16;
+/** Where the addresses start in `columns`. */
+const ADDRESSES: u32 = 16;
 
 /** What the last call found, beside its result. */
 let first: u32 = 0;
@@ -30,7 +39,7 @@ export function secondOfKeyRuns(): u32 {
 
 /**
  * Writes the events in `[from, to)`, each a row in `rows` and a code in `items`, or -1 for no item. By row there are the
- * spans of `keys`, and `times`, `places` and `routes` unless they are 0. Without routes, a key's hash is its partition.
+ * spans of `keys`, the `columns`, and `routes` unless that is 0. Values are by event. Without routes, a key's hash is its partition.
  * `buffers` has each partition's cursor and limit, and `sent` a bit for each code and partition.
  *
  * Returns `to`, or the event that found no room. `first` is then its partition, and `second` the bytes that it needs.
@@ -41,8 +50,7 @@ export function writeKeyRuns(
   rows: u32,
   items: u32,
   keys: u32,
-  times: u32,
-  places: u32,
+  columns: u32,
   routes: u32,
   seed: u32,
   partitions: u32,
@@ -52,21 +60,22 @@ export function writeKeyRuns(
   entries: u32,
 ): u32 {
   const sentBytes = (partitions + 7) >> 3;
+  const hasColumns = (load<u32>(columns) | load<u32>(columns, 8)) != 0;
+  const values = load<u32>(columns, 12);
   let run: u32 = 0;
   let header: u32 = 0;
   let runKey: u32 = 0;
-  let runTime: f64 = 0;
+  let runRow: u32 = 0;
   let partition: u32 = 0;
   for (; from < to; from++) {
     const row = load<u32>(rows + (from << 2));
     const key = load<u32>(keys + row * SPAN);
     const length = load<u32>(keys + row * SPAN, 4);
-    const time = times ? load<f64>(times + (row << 3)) : 0;
     const continues =
       run != 0 &&
       inline.always(sameText(key, runKey, length)) &&
       header - (length << COUNT_BITS) < MOST_ITEMS &&
-      time == runTime;
+      (!hasColumns || areAlike(columns, row, runRow));
     if (!continues) {
       partition = routes
         ? load<u32>(routes + (row << 2))
@@ -77,7 +86,8 @@ export function writeKeyRuns(
     const flags = sent + item * sentBytes + (partition >> 3);
     const flag: u32 = 1 << (partition & 7);
     const entry = item >= 0 && (load<u8>(flags) & flag) == 0 ? entries + load<u32>(offsets + (item << 2)) : 0;
-    const needed = FIXED_BYTES + length + (entry ? load<u32>(entry, 4) : 0);
+    const carried = hasColumns && !continues ? bytesOfColumns(columns, row) : 0;
+    const needed = FIXED_BYTES + length + carried + (entry ? load<u32>(entry, 4) : 0);
     const buffer = buffers + (partition << 3);
     let out = load<u32>(buffer);
     if (out + needed > load<u32>(buffer, 4)) {
@@ -90,16 +100,9 @@ export function writeKeyRuns(
       run = out;
       header = length << COUNT_BITS;
       runKey = key;
-      runTime = time;
+      runRow = row;
       out = inline.always(copyText(key, length, out + 4));
-      if (times) {
-        store<f64>(out, time);
-        out += 8;
-      }
-      if (places) {
-        store<f64>(out, load<f64>(places + (row << 3)));
-        out += 8;
-      }
+      if (hasColumns) out = writeColumns(columns, row, out);
     }
     if (entry) {
       store<u8>(flags, load<u8>(flags) | flag);
@@ -112,10 +115,58 @@ export function writeKeyRuns(
       out += 3;
       header++;
     }
+    if (values && item >= 0) {
+      const value = load<f64>(values + (from << 3));
+      const narrow = <i32>value;
+      const fits = <f64>narrow == value && narrow != WIDE;
+      store<i32>(out, fits ? narrow : WIDE);
+      if (!fits) store<f64>(out, value, 4);
+      out += fits ? 4 : 12;
+    }
     store<u32>(run, header);
     store<u32>(buffer, out);
   }
   return from;
+}
+
+function addressOf(columns: u32, index: u32): u32 {
+  return load<u32>(columns + (index << 2), ADDRESSES);
+}
+
+/** The address of a row's span in a column of labels. */
+function labelOf(columns: u32, index: u32, row: u32): u32 {
+  return addressOf(columns, load<u32>(columns) + index) + row * SPAN;
+}
+
+function areAlike(columns: u32, row: u32, other: u32): bool {
+  for (let index: u32 = 0; index < load<u32>(columns, 4); index++) {
+    const numbers = addressOf(columns, index);
+    if (load<f64>(numbers + (row << 3)) != load<f64>(numbers + (other << 3))) return false;
+  }
+  for (let index: u32 = 0; index < load<u32>(columns, 8); index++) {
+    const own = labelOf(columns, index, row);
+    const others = labelOf(columns, index, other);
+    const length = load<u32>(own, 4);
+    if (length != load<u32>(others, 4) || !sameText(load<u32>(own), load<u32>(others), length)) return false;
+  }
+  return true;
+}
+
+function bytesOfColumns(columns: u32, row: u32): u32 {
+  let bytes = load<u32>(columns) << 3;
+  for (let index: u32 = 0; index < load<u32>(columns, 8); index++) bytes += 4 + load<u32>(labelOf(columns, index, row), 4);
+  return bytes;
+}
+
+function writeColumns(columns: u32, row: u32, out: u32): u32 {
+  for (let index: u32 = 0; index < load<u32>(columns); index++, out += 8)
+    store<f64>(out, load<f64>(addressOf(columns, index) + (row << 3)));
+  for (let index: u32 = 0; index < load<u32>(columns, 8); index++) {
+    const label = labelOf(columns, index, row);
+    store<u32>(out, load<u32>(label, 4));
+    out = copyText(load<u32>(label), load<u32>(label, 4), out + 4);
+  }
+  return out;
 }
 
 /**
@@ -127,12 +178,14 @@ export function readKeyRuns(
   end: u32,
   keys: u32,
   counts: u32,
-  times: u32,
-  places: u32,
+  columns: u32,
   items: u32,
   names: u32,
   nameCodes: u32,
 ): u32 {
+  const numbers = load<u32>(columns);
+  const labels = load<u32>(columns, 8);
+  let value = load<u32>(columns, 12);
   let runs: u32 = 0;
   let item = items;
   let named: u32 = 0;
@@ -142,23 +195,26 @@ export function readKeyRuns(
     store<u32>(keys + runs * SPAN, header >> COUNT_BITS, 4);
     store<u8>(counts + runs, header & MOST_ITEMS);
     at += 4 + (header >> COUNT_BITS);
-    if (times) {
-      store<f64>(times + (runs << 3), load<f64>(at));
-      at += 8;
-    }
-    if (places) {
-      store<f64>(places + (runs << 3), load<f64>(at));
-      at += 8;
+    for (let index: u32 = 0; index < numbers; index++, at += 8) store<f64>(addressOf(columns, index) + (runs << 3), load<f64>(at));
+    for (let index: u32 = 0; index < labels; index++, at += 4 + load<u32>(at)) {
+      store<u32>(labelOf(columns, index, runs), at + 4);
+      store<u32>(labelOf(columns, index, runs), load<u32>(at), 4);
     }
     for (let left = header & MOST_ITEMS; left > 0; left--, item += 4) {
       const code = load<u32>(at);
       store<u32>(item, code & (NAMED - 1));
       at += 3;
-      if ((code & NAMED) == 0) continue;
-      store<u32>(names + named * SPAN, at + 4);
-      store<u32>(names + named * SPAN, load<u32>(at), 4);
-      store<u32>(nameCodes + (named++ << 2), code & (NAMED - 1));
-      at += 4 + load<u32>(at);
+      if (code & NAMED) {
+        store<u32>(names + named * SPAN, at + 4);
+        store<u32>(names + named * SPAN, load<u32>(at), 4);
+        store<u32>(nameCodes + (named++ << 2), code & (NAMED - 1));
+        at += 4 + load<u32>(at);
+      }
+      if (!value) continue;
+      const narrow = load<i32>(at);
+      store<f64>(value, narrow == WIDE ? load<f64>(at, 4) : <f64>narrow);
+      at += narrow == WIDE ? 12 : 4;
+      value += 8;
     }
   }
   first = (item - items) >> 2;

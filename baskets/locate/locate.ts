@@ -1,14 +1,17 @@
 /** From the paths that a user names to the files that hold live data. */
 import { UsageError } from '../../operators/core/errors.js';
-import { listFiles, type Paths } from '../../operators/io/files.js';
+import { Feed } from '../../operators/io/feed.js';
+import { listFiles } from '../../operators/io/files.js';
 import type { InputFile } from '../../operators/io/input-file.js';
+import { filesAt, type Location } from '../../operators/io/location.js';
 import { memberPath, unzipped } from './archives.js';
 import { liveFiles } from './lake-tables.js';
 
 /** Among more files than this, only those whose names say so are taken for archives. */
 const FEW_FILES = 16;
 
-export async function locate(paths: Paths): Promise<InputFile[]> {
+export async function locate(paths: Location, signal: AbortSignal): Promise<InputFile[]> {
+  if (paths instanceof Feed) return filesAt(paths, signal);
   const names = [paths].flat();
   if (names.filter((name) => name === '-').length > 1) throw new UsageError('standard input can be named only once.');
   const members = names.map(memberPath);

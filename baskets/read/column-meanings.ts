@@ -10,7 +10,7 @@ export interface Interpreter<T> {
 }
 
 /** More distinct texts than this are forgotten between batches. It keeps the dictionary in cache. */
-const MOST_BYTES = 4 * 2 ** 20;
+const USUAL_BYTES = 4 * 2 ** 20;
 
 /** Works out what a column's cells mean, once for each distinct text or each entry of a dictionary. */
 export class ColumnMeanings<T> {
@@ -25,6 +25,7 @@ export class ColumnMeanings<T> {
     private readonly arena: GrowingArena,
     private readonly loader: TextLoader,
     private readonly interpreter: Interpreter<T>,
+    private readonly memory = USUAL_BYTES,
   ) {
     this.#dictionary = new TextDictionary(arena);
   }
@@ -33,7 +34,7 @@ export class ColumnMeanings<T> {
   codesOf({ values, indexes }: ColumnCells): Int32Array {
     if (values !== this.#values) {
       const isTexts = values instanceof Texts;
-      if (!isTexts || !(this.#values instanceof Texts) || this.#dictionary.bytes > MOST_BYTES) this.clear();
+      if (!isTexts || !(this.#values instanceof Texts) || this.#dictionary.bytes > this.memory) this.clear();
       this.#codes = isTexts ? this.#encodeTexts(values) : this.#encodeValues(values);
       this.#values = values;
     }

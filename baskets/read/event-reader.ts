@@ -12,24 +12,25 @@ import { ItemNames, keyOf } from '../clean/item-names.js';
 import { GrowingArena } from '../columns/growing-arena.js';
 import { TextDictionary } from '../columns/text-dictionary.js';
 import { TextLoader } from '../columns/texts.js';
-import type { ColumnBatch, ColumnCells } from '../formats/rows.js';
+import { cellAt, type ColumnBatch, type ColumnCells } from '../formats/rows.js';
+import type { Carried } from '../group/carried.js';
 import { BLOCKS_SHARE, DICTIONARY_SHARE } from '../group/grouper.js';
 import { KeyRunWriter, type KeyRunBlock } from '../group/key-run-writer.js';
-import { nameOf, type Layout } from '../layout.js';
-import { parseTime, parseUsualTime } from '../times.js';
+import { nameOf, type Layout, type TimeColumn } from '../layout.js';
+import { parseUsualTime } from '../times.js';
 import { ColumnMeanings } from './column-meanings.js';
 import { BAD_CELL, FIRST_LIST, ItemColumn, NO_CELL } from './item-column.js';
 import { IS_DROPPED, ItemRenamer } from './item-renamer.js';
 import { KeyColumns } from './key-columns.js';
 import type { Reading } from './reading.js';
 import { FAILS, PASSES, RowFilters, UNREADABLE } from './row-filters.js';
-import { badTime, itemsIn, placed, screen } from './row-rules.js';
+import { badTime, itemsIn, placed, screen, timeIn } from './row-rules.js';
+import { ValueColumns } from './value-columns.js';
 
 /** How a job shuffles its rows. */
 export interface RowShuffle {
   readonly partitions: number;
-  /** Whether baskets are to keep the order of their first rows. */
-  readonly ordered: boolean;
+  readonly carried: Carried;
   /** What the table of a reducer may hold. */
   readonly memory: number;
 }
@@ -45,7 +46,10 @@ interface Columns {
   readonly items: ItemColumn;
   readonly renamer: ItemRenamer;
   readonly filters: RowFilters;
-  readonly times: ColumnMeanings<number> | undefined;
+  /** The columns that the shuffle carries, in its order. Places need none. */
+  readonly times: readonly (TimeColumn & { readonly meanings: ColumnMeanings<number> })[];
+  readonly labels: readonly { readonly column: number; readonly spans: KeyColumns }[];
+  readonly values: ValueColumns | undefined;
   /** The key of a row that repeats the header, as UTF-8. */
   readonly headerKey: Buffer | undefined;
 }
@@ -71,7 +75,13 @@ export class EventReader {
     this.watcher = new Watcher(reading.tally, partitions);
     this.#arena = new GrowingArena(shuffle.memory / 2);
     this.#dictionary = new TextDictionary(this.#arena);
-    this.#writer = new KeyRunWriter(this.#arena, this.#dictionary, shuffle.partitions, shuffle.memory * BLOCKS_SHARE);
+    this.#writer = new KeyRunWriter(
+      this.#arena,
+      this.#dictionary,
+      shuffle.carried,
+      shuffle.partitions,
+      shuffle.memory * BLOCKS_SHARE,
+    );
     this.#place = partition * PARTITION_PLACES;
   }
 
@@ -82,13 +92,22 @@ export class EventReader {
     const codes = columns.items.codesOf(batch.column(layout.item as number));
     const verdicts = columns.filters.verdictsOf(batch);
     if (layout.header) for (const row of batch.widerThan(layout.names.length)) verdicts[row] = UNREADABLE;
-    const times = layout.time && columns.times && byRow(columns.times, batch.column(layout.time.column), batch.length);
-    let length = this.#listEvents(batch, columns, keys, codes, verdicts, times);
+    const numbers = columns.times.map(({ meanings, column }) => byRow(meanings, batch.column(column), batch.length));
+    for (const times of numbers)
+      for (let row = 0; row < times.length; row++)
+        if (Number.isNaN(times[row]) && verdicts[row] === PASSES) verdicts[row] = UNREADABLE;
+    const labels = columns.labels.map(({ spans }) => spans.spansOf(batch));
+    let length = this.#listEvents(batch, columns, keys, codes, verdicts);
     const blame = (error: unknown, event: number): unknown => placed(error, () => batch.place(this.#rows.ints[event]));
     if (columns.renamer.rename(this.#items.ints, length, blame)) length = this.#dropLostItems(length);
-    this.watcher.see(batch, layout, this.#rows.ints.subarray(0, length));
-    const places = this.shuffle.ordered ? new Float64Array(batch.length).map(() => this.#place++) : undefined;
-    this.#writer.write({ length, rows: this.#rows.ints, items: this.#items.ints, keys, times, places });
+    const rows = this.#rows.ints.subarray(0, length);
+    this.watcher.see(batch, layout, rows);
+    for (const { column } of columns.labels.filter(({ spans }) => spans.hasFaults))
+      requireLabels(batch, column, rows, layout);
+    const values = columns.values?.valuesOf(batch, rows);
+    this.#writer.fault ??= columns.values?.fault;
+    if (this.shuffle.carried.numbers.includes('place')) numbers.push(this.#nextPlaces(batch.length));
+    this.#writer.write({ length, rows, items: this.#items.ints, values, keys, labels, numbers });
     return this.#writer.isDictionaryFull(this.shuffle.memory * DICTIONARY_SHARE) ? this.finish() : this.#writer.take();
   }
 
@@ -100,14 +119,19 @@ export class EventReader {
     return this.#writer.take();
   }
 
+  #nextPlaces(rows: number): Float64Array {
+    const places = new Float64Array(rows);
+    for (let row = 0; row < rows; row++) places[row] = this.#place++;
+    return places;
+  }
+
   /** Fills the lists of rows and items, and returns their length. */
   #listEvents(
     batch: ColumnBatch,
-    { layout, keys: keyColumns, items: itemColumn, filters, headerKey }: Columns,
+    { layout, keys: keyColumns, items: itemColumn, filters, headerKey, times }: Columns,
     keys: number,
     codes: Int32Array,
     verdicts: Int32Array,
-    times: Float64Array | undefined,
   ): number {
     const { ints, bytes } = this.#arena;
     const { listed, listStarts } = itemColumn;
@@ -127,21 +151,13 @@ export class EventReader {
         else filters.leftOut[verdicts[row]]++;
         continue;
       }
-      const hasNoTime = times !== undefined && Number.isNaN(times[row]);
-      if (
-        verdicts[row] === UNREADABLE ||
-        mayBeHeader ||
-        keyLength === 0 ||
-        code === NO_CELL ||
-        code === BAD_CELL ||
-        hasNoTime
-      ) {
+      if (verdicts[row] === UNREADABLE || mayBeHeader || keyLength === 0 || code === NO_CELL || code === BAD_CELL) {
         // The usual faults, a row with only its key or only its item, need no closer look.
         const isHalf =
           verdicts[row] === PASSES &&
           !mayBeHeader &&
           (keyLength === 0 ? code >= 0 && layout.header && !keyColumns.hasFaults : code === NO_CELL && !asUsers);
-        const outcome = isHalf ? (keyLength === 0 ? 'no key' : 'no item') : this.#examine(batch, row, layout);
+        const outcome = isHalf ? (keyLength === 0 ? 'no key' : 'no item') : this.#examine(batch, row, layout, times);
         outcomes[outcome]++;
         if (outcome !== 'data') continue;
       }
@@ -185,8 +201,8 @@ export class EventReader {
   }
 
   /** What one row is, from its cells. It throws for a row that cannot be read. */
-  #examine(batch: ColumnBatch, index: number, layout: Layout): Outcome {
-    const { where, keys, time, item = 0 } = layout;
+  #examine(batch: ColumnBatch, index: number, layout: Layout, times: readonly TimeColumn[]): Outcome {
+    const { where, keys, item = 0 } = layout;
     const row = batch.row(index);
     try {
       if (screen(row, layout) !== 'data') return 'other';
@@ -194,7 +210,7 @@ export class EventReader {
       if (itemsIn(row[item], layout).length === 0 && looseText(row[item]) === '' && !this.reading.asUsers)
         return 'no item';
       if (!where.every((filter) => passes(filter, row[filter.column]))) return 'other';
-      if (time && Number.isNaN(parseTime(row[time.column], time))) throw badTime(row[time.column]);
+      for (const time of times) if (Number.isNaN(timeIn(row[time.column], time))) throw badTime(row[time.column]);
       return 'data';
     } catch (error) {
       throw placed(error, () => batch.place(index));
@@ -205,7 +221,8 @@ export class EventReader {
     let columns = this.#columns.get(layout);
     if (columns) return columns;
     const arena = this.#arena;
-    const { keys, where, time, header, renames = false } = layout;
+    const { keys, where, header, renames = false } = layout;
+    const { numbers, labels, values } = this.shuffle.carried;
     const { cleaning, tally } = this.reading;
     const siblings: TextLoader[] = [];
     const titles = keys.map((column) => nameOf(layout, column));
@@ -215,12 +232,23 @@ export class EventReader {
       items: new ItemColumn(arena, this.#dictionary, layout, siblings),
       renamer: new ItemRenamer(arena, this.#dictionary, new ItemNames(layout, cleaning, tally), renames),
       filters: new RowFilters(where, tally, () => arena, siblings),
-      times:
-        time &&
-        new ColumnMeanings(arena, new TextLoader(arena, siblings), {
-          ofValue: (cell) => parseTime(cell, time),
-          ofBytes: parseUsualTime,
-        }),
+      times: numbers.flatMap((role) => {
+        if (role === 'place') return [];
+        const time = layout[role] as TimeColumn;
+        const meanings = new ColumnMeanings(arena, new TextLoader(arena, siblings), {
+          ofValue: (cell) => timeIn(cell, time),
+          ofBytes: (bytes, start, length) => parseUsualTime(bytes, start, length, time.zone),
+        });
+        return { ...time, meanings };
+      }),
+      labels: labels.map((role) => {
+        const column = (role === 'customer' ? layout.customer : layout.segment?.column) as number;
+        return {
+          column,
+          spans: new KeyColumns(arena, { ...layout, keys: [column], numberedKeys: [] }, tally, siblings),
+        };
+      }),
+      values: values ? new ValueColumns(arena, layout, tally, siblings) : undefined,
       headerKey: header ? Buffer.from(titles.includes('') ? '' : titles.join('\0')) : undefined,
     };
     this.#columns.set(layout, columns);
@@ -234,6 +262,18 @@ function byRow(column: ColumnMeanings<number>, cells: ColumnCells, length: numbe
   const numbers = new Float64Array(length);
   for (let row = 0; row < length; row++) numbers[row] = meanings[codes[row]];
   return numbers;
+}
+
+/** Throws for the first of `rows` whose label cannot be read. */
+function requireLabels(batch: ColumnBatch, column: number, rows: Int32Array, layout: Layout): void {
+  const cells = batch.column(column);
+  for (const row of rows) {
+    try {
+      keyOf(cellAt(cells, row), column, layout);
+    } catch (error) {
+      throw placed(error, () => batch.place(row));
+    }
+  }
 }
 
 function startsWith(bytes: Buffer, at: number, start: Buffer): boolean {

@@ -1,4 +1,5 @@
 /** The item column of a table, as codes in the arena of a task. */
+import { detach } from '../../operators/core/weigh.js';
 import { BadCell, looseText } from '../cells.js';
 import type { GrowingArena } from '../columns/growing-arena.js';
 import type { TextDictionary } from '../columns/text-dictionary.js';
@@ -14,6 +15,8 @@ export const BAD_CELL = -2;
 /** A cell that is list number `n` has the code `FIRST_LIST - n`. */
 export const FIRST_LIST = -3;
 
+const MOST_KNOWN_CELLS = 2 ** 17;
+
 /** Gives each row's item as its code in the task's dictionary. A cell of single text needs no string for that. */
 export class ItemColumn {
   /** The codes of the items of all the lists, and where each list starts among them. */
@@ -23,6 +26,8 @@ export class ItemColumn {
   readonly #listLoader: TextLoader;
   #values: ColumnCells['values'] | undefined;
   #codes: Int32Array = new Int32Array();
+  /** The code of each cell that `#encodeKnown` has met. */
+  readonly #known = new Map<unknown, number>();
 
   constructor(
     private readonly arena: GrowingArena,
@@ -36,10 +41,9 @@ export class ItemColumn {
 
   codesOf({ values, indexes }: ColumnCells): Int32Array {
     if (values !== this.#values) {
-      this.#codes =
-        values instanceof Texts && this.layout.list === undefined
-          ? this.#encodeTexts(values)
-          : this.#encodeCells(values);
+      if (this.layout.list !== undefined) this.#codes = this.#encodeCells(values);
+      else if (values instanceof Texts) this.#codes = this.#encodeTexts(values);
+      else this.#codes = this.#encodeKnown(values) ?? this.#encodeCells(values);
       this.#values = values;
     }
     return codesByRow(this.#codes, indexes);
@@ -48,6 +52,28 @@ export class ItemColumn {
   /** For when the dictionary has been cleared. */
   forget(): void {
     this.#values = undefined;
+    this.#known.clear();
+  }
+
+  /** For cells that hold one item each, which are looked up once for the whole task. Undefined if any holds a list. */
+  #encodeKnown(cells: readonly unknown[]): Int32Array | undefined {
+    const [codes, known] = [new Int32Array(cells.length), this.#known];
+    if (known.size > MOST_KNOWN_CELLS) known.clear();
+    const unknown: number[] = [];
+    for (let index = 0; index < cells.length; index++) {
+      const code = known.get(cells[index]);
+      if (code !== undefined) codes[index] = code;
+      else if (typeof cells[index] === 'object' && cells[index] !== null) return undefined;
+      else unknown.push(index);
+    }
+    if (unknown.length === 0) return codes;
+    const texts = unknown.map((index) => this.#itemsIn(cells[index]));
+    const found = this.items.encode(this.#listLoader.load(Texts.of(texts.map((own) => own?.[0] ?? ''))), texts.length);
+    unknown.forEach((index, place) => {
+      codes[index] = !texts[place] ? BAD_CELL : texts[place].length === 0 ? NO_CELL : found[place];
+      known.set(detach(cells[index]), codes[index]);
+    });
+    return codes;
   }
 
   #encodeTexts(texts: Texts): Int32Array {

@@ -4,18 +4,9 @@ import type { Split } from '../../operators/core/graph.js';
 import { chunksOf, dropLines, type Chunk, type ChunkOptions } from '../../operators/io/chunks.js';
 import { inflatedSize, splitSize } from '../../operators/io/files.js';
 import type { FileRange, InputFile } from '../../operators/io/input-file.js';
-import { isDirect, type FilePlan, type PlannedFile } from '../file-plan.js';
+import { isDirect, type FilePlan, type PlannedFile, type Piece } from '../file-plan.js';
 import { isUtf16 } from '../formats/encodings.js';
-
-/** A range of a file, or one of its row groups. */
-export interface Piece {
-  /** The index of its plan. */
-  readonly plan: number;
-  readonly range: FileRange;
-  readonly group?: number;
-  /** Set when the range's ends are only near where records start. The file's other ends follow at this distance. */
-  readonly spacing?: number;
-}
+import { FORMATS } from '../formats/formats.js';
 
 /** What one task reads, in order. */
 export type Part = readonly Piece[];
@@ -60,7 +51,7 @@ export async function partsOf(
 }
 
 export function canSplit({ kind }: InputFile, { encoding, format, layout }: FilePlan): boolean {
-  return kind === 'plain' && !isUtf16(encoding) && !layout.fillDown && !['spmf', 'arff', 'xlsx'].includes(format);
+  return kind === 'plain' && !isUtf16(encoding) && !layout.fillDown && FORMATS[format].canSplit;
 }
 
 function weightOf({ file, groups }: PlannedFile, { sheet }: FilePlan): number {

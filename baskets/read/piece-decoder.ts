@@ -1,34 +1,19 @@
 /** Gives the rows of a piece of a file, with its added and filled columns, or its bytes where those are plain baskets. */
 import { isAscii } from 'node:buffer';
-import type { TaskContext } from '../../operators/core/context.js';
-import {
-  asBuffer,
-  CHUNK_BYTES,
-  dropLines,
-  linesOf,
-  longestLine,
-  placeOf,
-  type Chunk,
-} from '../../operators/io/chunks.js';
+import { asBuffer, CHUNK_BYTES, dropLines, placeOf, type Chunk } from '../../operators/io/chunks.js';
 import type { Tally } from '../account/tally.js';
-import { splitWords } from '../cells.js';
 import { columnAdder } from '../clean/added-columns.js';
 import { FillDown } from '../clean/fill-down.js';
-import { dialectOf, isDirect, takeHeld, type FilePlan } from '../file-plan.js';
-import { parseData } from '../formats/arff.js';
+import { dialectOf, isDirect, takeHeld, type FilePlan, type Piece } from '../file-plan.js';
 import { wholeRecords } from '../formats/csv-cuts.js';
-import { CsvScanner } from '../formats/csv-scanner.js';
-import { CsvReader, QUOTE } from '../formats/csv.js';
+import { QUOTE } from '../formats/csv.js';
 import { utf8Chunks } from '../formats/encodings.js';
-import { JsonRows } from '../formats/json.js';
-import { pageLimit, ParquetFile } from '../formats/parquet/parquet-file.js';
-import { asColumns, type ColumnBatch } from '../formats/rows.js';
-import { spmfRows } from '../formats/spmf.js';
-import { usedColumns, watchedColumns, type Layout } from '../layout.js';
+import { FORMATS, type BinaryFormat, type Decoding } from '../formats/formats.js';
+import type { ColumnBatch } from '../formats/rows.js';
+import type { Layout } from '../layout.js';
 import { mixedSeparators } from '../sniff/dialect.js';
 import { WHITE_SPACE } from '../text/basket-text.js';
 import type { LabelledText } from '../text/labelled-text.js';
-import type { Piece } from './parts.js';
 
 /** The UTF-8 of the spaces beyond ASCII, which the tokeniser does not trim. */
 const WIDE_SPACE = /\xc2\xa0|\xe1\x9a\x80|\xe2\x80[\x80-\x8a\xa8\xa9\xaf]|\xe2\x81\x9f|\xe3\x80\x80|\xef\xbb\xbf/;
@@ -36,20 +21,18 @@ const WIDE_SPACE = /\xc2\xa0|\xe1\x9a\x80|\xe2\x80[\x80-\x8a\xa8\xa9\xaf]|\xe2\x
 const MAY_COMPOSE = /[\xcc-\xcf\xd2-\xe3\xee-\xf4]/;
 const COMMA = 44;
 
-export type DecoderContext = Pick<TaskContext, 'resources' | 'signal' | 'notice' | 'advance'>;
-
 export class PieceDecoder {
-  #scanner: CsvScanner | undefined;
+  readonly #decoding: Decoding;
   readonly #buffer: Buffer | undefined;
-  #parquet: ParquetFile | undefined;
 
   /** With `reusesBytes`, a text lasts only until the next is asked for. */
   constructor(
     private readonly asUsers: boolean,
     reusesBytes: boolean,
-    private readonly tally: Tally | undefined,
-    private readonly context: DecoderContext,
+    tally: Tally | undefined,
+    context: Decoding['context'],
   ) {
+    this.#decoding = { context, tally };
     this.#buffer = reusesBytes ? Buffer.allocUnsafeSlow(CHUNK_BYTES) : undefined;
   }
 
@@ -68,79 +51,30 @@ export class PieceDecoder {
     watchedRows: number,
     asText: (chunk: Chunk) => Text | undefined,
   ): AsyncGenerator<ColumnBatch | Text, void> {
-    const { format, separator, layout, attributes = [] } = plan;
-    const { context } = this;
+    const [{ layout, held }, format, decoding] = [plan, FORMATS[plan.format], this.#decoding];
+    const { context } = decoding;
     const { resources, signal } = context;
     const range = piece.spacing
       ? await wholeRecords(piece.range, piece.spacing, dialectOf(plan), { resources, signal })
       : piece.range;
     if (!range) return;
-    const addColumns = columnAdder(layout, range.file.name);
-    const filler = layout.fillDown ? new FillDown(layout) : undefined;
-    const complete = (batch: ColumnBatch): ColumnBatch => (filler ? filler.fill(addColumns(batch)) : addColumns(batch));
-    const batches = await this.#binaryBatches(piece, plan, watchedRows);
-    if (batches) {
+    const complete = completer(layout, range.file.name);
+    if (held !== undefined || 'magic' in format) {
+      const batches =
+        held === undefined
+          ? (format as BinaryFormat).decode(piece, plan, decoding, watchedRows)
+          : takeHeld(held)(layout);
       for await (const batch of batches) yield complete(batch);
       return;
     }
-
-    const scanner = (): CsvScanner => (this.#scanner ??= new CsvScanner());
-    const csv = new CsvReader(scanner, dialectOf(plan), longestLine(context.resources));
-    const json = format === 'jsonl' ? new JsonRows(layout.names) : undefined;
-    const spmfNames = new Map<string, string>();
-    function rowsIn(chunk: Chunk): Iterable<ColumnBatch> {
-      if (json) return [asColumns(json.fromLines(chunk))];
-      if (format === 'arff') return [asColumns(parseData(chunk, attributes))];
-      if (format === 'spmf') return [asColumns(spmfRows(chunk, spmfNames))];
-      if (separator !== ' ') return csv.read(chunk);
-      return [asColumns({ rows: linesOf(chunk).map(splitWords), place: (row) => placeOf(chunk, 0, row) })];
-    }
+    const reader = format.open(plan, decoding);
     const chunks = utf8Chunks(range, plan.encoding, context, this.#buffer);
     for await (const chunk of range.start === 0 && plan.skip > 0 ? dropLines(chunks, plan.skip) : chunks) {
-      const text = csv.isBetweenRecords ? asText(chunk) : undefined;
+      const text = reader.isBetweenRecords === false ? undefined : asText(chunk);
       if (text) yield text;
-      else for (const batch of rowsIn(chunk)) yield complete(batch);
+      else for (const batch of reader.read(chunk)) yield complete(batch);
     }
-    for (const batch of csv.end(range.end === range.file.size)) yield complete(batch);
-  }
-
-  /** Undefined for a format of lines. */
-  async #binaryBatches(
-    piece: Piece,
-    plan: FilePlan,
-    watchedRows: number,
-  ): Promise<Iterable<ColumnBatch> | AsyncIterable<ColumnBatch> | undefined> {
-    const { format, layout, held, sheet, skip } = plan;
-    const { file } = piece.range;
-    if (held !== undefined) return takeHeld(held)(layout);
-    if (sheet) {
-      const { sheetBatches } = await import('../formats/xlsx/sheet.js');
-      return sheetBatches({ file, sheet }, skip, layout, this.context, this.tally);
-    }
-    if (format !== 'parquet') return undefined;
-    if (this.#parquet?.file.path !== file.path) this.#parquet = await ParquetFile.open(file);
-    return this.#rowGroups(this.#parquet, piece.group, layout, watchedRows);
-  }
-
-  /** One row group, or else all. */
-  *#rowGroups(
-    parquet: ParquetFile,
-    only: number | undefined,
-    layout: Layout,
-    watchedRows: number,
-  ): Generator<ColumnBatch> {
-    const limit = pageLimit(this.context.resources);
-    const columns = watchedColumns(layout).filter((column) => column >= 0);
-    for (const group of only === undefined ? parquet.groups.keys() : [only]) {
-      const { rows, storedBytes } = parquet.groups[group];
-      for (const batch of parquet.batches(group, usedColumns(layout), limit, {
-        spare: { columns, rows: watchedRows },
-      })) {
-        this.context.advance((storedBytes * batch.length) / rows);
-        watchedRows -= batch.length;
-        yield batch;
-      }
-    }
+    for (const batch of reader.end?.(range.end === range.file.size) ?? []) yield complete(batch);
   }
 
   #asPlainText(chunk: Chunk, plan: FilePlan): LabelledText | undefined {
@@ -153,6 +87,13 @@ export class PieceDecoder {
     if (comma >= 0 && !hasQuotes) throw mixedSeparators(placeOf(chunk, comma));
     return isDirect(plan) && !hasQuotes && isSpelled(bytes) ? { bytes, separator: separator.charCodeAt(0) } : undefined;
   }
+}
+
+/** Gives the batches of one file, which must come in order, their added and filled columns. */
+export function completer(layout: Layout, path: string): (batch: ColumnBatch) => ColumnBatch {
+  const addColumns = columnAdder(layout, path);
+  const filler = layout.fillDown ? new FillDown(layout) : undefined;
+  return (batch) => (filler ? filler.fill(addColumns(batch)) : addColumns(batch));
 }
 
 /** Whether the tokeniser, which knows only bytes, would find the same items as `cellText`. */

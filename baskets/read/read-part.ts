@@ -1,9 +1,13 @@
-/** What a task does with its part of the files: it gives text for the miner, or key runs that are still to be grouped. */
+/** What a task does with its rows: it gives text for the miner, or key runs that are still to be grouped. */
 import { inBatches } from '../../operators/core/batcher.js';
 import type { TaskContext } from '../../operators/core/context.js';
 import { Tally } from '../account/tally.js';
+import type { Watcher } from '../account/watcher.js';
+import type { Cleaning } from '../clean/cleaning.js';
 import { ItemNames } from '../clean/item-names.js';
-import { isDirect, type SniffedFiles } from '../file-plan.js';
+import { isDirect, type FilePlan } from '../file-plan.js';
+import type { ColumnBatch } from '../formats/rows.js';
+import type { Layout } from '../layout.js';
 import type { LabelledText } from '../text/labelled-text.js';
 import { EventReader, type Routed, type RowShuffle } from './event-reader.js';
 import type { Part } from './parts.js';
@@ -13,16 +17,33 @@ import { RowReader } from './row-reader.js';
 import { TextJoiner } from './text-joiner.js';
 import { renamedLines } from './undecided.js';
 
-/** For layouts in which a row is a basket. With `asUsers`, a blank line is one too, and ids and line numbers are kept. */
-export async function* readBaskets(
-  part: Part,
-  { plans, cleaning, input }: SniffedFiles,
+/** What the driver has prepared for every task of one input. `input` is the number of its tally. */
+export interface Prepared {
+  readonly cleaning: Cleaning;
+  readonly input: number;
+}
+
+export function readingOf(
+  { cleaning, input }: Prepared,
+  step: string,
   asUsers: boolean,
   context: TaskContext,
+): Reading {
+  return { asUsers, cleaning, tally: new Tally(input, step, context) };
+}
+
+/** For files in which a row is a basket. For users, a blank line is one too, and ids and line numbers are kept. */
+export async function* readBaskets(
+  part: Part,
+  plans: readonly FilePlan[],
+  reading: Reading,
+  context: TaskContext,
 ): AsyncGenerator<LabelledText[]> {
-  const reading: Reading = { asUsers, cleaning, tally: new Tally(input, 'rows', context) };
-  const small = part.length > 1 && !asUsers ? new TextJoiner() : undefined;
-  const decoder = new PieceDecoder(asUsers, small !== undefined, reading.tally, context);
+  const { asUsers, cleaning, tally } = reading;
+  const { customer, time, segment } = plans[0].layout;
+  const isBare = !asUsers && (customer ?? time ?? segment) === undefined;
+  const small = part.length > 1 && isBare ? new TextJoiner() : undefined;
+  const decoder = new PieceDecoder(asUsers, small !== undefined, tally, context);
   const readers: RowReader[] = [];
   for (const piece of part) {
     const plan = plans[piece.plan];
@@ -31,7 +52,7 @@ export async function* readBaskets(
     let skipped = piece.range.start === 0 ? plan.skip : 0;
     for await (const decoded of decoder.decode(piece, plan)) {
       let text = 'bytes' in decoded ? decoded : reader.read(decoded, !isDirect(plan));
-      if (text.undecided && layout.renames) text = renamedLines(text, new ItemNames(layout, cleaning, reading.tally));
+      if (text.undecided && layout.renames) text = renamedLines(text, new ItemNames(layout, cleaning, tally));
       if (small) yield* small.add(text);
       else yield [skipped > 0 ? { ...text, skipped } : text];
       skipped = 0;
@@ -42,25 +63,19 @@ export async function* readBaskets(
 
 const QUIET_BATCHES = 8;
 
-/** For layouts in which a basket's rows share a key. */
+/** For tables in which a basket's rows share a key. `batchesOf` may leave out the watched columns once the watcher has had enough. */
 export async function* readEvents(
-  part: Part,
-  { plans, cleaning, input }: SniffedFiles,
+  batchesOf: (watcher: Watcher) => AsyncIterable<readonly [ColumnBatch, Layout]>,
   shuffle: RowShuffle,
-  asUsers: boolean,
+  reading: Reading,
   context: TaskContext,
 ): AsyncGenerator<Routed[]> {
-  const tally = new Tally(input, 'events', context);
-  const decoder = new PieceDecoder(asUsers, true, tally, context);
-  const reader = new EventReader(shuffle, { asUsers, cleaning, tally }, context);
+  const reader = new EventReader(shuffle, reading, context);
   let batches = 0;
-  for (const piece of part) {
-    const plan = plans[piece.plan];
-    for await (const batch of decoder.batches(piece, plan, reader.watcher.rowsLeft)) {
-      const full = reader.read(batch, plan.layout);
-      // An empty batch now and then lets the task be cancelled.
-      if (full.length > 0 || ++batches % QUIET_BATCHES === 0) yield full;
-    }
+  for await (const [batch, layout] of batchesOf(reader.watcher)) {
+    const full = reader.read(batch, layout);
+    // An empty batch now and then lets the task be cancelled.
+    if (full.length > 0 || ++batches % QUIET_BATCHES === 0) yield full;
   }
   yield* inBatches(reader.finish());
 }

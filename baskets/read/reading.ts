@@ -1,5 +1,5 @@
 import type { Tally } from '../account/tally.js';
-import type { Cleaning } from '../clean/item-names.js';
+import type { Cleaning } from '../clean/cleaning.js';
 
 /** What the readers of one task share. */
 export interface Reading {

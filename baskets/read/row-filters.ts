@@ -78,7 +78,7 @@ function interpreterOf(filter: Filter, fails: number, tally: Tally): Interpreter
   return {
     ofValue,
     ofBytes(bytes, start, length) {
-      const time = parseUsualTime(bytes, start, length) ?? NaN;
+      const time = parseUsualTime(bytes, start, length, filter.times?.zone) ?? NaN;
       if (Number.isNaN(time) || shown < SHOWN_VALUES) return undefined;
       return compares(filter, time) ? (hasPassed ? PASSES : undefined) : fails;
     },

@@ -6,15 +6,26 @@ import { passes } from '../clean/filter.js';
 import { DROPPED, ItemNames, type ItemName } from '../clean/item-names.js';
 import { GrowingArena } from '../columns/growing-arena.js';
 import type { ColumnBatch } from '../formats/rows.js';
-import type { Layout } from '../layout.js';
+import type { Layout, TimeColumn } from '../layout.js';
 import { ExactWriter } from '../text/basket-text.js';
 import type { LabelledText } from '../text/labelled-text.js';
+import { partNamer } from '../time-parts.js';
 import type { Reading } from './reading.js';
 import { FAILS, RowFilters, UNREADABLE } from './row-filters.js';
-import { itemsIn, placed, screen } from './row-rules.js';
+import { badTime, itemsIn, placed, screen, timeIn } from './row-rules.js';
 
 /** The names of this many distinct texts are remembered. */
 const MOST_NAMES = 2 ** 16;
+
+function noLabels(): { ids: string[]; customers: string[]; times: number[]; segments: string[] } {
+  return { ids: [], customers: [], times: [], segments: [] };
+}
+
+function timeOf(row: readonly unknown[], column: NonNullable<Layout['segment']>): number {
+  const time = timeIn(row[column.column], column as TimeColumn);
+  if (Number.isNaN(time)) throw badTime(row[column.column]);
+  return time;
+}
 
 export class RowReader {
   readonly #ignored: Set<number>;
@@ -23,8 +34,9 @@ export class RowReader {
   readonly #itemNames: ItemNames;
   readonly #names = new Map<string, ItemName>();
   readonly #writer = new ExactWriter();
-  #ids: string[] = [];
-  /** Of the current row: its items, and whether it has lost one to `--drop-item`. */
+  #labels = noLabels();
+  readonly #nameSegment: ((time: number) => string) | undefined;
+  /** Of the current row: its items, and whether it has lost one to `dropItem`. */
   readonly #items: string[] = [];
   #hasDropped = false;
   #counts = { rows: 0, baskets: 0, short: 0 };
@@ -34,13 +46,15 @@ export class RowReader {
     private readonly reading: Reading,
   ) {
     let arena: GrowingArena | undefined;
+    const { segment } = layout;
+    this.#nameSegment = segment && 'part' in segment ? partNamer(segment.part, segment.zone) : undefined;
     this.#ignored = new Set(layout.ignored);
     this.#labelled = new Set(layout.labelled);
     this.#filters = new RowFilters(layout.where, reading.tally, () => (arena ??= new GrowingArena()));
     this.#itemNames = new ItemNames(layout, reading.cleaning, reading.tally);
   }
 
-  /** Unless `isCounted`, the batch is only part of what is read, and the rest goes by uncounted. */
+  /** `isCounted` is false where other rows of the file skip this reader, so that its counts would mislead. */
   read(batch: ColumnBatch, isCounted: boolean): LabelledText {
     const verdicts = this.#filters.verdictsOf(batch);
     const { rows, names = this.layout.names, place } = batch.rows();
@@ -58,9 +72,15 @@ export class RowReader {
       tally.add('one-item baskets', counts.short);
       this.#filters.report();
     }
-    const ids = this.#ids;
-    this.#ids = [];
-    return this.layout.keys.length > 0 ? { ...this.#writer.take(), ids } : this.#writer.take();
+    const [{ keys, customer, time, segment }, { ids, customers, times, segments }] = [this.layout, this.#labels];
+    this.#labels = noLabels();
+    return {
+      ...this.#writer.take(),
+      ...(keys.length > 0 && { ids }),
+      ...(customer !== undefined && { customers }),
+      ...(time && { times }),
+      ...(segment && { segments }),
+    };
   }
 
   #read(row: readonly unknown[], names: readonly string[], verdict: number): void {
@@ -81,7 +101,15 @@ export class RowReader {
     this.#writer.endBasket();
     this.#counts.baskets++;
     if (this.#items.length === 1) this.#counts.short++;
-    if (keys.length > 0) this.#ids.push(detach(keys.map((column) => cellText(row[column])).join(' ')));
+    this.#label(row);
+  }
+
+  #label(row: readonly unknown[]): void {
+    const [{ keys, customer, time, segment }, { ids, customers, times, segments }] = [this.layout, this.#labels];
+    if (keys.length > 0) ids.push(detach(keys.map((column) => cellText(row[column])).join(' ')));
+    if (customer !== undefined) customers.push(detach(cellText(row[customer])));
+    if (time) times.push(timeOf(row, time));
+    if (segment) segments.push(this.#nameSegment?.(timeOf(row, segment)) ?? detach(cellText(row[segment.column])));
   }
 
   /** Returns why the row is no basket, if it is none. */

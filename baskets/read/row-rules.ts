@@ -1,9 +1,11 @@
 /** What a row and its cells mean, whether they are read by row or by column. */
 import { BasketflowError } from '../../operators/core/errors.js';
-import { BadCell, cellText, looseText, splitList } from '../cells.js';
+import { BadCell, cellText, isNested, looseText, splitList } from '../cells.js';
 import { isTelling, rejoined } from '../clean/quantities.js';
 import { BLANK_ROW } from '../formats/rows.js';
-import type { Layout } from '../layout.js';
+import { NO_TIME } from '../group/carried.js';
+import type { Layout, TimeColumn } from '../layout.js';
+import { parseTime } from '../times.js';
 
 /** Tells a row of data from one that is not, and refuses one that does not fit the header. */
 export function screen(row: readonly unknown[], layout: Layout, names = layout.names): 'blank' | 'header' | 'data' {
@@ -39,13 +41,19 @@ export function itemsIn(cell: unknown, { list, item, quantities }: Layout): stri
   return parts.map(cellText).filter((text) => text !== '');
 }
 
+/** NaN for a cell that is no time. An empty one is `NO_TIME`, except where windows need every row's time. */
+export function timeIn(cell: unknown, time: TimeColumn): number {
+  if (isNested(cell)) return NaN;
+  return time.width === undefined && looseText(cell) === '' ? NO_TIME : parseTime(cell, time);
+}
+
 export function badTime(cell: unknown): BadCell {
   if (looseText(cell) === '')
     return new BadCell(
       "the time is empty. If it stands only on a basket's first row, add `fillDown: true`. Else repair the line.",
     );
   return new BadCell(
-    `"${looseText(cell)}" is not a time that can be read. Write it as 2024-12-31 23:59, or check \`timeColumn\` and \`dateOrder\`.`,
+    `"${looseText(cell)}" is not a time that can be read. Write it as 2024-12-31 23:59, or check the column's name and \`dateOrder\`.`,
   );
 }
 

@@ -78,3 +78,12 @@ export function namesStore(name: string): boolean {
     words(name),
   );
 }
+
+/** The columns whose product is a row's value, if their names show it. A bare "Total" is as often the whole order's. */
+export function valueColumnsAmong(names: readonly string[]): number[] {
+  const [totals, quantities, prices] = [namesLineTotal, namesQuantity, namesPrice].map((fits) =>
+    names.flatMap((name, column) => (fits(name) ? [column] : [])),
+  );
+  if (totals.length === 1) return totals;
+  return prices.length === 1 && quantities.length <= 1 ? [...quantities, ...prices] : [];
+}

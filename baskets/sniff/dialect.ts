@@ -5,10 +5,9 @@ import { printable } from '../../operators/io/line-format.js';
 import { advice } from '../account/advice.js';
 import { isBracketed, isNumeric, splitWords } from '../cells.js';
 import { folderColumns } from '../clean/added-columns.js';
-import { splitTest } from '../clean/filter.js';
 import { NO_SEPARATOR } from '../file-plan.js';
 import { ESCAPED_QUOTE, sampleRows, type Dialect } from '../formats/csv.js';
-import { listOf, type InputOptions } from '../options.js';
+import { type InputOptions, namedColumns } from '../options.js';
 import { cellsOf, holdsWordLists, isHeader, shareOf, type Cells } from './evidence.js';
 
 const CANDIDATES = ['\t', ',', ';', '|'];
@@ -112,16 +111,7 @@ export function findHeader(
   const cells = cellsOf(rows);
   const filled = cells.flatMap((row, index) => (row.length > 0 ? [index] : []));
   const folders = new Set(Array.from(folderColumns(name).keys(), (column) => column.toLowerCase()));
-  const named = [
-    ...listOf(options.basketColumn),
-    ...listOf(options.itemColumn),
-    ...listOf(options.timeColumn),
-    ...listOf(options.dropColumn),
-  ]
-    .concat(listOf(options.where).map((test) => splitTest(test).name))
-    .map((column) => String(column).trim().toLowerCase())
-    .filter((column) => !/^\d+$/.test(column) && !folders.has(column))
-    .flatMap((column) => [column, column.split('.')[0]]);
+  const named = namedColumns(options).filter((column) => !/^\d+$/.test(column) && !folders.has(column));
   const size = (index: number): number => cells[index].filter((cell) => cell !== '').length;
   const found = (index: number): { skip: number; names: string[] } => ({ skip: index + 1, names: [...cells[index]] });
   if (filled.length === 0) return { skip: 0, names: [] };

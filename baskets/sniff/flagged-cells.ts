@@ -15,11 +15,12 @@ export interface Sampled {
   readonly cells: readonly unknown[];
   /** Whether a comma may be a decimal mark, as it is where semicolons separate the fields. */
   readonly mayUseComma: boolean;
+  readonly hasLocalDates: boolean;
 }
 
 /** `width` is that of a window, if the times are cut into windows. */
-export function timeStyleOf({ file, cells }: Sampled, options: InputOptions, width = DAY): TimeStyle {
-  const { dateOrder, timeUnit } = options;
+export function timeStyleOf({ file, cells, hasLocalDates }: Sampled, options: InputOptions, width = DAY): TimeStyle {
+  const { dateOrder, timeUnit, timeZone: zone } = options;
   const order = dateOrder ?? dateOrderOf(cells);
   if (!order) {
     const example = cells.map(looseText).find((cell) => !dateOrderOf([cell])) ?? '';
@@ -27,14 +28,14 @@ export function timeStyleOf({ file, cells }: Sampled, options: InputOptions, wid
       `${file}: in a date such as "${printable(example)}", the day and the month are ambiguous. Add \`dateOrder: 'dmy'\` or \`dateOrder: 'mdy'\`.`,
     );
   }
-  if (timeUnit) return { order, serial: timeUnit === 'days' };
+  if (timeUnit) return { order, zone, hasLocalDates, serial: timeUnit === 'days' };
   const serials = serialsIn(cells);
   if (serials.length > 0 && serials.every(Number.isInteger) && width < DAY) {
     throw new UsageError(
       `${file}: a time such as ${serials[0]} may be a spreadsheet's date, or seconds. Add \`timeUnit: 'days'\` or \`timeUnit: 'seconds'\`.`,
     );
   }
-  return { order, serial: serials.length > 0 };
+  return { order, zone, hasLocalDates, serial: serials.length > 0 };
 }
 
 export function filterOf(

@@ -1,11 +1,13 @@
 import { UsageError } from '../../operators/core/errors.js';
 import { printable } from '../../operators/io/line-format.js';
+import { advice } from '../account/advice.js';
 import { isNested, isTotalLabel, looseText } from '../cells.js';
 import { fieldOf, objectsIn } from '../clean/added-columns.js';
 import { splitTest, type Filter } from '../clean/filter.js';
 import { PLAIN_LAYOUT, type AddedColumn, type Layout } from '../layout.js';
-import { listOf, type Column, type InputOptions } from '../options.js';
-import { parseWidth } from '../times.js';
+import { listOf, type Column, type ReadOptions } from '../options.js';
+import { splitPart, TIME_PARTS } from '../time-parts.js';
+import { parseWidth, DAY } from '../times.js';
 import { cellsOf, widthOf } from './evidence.js';
 import { filterOf, timeStyleOf, type Sampled } from './flagged-cells.js';
 
@@ -22,11 +24,13 @@ export interface Table {
   /** Whether the format tells a row with no items from no row. */
   readonly typed: boolean;
   readonly separator?: string;
+  /** The columns whose Dates are readings of a clock, and not instants. */
+  readonly localDates?: readonly number[] | 'all';
 }
 
 const SHOWN_COLUMNS = 30;
 
-/** A table's first rows, and the columns that the user's flags name. A row holds an added column under its number. */
+/** A table's first rows, and the columns that the options name. A row holds an added column under its number. */
 export class FlaggedTable {
   /** The rows of data, as they were read and as text, and the file of each. */
   readonly rows: unknown[][] = [];
@@ -36,13 +40,13 @@ export class FlaggedTable {
   readonly keys: number[];
   readonly item: number | undefined;
   readonly base: Layout;
-  /** The columns that no flag has spoken for. */
+  /** The columns that no option has given a role. */
   readonly free: number[];
   readonly #added: AddedColumn[] = [];
 
   constructor(
     readonly table: Table,
-    readonly options: InputOptions,
+    readonly options: ReadOptions,
   ) {
     const { names, header, rows, parts, typed, folders } = table;
     const joinedNames = names.join();
@@ -62,7 +66,12 @@ export class FlaggedTable {
     const where = this.#withoutFieldTests(listOf(options.where).map((test) => this.#filter(test)));
     const time = this.#time();
     const dropped = listOf(options.dropColumn).map((column) => this.#find('`dropColumn`', column));
-    const ignored = [...this.keys, ...dropped, ...where.map(({ column }) => column), ...(time ? [time.column] : [])];
+    const { customerColumn, valueColumn, decimalMark: mark } = options;
+    const customer = customerColumn === undefined ? undefined : this.#find('`customerColumn`', customerColumn);
+    const segment = this.#segment();
+    const values = listOf(valueColumn ?? undefined).map((column) => this.#find('`valueColumn`', column));
+    const roles = [customer ?? [], ...[time, segment, ...where].map((each) => each?.column ?? [])].flat();
+    const ignored = [...this.keys, ...dropped, ...new Set([...roles, ...values])];
     this.base = {
       ...PLAIN_LAYOUT,
       names,
@@ -72,7 +81,10 @@ export class FlaggedTable {
       ignored,
       fillDown: options.fillDown,
       where,
+      customer,
       time,
+      segment,
+      values: values.length > 0 ? { columns: values, mark } : undefined,
       blankIsBasket: typed && names.length === 0,
     };
     const taken = new Set(ignored);
@@ -115,8 +127,14 @@ export class FlaggedTable {
   }
 
   #sampled(column: number): Sampled {
-    const { name: file, separator = ',' } = this.table;
-    return { file, cells: this.rows.flatMap((row) => row[column] ?? []), mayUseComma: separator !== ',' };
+    const { name: file, separator = ',', localDates = [] } = this.table;
+    const hasLocalDates = localDates === 'all' || localDates.includes(column);
+    return {
+      file,
+      hasLocalDates,
+      cells: this.rows.flatMap((row) => row[column] ?? []),
+      mayUseComma: separator !== ',',
+    };
   }
 
   #filter(test: string): Filter {
@@ -140,9 +158,32 @@ export class FlaggedTable {
 
   #time(): Layout['time'] {
     const { timeColumn, window } = this.options;
-    if (timeColumn === undefined || window === undefined) return undefined;
-    const [column, width] = [this.#find('`timeColumn`', timeColumn), parseWidth(window)];
+    if (timeColumn === undefined) return undefined;
+    const [column, width] = [
+      this.#find('`timeColumn`', timeColumn),
+      window === undefined ? undefined : parseWidth(window),
+    ];
     return { column, width, ...timeStyleOf(this.#sampled(column), this.options, width) };
+  }
+
+  /** A column whose own name ends like a part, as `size:day` would, is taken whole. */
+  #segment(): Layout['segment'] {
+    const { segment } = this.options;
+    if (segment === undefined) return undefined;
+    const isOwnName = this.table.names.some((name) => loosely(name) === loosely(String(segment)));
+    const split = isOwnName ? undefined : splitPart(String(segment));
+    const stem = loosely(String(segment).replace(/:[^:]*$/, ''));
+    if (!split && !isOwnName && this.table.names.some((name) => loosely(name) === stem))
+      throw new UsageError(
+        `${advice('segment', segment)} names no part of a time. Choose from ${TIME_PARTS.join(', ')}.`,
+      );
+    const column = this.#find('`segment`', split?.column ?? segment);
+    if (!split) return { column };
+    return {
+      column,
+      part: split.part,
+      ...timeStyleOf(this.#sampled(column), this.options, split.part === 'hour' ? 1 : DAY),
+    };
   }
 
   #add(added: AddedColumn, cellOf: (row: readonly unknown[]) => unknown): number {
@@ -151,18 +192,19 @@ export class FlaggedTable {
     return column;
   }
 
-  #find(flag: string, column: Column): number {
+  #find(option: string, column: Column): number {
     const wanted = String(column).trim();
     const { names } = this.table;
     for (const fold of typeof column === 'string' ? [String, loosely] : []) {
       const matching = (name: string, index: number): number[] => (fold(name) === fold(wanted) ? [index] : []);
       const matches = [...names.flatMap(matching), ...this.#added.flatMap(({ name }, index) => matching(name, ~index))];
       if (matches.length === 1) return matches[0];
-      if (matches.length > 1) this.refuse(`has several columns named "${wanted}"`, `Give ${flag} a position instead`);
+      if (matches.length > 1) this.refuse(`has several columns named "${wanted}"`, `Give ${option} a position instead`);
     }
     if (/^[1-9]\d*$/.test(wanted) && (Number(wanted) <= this.width || this.width === 0)) return Number(wanted) - 1;
     return (
-      this.#field(wanted) ?? this.refuse(`has no column "${wanted}"`, `Give ${flag} one of these, or a position from 1`)
+      this.#field(wanted) ??
+      this.refuse(`has no column "${wanted}"`, `Give ${option} one of these, or a position from 1`)
     );
   }
 

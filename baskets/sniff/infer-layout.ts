@@ -2,23 +2,40 @@
  * Decides a table's layout from its first rows and the user's flags. It guesses only where the rows leave little doubt.
  * Otherwise it lists the columns and names the flags, since a table mined the wrong way gives a plausible wrong answer.
  */
+import { UsageError } from '../../operators/core/errors.js';
 import { advice } from '../account/advice.js';
 import { isBracketed, isNumeric, isTotalLabel, yesOrNo } from '../cells.js';
 import { withoutPointZero } from '../clean/damage.js';
-import { referenceTo, type Layout } from '../layout.js';
-import { separatorOf, type InputOptions } from '../options.js';
-import { namesBasket, namesItem, namesKey, namesList, namesRowLabels, shopNames } from './column-names.js';
+import { referenceTo, type Layout, chosenColumns } from '../layout.js';
+import { separatorOf, type ReadOptions } from '../options.js';
+import {
+  namesBasket,
+  namesItem,
+  namesKey,
+  namesList,
+  namesRowLabels,
+  shopNames,
+  valueColumnsAmong,
+} from './column-names.js';
 import { columnOf, isIdLike, isUnique, looksGrouped, shareOf } from './evidence.js';
 import { countsItems, leadingLabels, totalsIn } from './extra-columns.js';
 import { FlaggedTable, type Table } from './flagged-table.js';
 import { inspect } from './inspect.js';
 import * as evidence from './evidence.js';
 
-export function inferLayout(table: Table, options: InputOptions): Layout {
+export function inferLayout(table: Table, options: ReadOptions): Layout {
   const inference = new Inference(table, options);
   const layout = inference.layout();
   inference.requireValues(layout.item);
-  return inspect(inference, layout);
+  return inspect(inference, { ...layout, values: valuesOf(layout, inference) });
+}
+
+function valuesOf({ kind, list, names, values }: Layout, { table, options }: FlaggedTable): Layout['values'] {
+  const isRowPerItem = kind === 'events' && list === undefined;
+  if (values && !isRowPerItem)
+    throw new UsageError(`\`valueColumn\` needs a table with a row per item, and ${table.name} is none. Leave it out.`);
+  const guessed = options.valueColumn === null && isRowPerItem ? valueColumnsAmong(names) : [];
+  return guessed.length > 0 ? { columns: guessed, mark: options.decimalMark } : values;
 }
 
 class Inference extends FlaggedTable {
@@ -311,12 +328,10 @@ class Inference extends FlaggedTable {
     return evidence.listSeparatorOf(cells, expected);
   }
 
-  /** A column that `--where` tests may still be the key or the items, if no free one is named so. */
+  /** A column with another role, such as a filter's, may still be the key or the items, if no free one is named so. */
   #orFiltered(free: readonly number[], named: (columns: readonly number[]) => number[]): number[] {
     const found = named(free);
-    const filtered = this.base.where
-      .map(({ column }) => column)
-      .filter((column) => column !== this.item && !this.keys.includes(column));
+    const filtered = chosenColumns(this.base).filter((column) => column !== this.item && !this.keys.includes(column));
     return found.length > 0 ? found : named([...new Set(filtered)]);
   }
 

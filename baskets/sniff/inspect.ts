@@ -152,7 +152,7 @@ function watchedIn({ width }: FlaggedTable, layout: Layout): Layout['watched'] {
   const columns = [...Array(width).keys(), ...folders].filter((column) => column !== item && !keys.includes(column));
   const named = (names: (name: string) => boolean): number[] =>
     columns.filter((column) => names(nameOf(layout, column)));
-  const hasDay = time !== undefined || keys.some((column) => namesDay(nameOf(layout, column)));
+  const hasDay = time?.width !== undefined || keys.some((column) => namesDay(nameOf(layout, column)));
   return {
     quantity: named(namesQuantity).find((column) => !where.some((filter) => filter.column === column)),
     days: hasDay ? [] : named(namesDay).slice(0, 1),

@@ -45,11 +45,11 @@ export class SharedLayouts {
 /** A file with other columns than the first still spells its dates and its lists as that one does. */
 function following(first: FilePlan | undefined, { names }: Pick<Table, 'names'>, options: InputOptions): InputOptions {
   if (!first) return options;
-  const { time, item, list } = first.layout;
+  const { time, segment, item, list } = first.layout;
   const hasItsItems = item !== undefined && names.includes(nameOf(first.layout, item));
   return {
     ...options,
-    dateOrder: options.dateOrder ?? time?.order,
+    dateOrder: options.dateOrder ?? time?.order ?? (segment && 'part' in segment ? segment.order : undefined),
     listSeparator: options.listSeparator ?? (hasItsItems ? list : undefined),
   };
 }

@@ -1,6 +1,5 @@
 /** Settles how to read lines of fields: what separates them, how they are quoted, and whether they are a table. */
 import type { Chunk } from '../../operators/io/chunks.js';
-import { extensionOf } from '../../operators/io/files.js';
 import { splitWords } from '../cells.js';
 import { NO_SEPARATOR, type Sniffed } from '../file-plan.js';
 import { ESCAPED_QUOTE, sampleRows } from '../formats/csv.js';
@@ -10,20 +9,16 @@ import { findHeader, quotingIn, separatorIn } from './dialect.js';
 import { cellsOf, holdsWordLists, isIdLike, looksGrouped } from './evidence.js';
 import { leadingLabels } from './extra-columns.js';
 import { shortLines } from './inspect.js';
+import type { TextHead } from './sniff-text.js';
 import { layoutOf, sampleOf, type Sniffing } from './table-head.js';
 
 /** Orange's .basket files: items between commas, each with an optional quantity. */
 const ORANGE_BASKETS: InputOptions = { separator: ',', header: false, layout: 'basket', quantities: true };
 
-export function sniffDelimited(
-  base: Sniffed,
-  lines: string[],
-  format: InputOptions['from'],
-  sniffing: Sniffing,
-): Sniffed {
+export function sniffDelimited({ plan: base, lines, extension }: TextHead, sniffing: Sniffing): Sniffed {
   const { first, live } = sniffing;
+  const format = sniffing.options.from;
   const { file } = base;
-  const extension = extensionOf(file.name);
   const isOrange = extension === '.basket' && lines.some((line) => /,|=\d/.test(line));
   const options = isOrange ? { ...ORANGE_BASKETS, ...sniffing.options } : sniffing.options;
   const declared = /^"?sep=(.)"?[,;\t ]*$/i.exec(lines[0])?.[1];
@@ -31,7 +26,10 @@ export function sniffDelimited(
   const head = sampleOf(file, lines, start, options);
   const sampled = head.bytes.toString().split('\n');
   const asksTable =
-    options.layout !== undefined || options.header === true || Object.keys(pick(options, COLUMN_OPTIONS)).length > 0;
+    options.layout !== undefined ||
+    options.header === true ||
+    Boolean(sniffing.options.valueColumn) ||
+    Object.keys(pick(options, COLUMN_OPTIONS)).length > 0;
   const isTable = format === 'csv' || extension === '.csv' || asksTable;
   let separator = options.separator === undefined ? declared : separatorOf(options.separator);
   separator ??= separatorIn(head, sampled, extension, isTable);
@@ -80,7 +78,7 @@ export function sniffDelimited(
     file,
     rows,
     { ...sniffing, options, first: isLikeFirst ? first : undefined },
-    separator,
+    { separator },
   );
   const lineBreaks = rows.slice(0, skip).flat().join('').split('\n').length - 1;
   return {

@@ -1,7 +1,8 @@
 /** Settles how to read each file of an input. The parts of one export share a plan, and most need only a glance. */
 import { attempt, UsageError } from '../../operators/core/errors.js';
-import { extensionOf, type Paths } from '../../operators/io/files.js';
+import { extensionOf } from '../../operators/io/files.js';
 import type { InputFile } from '../../operators/io/input-file.js';
+import type { Location } from '../../operators/io/location.js';
 import { readAt } from '../../operators/io/storage.js';
 import { folderColumns } from '../clean/added-columns.js';
 import type { FilePlan, PlannedFile, Sniffed, SniffedFiles } from '../file-plan.js';
@@ -9,7 +10,7 @@ import { UTF8 } from '../formats/encodings.js';
 import type { Layout } from '../layout.js';
 import { chooseMember, memberPath } from '../locate/archives.js';
 import { locate } from '../locate/locate.js';
-import { cleansItems, type InputOptions } from '../options.js';
+import type { ReadOptions } from '../options.js';
 import { SharedLayouts } from './shared-layouts.js';
 import { sniffFile } from './sniff-file.js';
 import type { SniffingJob } from './table-head.js';
@@ -18,12 +19,14 @@ import type { SniffingJob } from './table-head.js';
 const AGREEING_FILES = 16;
 const GLANCE_BYTES = 1024;
 
+/** Each file is read by the first of the `choices` that fits it. `renames` says that its items are going to be cleaned. */
 export async function sniffFiles(
-  paths: Paths,
-  choices: readonly InputOptions[],
+  paths: Location,
+  choices: readonly ReadOptions[],
   job: SniffingJob,
-): Promise<PlannedFiles> {
-  const inputs = await locate(paths);
+  renames = false,
+): Promise<SniffedFiles> {
+  const inputs = await locate(paths, job.signal);
   const layouts = new SharedLayouts();
   const sniffOne = async (file: InputFile, first?: Sniffed): Promise<Sniffed> => {
     const faults: unknown[] = [];
@@ -49,17 +52,20 @@ export async function sniffFiles(
   // A part that shows no separator takes that of the first part that does, even a later one.
   for (let index = 0; first && all[index] !== first; index++) all[index] = await sniffOne(inputs[index], first);
   requireOneTable(all, paths);
-  const renames = cleansItems(choices[0]);
-  return withSharedPlans(all, (layout) => ({ ...layouts.latest(layout), ...(renames && { renames }) }));
+  // A sum over only those files whose value columns could be guessed would be too low.
+  const lacksValues = all.some(({ layout }) => !layout.values);
+  return withSharedPlans(all, (layout) => ({
+    ...layouts.latest(layout),
+    ...(renames && { renames }),
+    ...(lacksValues && { values: undefined }),
+  }));
 }
 
-type PlannedFiles = Pick<SniffedFiles, 'plans' | 'files'>;
-
 /** An archive often holds several tables, such as orders and products, which must not be mined as one. */
-function requireOneTable(all: readonly Sniffed[], paths: Paths): void {
+function requireOneTable(all: readonly Sniffed[], paths: Location): void {
   const members = all.filter(({ file }) => file.entry && file.path === all[0].file.path);
   const columns = new Set(members.map(({ layout }) => layout.names.toSorted().join()).filter((names) => names !== ''));
-  if (columns.size < 2 || [paths].flat().some(memberPath)) return;
+  if (columns.size < 2 || [paths].flat().some((path) => typeof path === 'string' && memberPath(path))) return;
   const [, archive] = /^(.*?\.zip|[^/]*)\//i.exec(all[0].file.name) as string[];
   throw chooseMember(
     archive,
@@ -68,7 +74,7 @@ function requireOneTable(all: readonly Sniffed[], paths: Paths): void {
   );
 }
 
-function withSharedPlans(all: readonly Sniffed[], finalOf: (layout: Layout) => Layout): PlannedFiles {
+function withSharedPlans(all: readonly Sniffed[], finalOf: (layout: Layout) => Layout): SniffedFiles {
   const plans: FilePlan[] = [];
   const numbers = new Map<string, number>();
   const files = all.map(({ file, rows, groups, ...own }): PlannedFile => {

@@ -32,7 +32,12 @@ export async function sniffWorkbook(file: InputFile, sniffing: Sniffing): Promis
   let head = await headOfSheet(open, most, sniffing);
   if (head.some((row) => row !== BLANK_ROW && row.includes(undefined)))
     head = await headOfSheet(open, most, sniffing, await MergedCells.of(archive, sheet.cells, signal));
-  const found = layoutOf(file, head.slice(start), { ...sniffing, first: first?.format === 'xlsx' ? first : undefined });
+  const found = layoutOf(
+    file,
+    head.slice(start),
+    { ...sniffing, first: first?.format === 'xlsx' ? first : undefined },
+    { localDates: 'all' },
+  );
   const skip = start + found.skip;
   const held = bytes && hold((layout) => sheetBatches(open, skip, layout, sniffing), signal);
   return { ...found, file, format: 'xlsx', separator: '', skip, sheet, rows: sheet.cells.bytes / ROW_BYTES, held };

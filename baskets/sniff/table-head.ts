@@ -7,7 +7,8 @@ import { isNumeric } from '../cells.js';
 import { folderColumns } from '../clean/added-columns.js';
 import type { Sniffed } from '../file-plan.js';
 import type { Layout } from '../layout.js';
-import { listOf, type InputOptions } from '../options.js';
+import { listOf, type InputOptions, type ReadOptions } from '../options.js';
+import { splitPart } from '../time-parts.js';
 import { findHeader } from './dialect.js';
 import { cellsOf, isHeader } from './evidence.js';
 import type { Table } from './flagged-table.js';
@@ -30,7 +31,7 @@ export interface SniffingJob {
 }
 
 export interface Sniffing extends SniffingJob {
-  readonly options: InputOptions;
+  readonly options: ReadOptions;
   readonly layouts: SharedLayouts;
   /** The first file of the same input, which a later part without a header of its own follows. */
   readonly first?: Sniffed;
@@ -46,9 +47,9 @@ export function layoutOf(
   { name }: InputFile,
   rows: Table['rows'],
   { options, first, layouts }: Sniffing,
-  separator?: string,
+  traits: Pick<Table, 'separator' | 'localDates'>,
 ): Pick<Sniffed, 'skip' | 'headerRows' | 'layout'> {
-  const table = { name, folders: folderColumns(name), typed: false, separator };
+  const table = { name, folders: folderColumns(name), typed: false, ...traits };
   if (options.header !== false && hasOrangeHeader(rows, extensionOf(name) === '.tab'))
     return {
       skip: ORANGE_HEADER_ROWS,
@@ -76,9 +77,12 @@ export function sampleOf(
   file: InputFile,
   lines: readonly string[],
   skip: number,
-  { timeColumn, where }: InputOptions,
+  { timeColumn, segment, where }: InputOptions,
 ): Chunk {
-  const mayHaveDates = timeColumn !== undefined || listOf(where).some((test) => /[<>]=?.*\d[-/.]\d+[-/.]/.test(test));
+  const mayHaveDates =
+    timeColumn !== undefined ||
+    splitPart(String(segment)) !== undefined ||
+    listOf(where).some((test) => /[<>]=?.*\d[-/.]\d+[-/.]/.test(test));
   let end = mayHaveDates ? lines.length : skip;
   for (
     let bytes = 0;

@@ -63,10 +63,12 @@ export async function sniffParquet(file: InputFile, sniffing: Sniffing): Promise
       ? undefined
       : await readWhole(file, 'Parquet from a stream', 'Name the file itself', sniffing);
   const parquet = await ParquetFile.open(file, bytes);
-  const { names, groups } = parquet;
+  const { names, groups, localDates } = parquet;
   const isEmpty = groups.every(({ rows }) => rows === 0) && Object.keys(pick(options, COLUMN_OPTIONS)).length === 0;
   const sample = (): unknown[][] => sampleOf(parquet, pageLimit(resources));
-  const layout = isEmpty ? PLAIN_LAYOUT : layouts.infer(typedTable(file, names), sample, options, first);
+  const layout = isEmpty
+    ? PLAIN_LAYOUT
+    : layouts.infer({ ...typedTable(file, names), localDates }, sample, options, first);
   const plan: Sniffed = {
     file,
     format: 'parquet',

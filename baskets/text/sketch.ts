@@ -3,7 +3,7 @@
  * so an item whose counter misses the threshold is surely rare. Most distinct items are ruled out this way, and never
  * enter a dictionary or a shuffle.
  */
-import type { MinerInput } from '../group/numbered-baskets.js';
+import type { BasketBlock } from '../group/numbered-baskets.js';
 import { ExactWriter, type BasketText } from './basket-text.js';
 import { Tokeniser, USUAL_TEXT_BYTES, type ItemFilter, type Sketch } from './tokeniser.js';
 
@@ -30,7 +30,7 @@ export class Sketcher {
     this.#done = mergeSketches(this.#done, other);
   }
 
-  add(piece: MinerInput): void {
+  add(piece: BasketBlock): void {
     if ('bytes' in piece) return this.#addText(piece);
     const { baskets, counters } = this.#done;
     if ('baskets' in piece) this.#done = { baskets: baskets + piece.baskets, counters };

@@ -1,5 +1,7 @@
 /** The columns that a program asks of a table, and how a cell becomes a value of each type. */
 import { BasketflowError, requireChoice } from '../../operators/core/errors.js';
+import { checkNames } from '../../operators/core/option-names.js';
+import { zoneNamed } from '../../operators/core/time-zone.js';
 import { detach } from '../../operators/core/weigh.js';
 import { printable } from '../../operators/io/line-format.js';
 import { BadCell, isNested, looseText, yesOrNo } from '../cells.js';
@@ -30,10 +32,12 @@ export interface TableOptions<C extends Columns | undefined = Columns | undefine
   columns?: C;
   /** Whether the date 01/02/2024 is in February or in January. Without it, such a date is refused. */
   dateOrder?: DateOrder;
+  /** The zone of a time that names none, such as `Europe/Paris`. Default: UTC. */
+  timeZone?: string;
 }
 
 /** Each gives undefined for a cell that is not of its type. */
-const PARSERS: { [Type in keyof Values]: (cell: unknown, order?: DateOrder) => Values[Type] | undefined } = {
+const PARSERS: { [Type in keyof Values]: (cell: unknown, options: TableOptions) => Values[Type] | undefined } = {
   unknown: detach,
   string: (cell) => (typeof cell === 'string' ? detach(cell) : isNested(cell) ? undefined : looseText(cell)),
   number(cell) {
@@ -46,18 +50,20 @@ const PARSERS: { [Type in keyof Values]: (cell: unknown, order?: DateOrder) => V
   },
   bigint: (cell) => (/^[-+]?\d+$/.test(looseText(cell)) ? BigInt(looseText(cell)) : undefined),
   boolean: (cell) => yesOrNo(looseText(cell)),
-  date(cell, order) {
+  date(cell, { dateOrder: order, timeZone: zone }) {
     if (isNested(cell)) return undefined;
-    const times = (order ? [order] : (['dmy', 'mdy'] as const)).map((each) => parseTime(cell, { order: each }));
+    const times = (order ? [order] : (['dmy', 'mdy'] as const)).map((each) => parseTime(cell, { order: each, zone }));
     const [time, other = time] = times.filter((each) => !Number.isNaN(each));
     if (time !== other)
-      throw new BadCell(`in "${looseText(cell)}", the day and the month are ambiguous. Set dateOrder.`);
+      throw new BadCell(`in "${looseText(cell)}", the day and the month are ambiguous. Set \`dateOrder\`.`);
     return time === undefined ? undefined : new Date(time);
   },
 };
 
-export function checkTableOptions({ columns = {}, dateOrder }: TableOptions): void {
-  requireChoice('dateOrder', dateOrder, ['dmy', 'mdy']);
+export function checkTableOptions(options: TableOptions): void {
+  const { columns = {}, dateOrder, timeZone } = checkNames(options);
+  if (timeZone !== undefined) zoneNamed(timeZone);
+  requireChoice('`dateOrder`', dateOrder, ['dmy', 'mdy']);
   for (const [name, type] of Object.entries(columns))
     requireChoice(`the type of the column "${name}"`, String(type).replace(/\?$/, ''), Object.keys(PARSERS));
 }
@@ -86,11 +92,11 @@ export function chosenNames(file: string, names: readonly string[], { columns }:
 /** Makes a row of the cells that `cellOf` gives for each of `names`, by its index. It throws a `BadCell`. */
 export function rowMaker<Source>(
   names: readonly string[],
-  { columns, dateOrder }: TableOptions,
+  options: TableOptions,
   cellOf: (source: Source, index: number) => unknown,
 ): (source: Source) => Record<string, unknown> {
   const template = Object.fromEntries<unknown>(names.map((name) => [name, null]));
-  const converters = names.map((name) => (columns ? converterOf(name, columns[name], dateOrder) : detach));
+  const converters = names.map((name) => converterOf(name, options));
   return (source) => {
     const row = { ...template };
     for (let index = 0; index < names.length; index++) row[names[index]] = converters[index](cellOf(source, index));
@@ -98,7 +104,10 @@ export function rowMaker<Source>(
   };
 }
 
-function converterOf(name: string, declared: ColumnType, order: DateOrder | undefined): (cell: unknown) => unknown {
+/** It throws a `BadCell`. */
+export function converterOf(name: string, options: TableOptions): (cell: unknown) => unknown {
+  const declared = options.columns?.[name];
+  if (!declared) return detach;
   const type = declared.replace('?', '') as keyof Values;
   const [parse, mayBeEmpty] = [PARSERS[type], declared.endsWith('?')];
   const takesBlanks = !mayBeEmpty && (type === 'string' || type === 'unknown');
@@ -107,7 +116,7 @@ function converterOf(name: string, declared: ColumnType, order: DateOrder | unde
       if (mayBeEmpty || type === 'unknown') return null;
       throw new BadCell(`"${name}" is empty. If it may be, give it the type '${type}?'.`);
     }
-    const value = parse(cell, order);
+    const value = parse(cell, options);
     if (value !== undefined) return value;
     throw new BadCell(
       printable(

@@ -2,6 +2,7 @@ import type { Dataset } from '../../operators/core/dataset.js';
 import { pipeline } from '../../operators/core/pipeline.js';
 import { extensionOf, type Paths } from '../../operators/io/files.js';
 import type { InputFile } from '../../operators/io/input-file.js';
+import { locationOf, type ByteStream, type Location } from '../../operators/io/location.js';
 import { BadCell } from '../cells.js';
 import { folderColumns } from '../clean/added-columns.js';
 import type { Sniffed } from '../file-plan.js';
@@ -13,6 +14,7 @@ import { quotingIn, separatorIn } from '../sniff/dialect.js';
 import { textHeadOf } from '../sniff/sniff-file.js';
 import { sampleOf, type SniffingJob } from '../sniff/table-head.js';
 import { checkTableOptions, chosenNames, rowMaker, type Columns, type RowOf, type TableOptions } from './columns.js';
+import { RowsByColumn } from './rows-by-column.js';
 import { madeOf, tableSource } from './table-source.js';
 
 export interface ReadCsvOptions<C extends Columns | undefined = Columns | undefined>
@@ -23,24 +25,31 @@ export interface ReadCsvOptions<C extends Columns | undefined = Columns | undefi
 
 /**
  * The rows of CSV or TSV files, as objects. Every cell is text, unless `columns` chooses some and gives their types.
- * The separator and the encoding are found from the head of each file. Standard input is passed on as it arrives.
+ * The separator and the encoding are found from the head of each file. A stream is passed on as it arrives.
  */
 export function readCsv<const C extends Columns>(
-  paths: Paths,
+  input: Paths | ByteStream,
   options: ReadCsvOptions<C> & { columns: C },
 ): Dataset<RowOf<C>>;
-export function readCsv(paths?: Paths, options?: ReadCsvOptions<undefined>): Dataset<Record<string, string>>;
-export function readCsv(paths: Paths = '-', options: ReadCsvOptions = {}): Dataset<Record<string, unknown>> {
+export function readCsv(
+  input?: Paths | ByteStream,
+  options?: ReadCsvOptions<undefined>,
+): Dataset<Record<string, string>>;
+export function readCsv(
+  input: Paths | ByteStream = '-',
+  options: ReadCsvOptions = {},
+): Dataset<Record<string, unknown>> {
   checkTableOptions(options);
   checkInputOptions(options);
-  return csvRows(paths, options);
+  return csvRows(locationOf(input), options);
 }
 
-const csvRows = pipeline(import.meta.url, 'readCsv', (paths: Paths, options: ReadCsvOptions) =>
-  tableSource<Record<string, unknown>>('readCsv', paths, {
+const csvRows = pipeline(import.meta.url, 'readCsv', (location: Location, options: ReadCsvOptions) =>
+  tableSource<Record<string, unknown>>('readCsv', location, {
     sniff: (file, job) => sniff(file, options, job),
     open(context) {
       const decoder = new PieceDecoder(false, true, undefined, context);
+      let byColumn: RowsByColumn | undefined;
       return async function* (piece, plan) {
         const { names } = plan.layout;
         const folders = [...folderColumns(piece.range.file.name)].filter(([name]) => !names.includes(name));
@@ -51,7 +60,19 @@ const csvRows = pipeline(import.meta.url, 'readCsv', (paths: Paths, options: Rea
         const make = rowMaker<readonly unknown[]>(chosen, options, (cells, index) =>
           places[index] < names.length ? cells[places[index]] : folders[places[index] - names.length][1],
         );
+        // With one column, a blank line would pass for a row.
+        const isOwn =
+          options.columns && names.length > 1 && places.every((place) => place >= 0 && place < names.length);
         for await (const batch of decoder.batches(piece, plan)) {
+          if (isOwn && batch.hasWidth?.(names.length)) {
+            try {
+              yield (byColumn ??= new RowsByColumn(chosen, options, context.memory)).of(batch, places);
+              continue;
+            } catch (error) {
+              // The fault is found again below, with its line.
+              if (!(error instanceof BadCell)) throw error;
+            }
+          }
           const { rows, place } = batch.rows();
           yield madeOf(rows, place, (cells) => (holdsRow(cells, names.length) ? make(cells) : undefined));
         }

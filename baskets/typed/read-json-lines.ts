@@ -3,6 +3,7 @@ import { messageOf } from '../../operators/core/errors.js';
 import { pipeline } from '../../operators/core/pipeline.js';
 import { linesOf, placeOf } from '../../operators/io/chunks.js';
 import type { Paths } from '../../operators/io/files.js';
+import { locationOf, type ByteStream, type Location } from '../../operators/io/location.js';
 import { BadCell } from '../cells.js';
 import { utf8Chunks } from '../formats/encodings.js';
 import { parseJson } from '../formats/json.js';
@@ -13,20 +14,20 @@ import { madeOf, tableSource } from './table-source.js';
 
 /**
  * The value of each line of JSON Lines, or with `columns`, those fields of each, checked. A whole number that a float
- * cannot hold becomes a BigInt. Standard input is passed on as it arrives.
+ * cannot hold becomes a BigInt. A stream is passed on as it arrives.
  */
 export function readJsonLines<const C extends Columns>(
-  paths: Paths,
+  input: Paths | ByteStream,
   options: TableOptions<C> & { columns: C },
 ): Dataset<RowOf<C>>;
-export function readJsonLines<T = unknown>(paths?: Paths): Dataset<T>;
-export function readJsonLines(paths: Paths = '-', options: TableOptions = {}): Dataset<unknown> {
+export function readJsonLines<T = unknown>(input?: Paths | ByteStream): Dataset<T>;
+export function readJsonLines(input: Paths | ByteStream = '-', options: TableOptions = {}): Dataset<unknown> {
   checkTableOptions(options);
-  return jsonRows(paths, options);
+  return jsonRows(locationOf(input), options);
 }
 
-const jsonRows = pipeline(import.meta.url, 'readJsonLines', (paths: Paths, options: TableOptions) =>
-  tableSource<unknown>('readJsonLines', paths, {
+const jsonRows = pipeline(import.meta.url, 'readJsonLines', (location: Location, options: TableOptions) =>
+  tableSource<unknown>('readJsonLines', location, {
     async sniff(file, job) {
       const { encoding } = await textHeadOf(file, { ...job, options: {} }, 1);
       return { file, format: 'jsonl', encoding, separator: '', skip: 0, layout: PLAIN_LAYOUT };

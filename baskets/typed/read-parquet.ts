@@ -1,6 +1,7 @@
 import type { Dataset } from '../../operators/core/dataset.js';
 import { pipeline } from '../../operators/core/pipeline.js';
 import type { Paths } from '../../operators/io/files.js';
+import { locationOf, type ByteStream, type Location } from '../../operators/io/location.js';
 import { folderColumns } from '../clean/added-columns.js';
 import { hold } from '../file-plan.js';
 import { pageLimit, ParquetFile } from '../formats/parquet/parquet-file.js';
@@ -23,17 +24,17 @@ import { madeOf, tableSource } from './table-source.js';
  * A whole number that a float cannot hold becomes a BigInt, and a folder named `column=value` gives its files that column.
  */
 export function readParquet<const C extends Columns>(
-  paths: Paths,
+  input: Paths | ByteStream,
   options: TableOptions<C> & { columns: C },
 ): Dataset<RowOf<C>>;
-export function readParquet<T = Record<string, unknown>>(paths: Paths): Dataset<T>;
-export function readParquet(paths: Paths, options: TableOptions = {}): Dataset<unknown> {
+export function readParquet<T = Record<string, unknown>>(input: Paths | ByteStream): Dataset<T>;
+export function readParquet(input: Paths | ByteStream, options: TableOptions = {}): Dataset<unknown> {
   checkTableOptions(options);
-  return parquetRows(paths, options);
+  return parquetRows(locationOf(input), options);
 }
 
-const parquetRows = pipeline(import.meta.url, 'readParquet', (paths: Paths, options: TableOptions) =>
-  tableSource<unknown>('readParquet', paths, {
+const parquetRows = pipeline(import.meta.url, 'readParquet', (location: Location, options: TableOptions) =>
+  tableSource<unknown>('readParquet', location, {
     async sniff(file, job) {
       const bytes =
         file.kind === 'plain' ? undefined : await readWhole(file, 'Parquet from a stream', 'Name the file itself', job);

@@ -2,13 +2,14 @@
 import { inBatches } from '../../operators/core/batcher.js';
 import type { TaskContext } from '../../operators/core/context.js';
 import type { Dataset } from '../../operators/core/dataset.js';
-import type { Paths } from '../../operators/io/files.js';
+import type { Split } from '../../operators/core/graph.js';
 import type { InputFile } from '../../operators/io/input-file.js';
+import type { Location } from '../../operators/io/location.js';
 import { source } from '../../operators/io/source.js';
-import type { FilePlan, Sniffed } from '../file-plan.js';
+import type { FilePlan, Piece, Sniffed } from '../file-plan.js';
 import type { RowBatch } from '../formats/rows.js';
 import { locate } from '../locate/locate.js';
-import { partsOf, type Piece } from '../read/parts.js';
+import { partsOf } from '../read/parts.js';
 import { placed } from '../read/row-rules.js';
 import type { SniffingJob } from '../sniff/table-head.js';
 
@@ -18,11 +19,13 @@ export interface TableFormat<T> {
   open(context: TaskContext): (piece: Piece, plan: FilePlan) => AsyncIterable<T[]>;
 }
 
-export function tableSource<T>(name: string, paths: Paths, format: TableFormat<T>): Dataset<T> {
-  return source<T, { piece: Piece; plan: FilePlan }[]>(name, {
-    async splits(resources, signal) {
+export function tableSource<T>(name: string, location: Location, format: TableFormat<T>): Dataset<T> {
+  return source<Split<{ piece: Piece; plan: FilePlan }[]>, T>({
+    name,
+    async splits({ resources, signal }) {
       const sniffed: Sniffed[] = [];
-      for (const file of await locate(paths)) sniffed.push(await format.sniff(file, { resources, signal, live: true }));
+      for (const file of await locate(location, signal))
+        sniffed.push(await format.sniff(file, { resources, signal, live: true }));
       const files = sniffed.map(({ file, groups }, plan) => ({ file, groups, plan }));
       const plans = sniffed.map(({ file: _file, groups: _groups, ...plan }) => plan);
       const splits = await partsOf(files, plans, resources, signal);
@@ -31,8 +34,9 @@ export function tableSource<T>(name: string, paths: Paths, format: TableFormat<T
         part: split.part.map((piece) => ({ piece, plan: plans[piece.plan] })),
       }));
     },
-    rangesOf: (part) => part.map(({ piece }) => piece.range),
-    async *read(part, context) {
+    describe: (split) => split,
+    ranges: ({ part }) => part.map(({ piece }) => piece.range),
+    async *readBatches({ part }, context) {
       const read = format.open(context);
       for (const { piece, plan } of part) for await (const rows of read(piece, plan)) yield* inBatches(rows);
     },

@@ -3,18 +3,14 @@ import { lift } from '../../mining/rules/measures.js';
 import type { Vocabulary } from '../../mining/vocabulary.js';
 import { PIECE_BYTES, Pieces, TEXT_BYTES, type Lines } from './pieces.js';
 
-/** A line has a value between each two of these. */
-const JOINTS = [
-  '{"items":[',
-  ',',
-  '],"count":',
-  ',"support":',
-  ',"confidence":',
-  ',"reverseConfidence":',
-  ',"lift":',
-  '}\n',
-];
-const LINE_PIECES = 2 * JOINTS.length - 1;
+/** How a pair becomes a line. Between each two of the eight `joints` stands an item or a number. */
+export interface PairSpelling {
+  readonly joints: readonly string[];
+  first(this: void, name: string): string;
+  second(this: void, name: string): string;
+}
+
+const LINE_PIECES = 15;
 const NUMBERS = 5;
 const LONGEST_NUMBER = 25;
 const PAIR_INTS = FIELDS + 2;
@@ -22,10 +18,10 @@ const PAIR_INTS = FIELDS + 2;
 const SLOT_BITS = 16;
 const NUMBER_BYTES = 2 ** 22;
 
-/** Writes packed pairs as JSON Lines, with no object or string for each. It gives the rows of `pipelines/pairs.ts`. */
+/** Writes packed pairs as text, with no object or string for each. It gives the rows of `pipelines/pairs.ts`. */
 export class PairWriter {
   readonly #pieces: Pieces;
-  /** By id, the piece of the name. */
+  /** By id, the pieces of the name as the first and as the second. */
   readonly #names: Int32Array;
   /** By hash, a number and its piece. */
   readonly #values = new Float64Array(1 << SLOT_BITS).fill(NaN);
@@ -38,16 +34,19 @@ export class PairWriter {
   readonly #out: number;
   readonly #numbers: number;
 
-  constructor(private readonly words: Vocabulary) {
-    const names = words.names.map((name) => JSON.stringify(name));
+  constructor(
+    private readonly words: Vocabulary,
+    { joints, first, second }: PairSpelling,
+  ) {
+    const names = words.names.flatMap((name) => [first(name), second(name)]);
     const sizes = names.map((name) => Buffer.byteLength(name) + PIECE_BYTES);
-    const longest = JOINTS.join('').length + NUMBERS * LONGEST_NUMBER + 2 * sizes.reduce((a, b) => Math.max(a, b), 0);
+    const longest = joints.join('').length + NUMBERS * LONGEST_NUMBER + 2 * sizes.reduce((a, b) => Math.max(a, b), 0);
     const rows = (this.#rows = Math.ceil(TEXT_BYTES / longest));
     const perRow = longest + 4 * LINE_PIECES + NUMBERS * (LONGEST_NUMBER + PIECE_BYTES);
     const pieces = (this.#pieces = new Pieces(sizes.reduce((a, b) => a + b, rows * perRow + NUMBER_BYTES)));
     this.#names = Int32Array.from(names, (name) => pieces.encode(name));
     this.#list = pieces.allocate(rows * LINE_PIECES);
-    JOINTS.forEach((joint, index) => {
+    joints.forEach((joint, index) => {
       const piece = pieces.encode(joint);
       for (let row = 0; row < rows; row++) pieces.heap[this.#list + row * LINE_PIECES + 2 * index] = piece;
     });
@@ -75,8 +74,8 @@ export class PairWriter {
     const count = pairs[at];
     const first = pairs[at + FIELDS];
     const second = pairs[at + FIELDS + 1];
-    heap[line + 1] = this.#names[first];
-    heap[line + 3] = this.#names[second];
+    heap[line + 1] = this.#names[2 * first];
+    heap[line + 3] = this.#names[2 * second + 1];
     heap[line + 5] = this.#number(count);
     heap[line + 7] = this.#number(count / baskets);
     heap[line + 9] = this.#number(count / counts[first]);

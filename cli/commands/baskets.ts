@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import type { InputOptions } from '../../baskets/options.js';
-import { baskets } from '../../baskets/source.js';
+import { baskets, ordersOf } from '../../baskets/source.js';
 import { UsageError } from '../../operators/core/errors.js';
 import { counted, printable } from '../../operators/io/line-format.js';
 import { basketCount, summary, type Summary } from '../../pipelines/summary.js';
 import { Call, inputsOf, type CallFlags } from '../call.js';
-import { addCommonFlags, basketCommand, flag, outputFlags } from '../flags.js';
+import { addCommonFlags, addGroup, basketCommand, flag, outputFlags, segmentFlag, valueFlag } from '../flags.js';
 import { columns } from '../terminal.js';
 
 export function addCommand(program: Command): void {
@@ -14,6 +14,7 @@ export function addCommand(program: Command): void {
     'basketflow baskets orders.csv --basket-column Customer --basket-column Date --item-column Product',
     'basketflow baskets events.csv --where action=cart,buy --basket-column user --item-column sku --time-column time --window 3d -o baskets.jsonl',
   ]);
+  addGroup(command, 'Further columns', [segmentFlag("add each basket's segment"), valueFlag()]);
   addCommonFlags(command, [
     ...outputFlags('fimi'),
     flag('--summary', 'counts, lengths, top items, and the items left at each support'),
@@ -22,7 +23,7 @@ export function addCommand(program: Command): void {
     const inputs = inputsOf(files);
     const call = new Call(flags, inputs);
     if (!flags.summary && flags.count) {
-      const total = basketCount(baskets(inputs, flags));
+      const total = basketCount(ordersOf(inputs, { ...flags, segment: undefined }, { takes: ['timeColumn'] }));
       return call.count(total, async () => (await total.collect(call.run))[0], { noun: 'basket' });
     }
     if (!flags.summary) return call.emit(baskets(inputs, flags), { noun: 'basket' }, true);
@@ -31,16 +32,22 @@ export function addCommand(program: Command): void {
       throw new UsageError('--summary can be written only --to table, --to json or --to jsonl.');
     const dataset = summary(inputs, flags);
     if (call.explained(dataset)) return;
-    const [figures] = await dataset.collect(call.run);
-    await call.print(format === 'table' ? describeSummary(figures) : JSON.stringify(figures));
-    call.summarise([[figures.baskets, { noun: 'basket' }]]);
+    const all = await dataset.collect(call.run);
+    await call.print(
+      format === 'table'
+        ? all.map(describeSummary).join('\n\n')
+        : format === 'json' && flags.segment !== undefined
+          ? JSON.stringify(all)
+          : all.map((figures) => JSON.stringify(figures)).join('\n'),
+    );
+    call.summarise([[all.reduce((sum, figures) => sum + figures.baskets, 0), { noun: 'basket' }]]);
   });
 }
 
-function describeSummary({ baskets: all, items, lengths, oneItemShare, topItems, supports }: Summary): string {
+function describeSummary({ segment, baskets: all, items, lengths, oneItemShare, topItems, supports }: Summary): string {
   const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
   return [
-    `${counted(all, 'basket')}, ${counted(items, 'distinct item')}`,
+    `${segment === undefined ? '' : `${printable(segment)}: `}${counted(all, 'basket')}, ${counted(items, 'distinct item')}`,
     `Items in a basket: min ${lengths.min}, median ${lengths.median}, mean ${lengths.mean.toFixed(1)}, 90th percentile ${lengths.p90}, max ${lengths.max}`,
     `One-item baskets: ${percent(oneItemShare)}`,
     '',

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
 import { BUNDLE_RANKINGS } from '../../mining/bundles/score.js';
-import { keepStandardInput } from '../../operators/io/kept-input.js';
 import { BUNDLE_DEFAULTS, bundles, type BundleOptions } from '../../pipelines/bundles.js';
 import { Call, inputsOf, type CallFlags } from '../call.js';
 import {
@@ -11,6 +10,7 @@ import {
   flag,
   number,
   outputFlags,
+  segmentFlag,
   share,
   valueFlag,
 } from '../flags.js';
@@ -35,13 +35,13 @@ export function addCommand(program: Command): void {
     flag('--min-count <n>', 'least number of baskets; none is needed', number),
     flag('--significant <level>', `the chance of any false bundle (default: ${BUNDLE_DEFAULTS.significant})`, share),
     valueFlag(),
+    segmentFlag(),
     algorithmFlag(),
   ]);
   addCommonFlags(command, [...outputFlags(), flag('--sort', 'bundles always come best first').hideHelp()]);
   command.action((files: string[], flags: BundleOptions & CallFlags) => {
     const inputs = inputsOf(files);
     const call = new Call(flags, inputs);
-    if (flags.valueColumn) keepStandardInput(flags.tempDir);
     return call.emit(bundles(inputs, flags), {
       noun: 'bundle',
       columns: ['items', 'count', 'support', 'extra', 'lift', 'pValue', ...(flags.valueColumn ? ['value'] : [])],

@@ -84,7 +84,7 @@ function verdict(rows: readonly AnyEvaluation[]): string {
     return `${percent(other.hitRate)}, which is ${gap}.`;
   };
   const flagsOf = ({ method, minSupport, minConfidence }: AnyEvaluation): string =>
-    method === 'blend' ? '--method blend' : `--min-support ${minSupport} --min-confidence ${minConfidence}`;
+    minSupport === null ? `--method ${method}` : `--min-support ${minSupport} --min-confidence ${minConfidence}`;
   const [rival] = rows
     .filter(({ method }) => method !== best.method && method !== 'popular')
     .sort((a, b) => b.hitRate - a.hitRate);

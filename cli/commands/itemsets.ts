@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { baskets } from '../../baskets/source.js';
-import { countItemsets, itemsetLines, itemsets, type ItemsetOptions } from '../../pipelines/itemsets.js';
+import { countItemsets, itemsets, type ItemsetOptions } from '../../pipelines/itemsets.js';
 import { DEFAULT_SUPPORT } from '../../pipelines/options.js';
 import { itemsetThresholds } from '../../pipelines/thresholds.js';
 import { Call, inputsOf, type CallFlags } from '../call.js';
@@ -12,9 +11,9 @@ import {
   flag,
   number,
   outputFlags,
+  segmentFlag,
   supportFlags,
 } from '../flags.js';
-import { presentLines } from '../present.js';
 import { thresholdAdvice } from '../threshold-advice.js';
 
 export function addCommand(program: Command): void {
@@ -31,6 +30,7 @@ export function addCommand(program: Command): void {
     flag('--maximal', 'only sets with no frequent superset'),
     flag('--top <k>', 'only the most frequent sets; needs no support', number),
     flag('--top-per-item <k>', 'for each item, its most frequent sets', number),
+    segmentFlag(),
     algorithmFlag(),
   ]);
   addCommonFlags(command, [...outputFlags('fimi'), flag('--sort', 'most frequent first (the default on a terminal)')]);
@@ -42,15 +42,6 @@ export function addCommand(program: Command): void {
     const advise = thresholdAdvice(inputs, flags, 'itemset', (run) => itemsetThresholds(inputs, flags, run));
     const rows = { noun: 'itemset', columns, hint: 'Lower --min-support or --min-count.', advise };
     if (flags.count) return call.count(itemsets(inputs, options), () => countItemsets(inputs, options, call.run), rows);
-    const format = call.format(true);
-    if (
-      options.sort ||
-      flags.top !== undefined ||
-      flags.topPerItem !== undefined ||
-      (format !== 'jsonl' && format !== 'fimi')
-    ) {
-      return call.emit(itemsets(inputs, options), rows, true);
-    }
-    return call.write(presentLines(itemsetLines(baskets(inputs, options), options, format), call.place()), rows);
+    return call.emit(itemsets(inputs, options), rows, true);
   });
 }

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { UsageError } from '../../operators/core/errors.js';
 import { counted } from '../../operators/io/line-format.js';
 import { DEFAULT_SUPPORT } from '../../pipelines/options.js';
+import { recommenderOf } from '../../pipelines/recommenders/recommenders.js';
 import { train } from '../../serving/model/train.js';
 import { publish, rowsToPublish, type PublishOptions } from '../../serving/publish/publish.js';
 import { Call, inputsOf, type CallFlags } from '../call.js';
@@ -53,7 +54,7 @@ export function addCommand(program: Command): void {
       throw new UsageError('with --model, no baskets are read. Name only --users.');
     const inputs = flags.model === undefined ? inputsOf(files) : [];
     const call = new Call(flags, inputs);
-    const learnsModel = flags.method === 'blend' || flags.users !== undefined;
+    const learnsModel = recommenderOf(flags.method).published !== undefined || flags.users !== undefined;
     if (flags.explain)
       return void call.explained(learnsModel ? train(inputs, 'model', flags) : rowsToPublish(inputs, flags));
     const { table, keys, entries, users } = await publish(inputs, { ...flags, ...servingOptions(flags) }, call.run);

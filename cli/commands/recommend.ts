@@ -1,6 +1,8 @@
 import type { Command } from 'commander';
 import { UsageError } from '../../operators/core/errors.js';
 import { recommend, type RecommendOptions } from '../../pipelines/recommend.js';
+import type { Method } from '../../pipelines/recommenders/model-methods.js';
+import { recommenderOf } from '../../pipelines/recommenders/recommenders.js';
 import { methodOfModel, recommendFromModel } from '../../serving/model/train.js';
 import { Call, inputsOf, type CallFlags, type Rows } from '../call.js';
 import {
@@ -31,9 +33,9 @@ export function addCommand(program: Command): void {
   ]);
   addCommonFlags(command, outputFlags());
   command.action((files: string[], flags: RecommendOptions & UsersFlags & CallFlags & { model?: string }) => {
-    const rowsBy = (method: string | undefined): Rows => ({
+    const rowsBy = (method: Method | undefined): Rows => ({
       noun: 'user',
-      columns: ['user', 'items', ...(method === 'blend' ? ['reasons'] : ['rules', ...(flags.fill ? ['popular'] : [])])],
+      columns: ['user', 'items', ...recommenderOf(method).fields(flags.fill)],
     });
     const { users, model } = flags;
     const { only, usersInput } = servingOptions(flags);

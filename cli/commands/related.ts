@@ -11,6 +11,7 @@ import {
   number,
   outputFlags,
   ruleFlags,
+  segmentFlag,
   supportFlags,
 } from '../flags.js';
 
@@ -21,6 +22,7 @@ export function addCommand(program: Command): void {
   addGroup(command, 'Thresholds', [...supportFlags(DEFAULT_SUPPORT), ...ruleFlags(0)]);
   addGroup(command, 'Selection', [
     flag('--top <n>', `related items for each item (default: ${DEFAULT_RELATED})`, number),
+    segmentFlag(),
     algorithmFlag(),
   ]);
   addCommonFlags(command, [...outputFlags(), flag('--sort', 'in item order (the default on a terminal)')]);

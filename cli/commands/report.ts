@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { keepStandardInput } from '../../operators/io/kept-input.js';
 import { DEFAULT_SUPPORT } from '../../pipelines/options.js';
 import { findingsFor, pageOf, RANKINGS, REPORT_DEFAULTS, type ReportOptions } from '../../serving/report/report.js';
 import { Call, inputsOf, LOWER_BOTH, type CallFlags } from '../call.js';
@@ -17,6 +16,7 @@ import {
   supportFlags,
   valueFlag,
 } from '../flags.js';
+import { inFlags } from '../wording.js';
 
 export function addCommand(program: Command): void {
   const command = basketCommand(program, 'report', 'write one offline HTML page about what sells together', [
@@ -41,10 +41,9 @@ export function addCommand(program: Command): void {
     const inputs = inputsOf(files);
     const output = flags.output ?? (process.stdout.isTTY ? freeName() : undefined);
     const call = new Call({ ...flags, output }, inputs);
-    keepStandardInput(flags.tempDir);
     const findings = findingsFor(inputs, flags);
     if (call.explained(findings)) return;
-    const { found, text } = await pageOf(findings, inputs, flags, call.run);
+    const { found, text } = await pageOf(findings, inputs, flags, call.run, inFlags);
     await call.print(text);
     const shown = found.rules.length < found.total ? `; the page shows the best ${found.rules.length}` : '';
     const hasNoSupport = (flags.minSupport ?? flags.minCount) === undefined;

@@ -17,6 +17,7 @@ import {
   pruneFlag,
   repeated,
   ruleFlags,
+  segmentFlag,
   share,
   supportFlags,
 } from '../flags.js';
@@ -48,6 +49,7 @@ export function addCommand(program: Command): void {
     pruneFlag(),
     flag('--top <n>', 'only the best rules', number),
     flag('--by <measure>', 'what --top and --sort rank by (default: confidence)').choices(Object.keys(MEASURES)),
+    segmentFlag(),
     algorithmFlag(),
   ]);
   for (const kind of ['closed', 'maximal']) command.addOption(flag(`--${kind}`, '').hideHelp());

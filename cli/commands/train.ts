@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import type { TrainOptions } from '../../pipelines/recommend.js';
+import type { TrainOptions } from '../../pipelines/recommenders/recommender.js';
+import { recommenderOf } from '../../pipelines/recommenders/recommenders.js';
 import { train } from '../../serving/model/train.js';
 import { Call, inputsOf, LOWER_BOTH, type CallFlags } from '../call.js';
 import { addCommonFlags, addGroup, basketCommand, flag, methodFlag, trainingFlags } from '../flags.js';
@@ -16,7 +17,8 @@ export function addCommand(program: Command): void {
     const inputs = inputsOf(files);
     const call = new Call(flags, inputs);
     suggestBlend(call, flags);
-    const rows = flags.method === 'blend' ? { noun: 'weight' } : { noun: 'rule', hint: LOWER_BOTH };
+    const { noun, hasThresholds } = recommenderOf(flags.method);
+    const rows = { noun, hint: hasThresholds ? LOWER_BOTH : undefined };
     return call.write(train(inputs, flags.output, flags), rows);
   });
 }

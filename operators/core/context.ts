@@ -80,6 +80,8 @@ export interface TaskContext {
   notice(text: string): void;
   /** @internal A notice that reaches the user even if the program does not listen for notices. */
   warn(text: string): void;
+  /** @internal Whether the partition comes from a stream, which no other stage can read again. */
+  readonly readsStream: boolean;
   /** @internal */
   readonly pace: Pace;
   /** @internal Sorts within `memory`, through spools. */

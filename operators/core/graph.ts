@@ -3,8 +3,8 @@ import type { FileRange } from '../io/input-file.js';
 import type { Batch, Batches, Broadcast, Ordering, Resources, TaskContext } from './context.js';
 
 interface NodeBase {
-  /** The operator's name, for plans and errors. */
-  readonly name: string;
+  /** For plans and errors: the operator's name, unless `named` has replaced it. */
+  name: string;
   readonly inputs: readonly GraphNode[];
   /** The broadcasts that this node reads. */
   readonly broadcasts: readonly BroadcastSpec[];
@@ -58,8 +58,13 @@ export interface SourceNode<Part = unknown> extends NodeBase {
 
 /** What a transform sees, beyond what a user's function does. */
 export interface StepContext extends TaskContext {
-  /** Runs a graph within this task, on `records` in place of its input. */
-  inline(graph: InnerGraph, records: Iterable<Batch>, memory: number): Batches<unknown>;
+  /** Prepares to run a graph within this task, any number of times, in `memory` bytes. */
+  nest(graph: InnerGraph, memory: number): NestedJob;
+}
+
+export interface NestedJob {
+  /** The graph's results for `records`, which are about `bytes` in size. One run must end before the next starts. */
+  run(records: Iterable<Batch>, bytes: number): Batches<unknown>;
 }
 
 /** Either a function of each batch, which fuses with its neighbours into one call, or of the whole partition. */

@@ -9,6 +9,7 @@ import { concurrently } from './concurrently.js';
 import type { Batches, Broadcast, Pace } from './context.js';
 import { requireInteger } from './errors.js';
 import type { Operator } from './operator.js';
+import { checkNames } from './option-names.js';
 import { transform } from './primitives.js';
 
 export interface RecordOptions<Shared = undefined> {
@@ -38,7 +39,7 @@ export function recordStep<T, R, U, Shared>(
   fn: (record: T, shared: Shared) => R | PromiseLike<R>,
   emit: Emit<T, R, U>,
 ): Operator<T, U> {
-  const { side, broadcast = side, concurrency = 1 } = options;
+  const { side, broadcast = side, concurrency = 1 } = checkNames(options);
   requireInteger(`${name}: concurrency`, concurrency, 1);
   return transform<T, U>({
     name: options.name ?? name,

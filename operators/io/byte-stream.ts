@@ -1,7 +1,7 @@
 import { pipeline, Readable } from 'node:stream';
 import { attempt, BasketflowError, codeOf, fileError, messageOf } from '../core/errors.js';
+import { readUntil } from './feed.js';
 import { isGzip, requireUnchanged } from './files.js';
-import { readUntil } from './from-iterable.js';
 import type { InputFile, ZipEntry } from './input-file.js';
 import { copyOfStandardInput, keeping } from './kept-input.js';
 import { openStream, readAt } from './storage.js';

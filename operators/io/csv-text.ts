@@ -5,9 +5,13 @@ export function listElement(text: string): string {
   return /[,"]/.test(text) ? quote(text) : text;
 }
 
+export function isFormula(text: string): boolean {
+  return /^[=+\-@\t\r]/.test(text);
+}
+
 /** Text that a spreadsheet would run as a formula gets a leading apostrophe. */
 export function csvText(text: string, needsQuotes = /[",;\t\n\r]/): string {
-  const safe = text.replace(/^[=+\-@\t\r]/, "'$&");
+  const safe = isFormula(text) ? `'${text}` : text;
   return needsQuotes.test(safe) ? quote(safe) : safe;
 }
 

@@ -1,7 +1,7 @@
-import { inBatches } from '../core/batcher.js';
 import type { Dataset } from '../core/dataset.js';
 import { requireInteger } from '../core/errors.js';
 import type { ShuffleOptions } from '../core/operator.js';
+import { checkNames } from '../core/option-names.js';
 import { pipeline } from '../core/pipeline.js';
 import { estimate } from '../core/weigh.js';
 import { source } from './source.js';
@@ -9,26 +9,27 @@ import { source } from './source.js';
 const PARTITION_BYTES = 4 * 2 ** 20;
 
 /** The elements of an array. Each partition travels with its task. */
-export function fromArray<T>(records: readonly T[], { partitions }: ShuffleOptions = {}): Dataset<T> {
+export function fromArray<T>(records: readonly T[], options: ShuffleOptions = {}): Dataset<T> {
+  const { partitions } = checkNames(options);
   requireInteger('fromArray: partitions', partitions, 1);
   return arraySource(records, partitions).madeBy(standIn().recipe);
 }
 
 function arraySource<T>(records: readonly T[], partitions?: number): Dataset<T> {
-  return source<T, T[]>('fromArray', {
-    splits(resources) {
+  return source({
+    name: 'fromArray',
+    splits({ resources }) {
       const bytes = records.reduce((sum, record) => sum + estimate(record), 0);
       const wanted = Math.max(resources.workers, Math.ceil(bytes / PARTITION_BYTES));
       const count = partitions ?? resources.partitions ?? Math.max(1, Math.min(records.length, wanted));
       const edge = (index: number): number => Math.ceil((records.length * index) / count);
-      return Promise.resolve(
-        Array.from({ length: count }, (_, index) => ({
-          part: records.slice(edge(index), edge(index + 1)),
-          bytes: bytes / count,
-        })),
-      );
+      return Array.from({ length: count }, (_, index) => ({
+        part: records.slice(edge(index), edge(index + 1)),
+        bytes: bytes / count,
+      }));
     },
-    read: inBatches,
+    describe: (split) => split,
+    read: ({ part }) => part,
   });
 }
 

@@ -1,47 +1,26 @@
-import { Readable } from 'node:stream';
 import { inBatches, inLiveBatches } from '../core/batcher.js';
-import type { Batches } from '../core/context.js';
 import { Dataset } from '../core/dataset.js';
-import { UsageError } from '../core/errors.js';
 import { pipeline } from '../core/pipeline.js';
+import { feedOf, type Feed } from './feed.js';
 import { source } from './source.js';
 
 /** The records of a Readable or any iterable, sync or async, as one partition. The calling process reads it, once. */
 export function fromIterable<T>(records: AsyncIterable<T> | Iterable<T>): Dataset<T> {
-  if (!(Symbol.asyncIterator in Object(records) || Symbol.iterator in Object(records))) {
-    throw new UsageError('expected a dataset, a stream or an iterable.');
-  }
-  return streamSource(records).madeBy(standIn().recipe);
+  return fromFeed(feedOf(records)) as Dataset<T>;
 }
 
-function streamSource<T>(records: AsyncIterable<T> | Iterable<T>): Dataset<T> {
-  let isUsedUp = false;
-  return source<T, null>('fromIterable', {
+export const fromFeed = pipeline(import.meta.url, 'fromIterable', (feed: Feed) =>
+  source({
+    name: 'fromIterable',
     staysInDriver: true,
-    async splits() {
-      if (isUsedUp) {
-        throw new UsageError(
-          'an earlier action has read this stream, and it cannot be read again. Apply persist() to keep its records.',
-        );
-      }
-      isUsedUp = records instanceof Readable || 'next' in Object(records) || 'getReader' in Object(records);
-      return [{ part: null, bytes: 0, stream: 'whole' }];
-    },
-    read(_, { signal }): Batches<T> | Iterable<readonly T[]> {
-      if (records instanceof Dataset) return (records as Dataset<T>).batches({ signal });
-      if (records instanceof Readable) return inLiveBatches(readUntil<T>(records, signal));
+    splits: () => (feed.claim(), [null]),
+    describe: () => ({ stream: 'whole' }),
+    readBatches(_, { signal }) {
+      const { records } = feed;
+      if (records instanceof Dataset) return (records as Dataset<unknown>).batches({ signal });
       return Symbol.asyncIterator in Object(records)
-        ? inLiveBatches(records as AsyncIterable<T>)
-        : inBatches(records as Iterable<T>);
+        ? inLiveBatches(feed.read(signal))
+        : inBatches(records as Iterable<unknown>);
     },
-  });
-}
-
-/** Workers never read a stream, so an empty one keeps its place in their graph. */
-const standIn = pipeline(import.meta.url, 'fromIterable', () => streamSource([]));
-
-/** Reads a stream, and destroys it when `signal` fires, even in the middle of a wait. */
-export function readUntil<T>(stream: Readable, signal: AbortSignal): AsyncIterable<T> {
-  signal.addEventListener('abort', () => stream.readableEnded || stream.destroy(), { once: true });
-  return stream;
-}
+  }),
+);

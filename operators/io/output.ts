@@ -1,31 +1,34 @@
 import type { Dataset } from '../core/dataset.js';
-import { engine, type JobStats, type Progress, type RunOptions } from '../core/engine.js';
+import { engine, type Draft, type JobStats, type Progress, type RunOptions } from '../core/engine.js';
+import { UsageError } from '../core/errors.js';
 import type { GraphNode } from '../core/graph.js';
 import { pipeline, Plan } from '../core/pipeline.js';
-import type { Sink } from './sinks.js';
+import { untilAborted } from './feed.js';
 
-/** Rows that a task has turned into text. */
-export interface TextBlock {
-  readonly bytes: Uint8Array;
-  readonly rows: number;
-  /** What each file of these rows starts with. */
-  readonly header?: Uint8Array;
-  /** The columns, where they were taken from the rows. */
-  readonly fields?: readonly string[];
+/** Takes the records of one run of an output, in the calling process. Each method may be async, and is awaited. */
+export interface Writer<T> {
+  /** Called with each batch, once and in order. The job waits for it, which is the back-pressure. */
+  write(rows: readonly T[], partition: number): unknown;
+  /** Called after the last batch. It should do all that can fail. */
+  finish?(): unknown;
+  /** Called when every output of the job has finished, to put the result in place. */
+  commit?(): unknown;
+  /** Called last, however the job has ended. */
+  close?(): unknown;
+  /** @internal Set where a record is a block of rows. `isCutShort` says that the reader has gone. */
+  readonly tally?: { readonly rows: number; readonly isCutShort: boolean };
+  /** @internal Set when tasks can write the text themselves. */
+  readonly draft?: Draft;
 }
 
-/** A block that names no fields fits any. */
-export function haveSameFields({ fields }: Pick<TextBlock, 'fields'>, first: Pick<TextBlock, 'fields'>): boolean {
-  return !fields || JSON.stringify(fields) === JSON.stringify(first.fields);
+export interface Destination<T> {
+  /** Called for each run, with its options, before the job starts. */
+  open(options: RunOptions): Writer<T> | PromiseLike<Writer<T>>;
 }
 
 export interface Target {
-  readonly blocks: Dataset<TextBlock>;
-  open(options: RunOptions): Sink;
-  /** What to write when there are no rows. */
-  empty?(): Promise<TextBlock | undefined>;
-  /** The bytes of a block whose fields are not those of the first. */
-  conform?(block: TextBlock, fields?: readonly string[]): Promise<Uint8Array>;
+  readonly records: Dataset<unknown>;
+  readonly destination: Destination<unknown>;
 }
 
 export interface Written extends JobStats {
@@ -48,7 +51,7 @@ export class Output extends Plan {
 
   /** @internal */
   get roots(): readonly GraphNode[] {
-    return this.targets.map(({ blocks }) => blocks.node);
+    return this.targets.map(({ records }) => records.node);
   }
 
   /** The stages that the job would run, as text. */
@@ -58,62 +61,62 @@ export class Output extends Plan {
 
   /** Runs the job. No file or folder is put in place until all of them are complete. */
   async run(options: RunOptions = {}): Promise<Written> {
-    const sinks: Sink[] = [];
-    const firsts: Pick<TextBlock, 'header' | 'fields'>[] = [];
-    const rows = this.targets.map(() => 0);
+    const writers: Writer<unknown>[] = [];
+    const records = this.targets.map(() => 0);
+    const rows = (): number[] => records.map((count, root) => writers[root]?.tally?.rows ?? count);
     let cutShort = false;
     let stats!: JobStats;
     const onStats = (ended: JobStats): void => void (stats = ended);
     const onProgress =
       options.onProgress &&
-      ((progress: Progress): void => options.onProgress?.({ ...progress, rows: rows.reduce((a, b) => a + b) }));
+      ((progress: Progress): void => options.onProgress?.({ ...progress, rows: rows().reduce((a, b) => a + b) }));
     const disconnect = await engine().connect(options);
     try {
-      for (const target of this.targets) sinks.push(target.open(options));
-      const drafts = sinks.map(({ draft }) => draft);
-      job: for await (const { root, partition, batch } of engine().run(this, {
-        ...options,
-        onStats,
-        onProgress,
-        drafts,
-      })) {
-        for (const block of batch as readonly TextBlock[]) {
-          const { header = new Uint8Array(), fields } = (firsts[root] ??= {
-            header: block.header,
-            fields: block.fields,
-          });
-          const differs = !haveSameFields(block, { fields });
-          const bytes = (differs && (await this.targets[root].conform?.(block, fields))) || block.bytes;
-          rows[root] += block.rows;
-          cutShort = !(await untilAborted(sinks[root].write(bytes, partition, header), options.signal));
-          // With other destinations to fill, the job has to go on.
-          if (cutShort && sinks.length === 1) break job;
-        }
+      for (const { destination } of this.targets) writers.push(await destination.open(options));
+      const drafts = writers.map(({ draft }) => draft);
+      for await (const { root, partition, batch } of engine().run(this, { ...options, onStats, onProgress, drafts })) {
+        records[root] += batch.length;
+        await untilAborted(writers[root].write(batch, partition), options.signal);
+        cutShort = writers[root].tally?.isCutShort === true;
+        // With other destinations to fill, the job has to go on.
+        if (cutShort && writers.length === 1) break;
       }
-      for (const [root, target] of this.targets.entries()) {
-        const block = firsts[root] ? undefined : await target.empty?.();
-        if (block) await sinks[root].write(block.bytes, 0, block.header ?? new Uint8Array());
-        await sinks[root].end?.();
-        sinks[root].finish();
-      }
-      for (const sink of sinks) sink.commit();
+      for (const writer of writers) await writer.finish?.();
+      for (const writer of writers) await writer.commit?.();
+    } catch (error) {
+      await Promise.allSettled(writers.splice(0).map(async (writer) => writer.close?.()));
+      throw error;
     } finally {
-      for (const sink of sinks) sink.release();
-      disconnect();
+      await Promise.all(writers.map(async (writer) => writer.close?.())).finally(disconnect);
     }
     options.onStats?.(stats);
-    return { ...stats, rows, cutShort };
+    return { ...stats, rows: rows(), cutShort };
   }
 }
 
-function untilAborted<T>(value: T | Promise<T>, signal: AbortSignal | undefined): T | Promise<T> {
-  if (!signal || !(value instanceof Promise)) return value;
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason as Error);
-    signal.addEventListener('abort', abort, { once: true });
-    value.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
-  });
+/**
+ * An output of your own. `write` is called in the calling process with each batch, once and in order, and the job waits for
+ * it. To open and close something, or to commit it only when the whole job has ended well, give a destination instead.
+ *
+ * @example
+ * const seen = [];
+ * await range(0, 3).apply(writeTo((rows) => seen.push(...rows))).run();
+ * seen;
+ * // => [0, 1, 2]
+ */
+export function writeTo<T>(write: Writer<T>['write'] | Destination<T>): (dataset: Dataset<T>) => Output {
+  const destination = typeof write === 'function' ? { open: () => ({ write }) } : write;
+  if (typeof destination?.open !== 'function')
+    throw new UsageError('writeTo takes a function of each batch, or an object with `open`.');
+  return (records) => new Output([{ records, destination }]).madeBy(standIn(records).recipe);
 }
+
+/** Workers never write, so they need only the graph. */
+const standIn = pipeline(
+  import.meta.url,
+  'writeTo',
+  (records: Dataset<unknown>) => new Output([{ records, destination: { open: () => ({ write: () => undefined }) } }]),
+);
 
 /** Several outputs as one job, so that what they share is computed once. */
 export const together = pipeline(

@@ -1,6 +1,7 @@
 import type { Dataset } from '../core/dataset.js';
 import { requireInteger, UsageError } from '../core/errors.js';
 import type { ShuffleOptions } from '../core/operator.js';
+import { checkNames } from '../core/option-names.js';
 import { pipeline } from '../core/pipeline.js';
 import { source } from './source.js';
 
@@ -14,23 +15,23 @@ const MOST_PARTITIONS = 1024;
 export const range = pipeline(
   import.meta.url,
   'range',
-  (start: number, end: number, { step = 1, partitions }: ShuffleOptions & { step?: number } = {}): Dataset<number> => {
+  (start: number, end: number, options: ShuffleOptions & { step?: number } = {}): Dataset<number> => {
+    const { step = 1, partitions } = checkNames(options);
     const length = Math.max(0, Math.ceil((end - start) / step));
     if (step === 0 || !Number.isSafeInteger(length)) {
       throw new UsageError('range needs a finite start and end, and a step that is not 0.');
     }
     requireInteger('range: partitions', partitions, 1);
-    return source<number, [number, number]>('range', {
-      splits(resources) {
+    return source({
+      name: 'range',
+      splits({ resources }) {
         const wanted = Math.max(resources.workers, Math.min(MOST_PARTITIONS, Math.ceil(length / PARTITION_NUMBERS)));
         const count = partitions ?? resources.partitions ?? wanted;
         const edge = (index: number): number => (index === count ? length : Math.floor((length / count) * index));
-        const bytes = (NUMBER_BYTES * length) / count;
-        return Promise.resolve(
-          Array.from({ length: count }, (_, index) => ({ part: [edge(index), edge(index + 1)], bytes })),
-        );
+        return Array.from({ length: count }, (_, index) => [edge(index), edge(index + 1)]);
       },
-      *read([from, to]) {
+      describe: ([from, to]) => ({ bytes: NUMBER_BYTES * (to - from) }),
+      *readBatches([from, to]) {
         for (; from < to; from += BATCH) {
           const batch = new Array<number>(Math.min(BATCH, to - from));
           for (let index = 0; index < batch.length; index++) batch[index] = start + (from + index) * step;

@@ -6,16 +6,22 @@ import { BasketflowError } from '../core/errors.js';
 import { pipeline } from '../core/pipeline.js';
 import { detach } from '../core/weigh.js';
 import { asBuffer, chunksOf, firstInvalidUtf8, placeOf, type Chunk } from './chunks.js';
-import { listFiles, splitFiles, type Paths } from './files.js';
-import type { FileRange } from './input-file.js';
+import { splitFiles, type Paths } from './files.js';
+import { filesAt, locationOf, type ByteStream, type Location } from './location.js';
 import { source } from './source.js';
 
-/** The lines of UTF-8 text, plain or gzip, without their line ends. Standard input is passed on as it arrives. */
-export const readLines = pipeline(import.meta.url, 'readLines', (paths: Paths = '-'): Dataset<string> =>
-  source<string, FileRange>('readLines', {
-    splits: async (resources) => splitFiles(await listFiles(paths), resources),
-    rangesOf: (range) => [range],
-    read: (range, context) => (range.file.kind === 'plain' ? fileLines : streamLines)(chunksOf(range, context)),
+/** The lines of UTF-8 text, plain or gzip, without their line ends. A stream is passed on as it arrives. */
+export function readLines(input: Paths | ByteStream = '-'): Dataset<string> {
+  return linesAt(locationOf(input));
+}
+
+const linesAt = pipeline(import.meta.url, 'readLines', (location: Location) =>
+  source({
+    name: 'readLines',
+    splits: async ({ resources, signal }) => splitFiles(await filesAt(location, signal), resources),
+    describe: (split) => split,
+    ranges: ({ part }) => [part],
+    readBatches: ({ part }, context) => (part.file.kind === 'plain' ? fileLines : streamLines)(chunksOf(part, context)),
   }),
 );
 

@@ -1,4 +1,4 @@
-/** Where the bytes of a path come from: this machine's disk, a copy that came with a task, or a runner's file systems. */
+/** Where the bytes of a path come from: this machine's disk, a copy that came with a task, a program's stream, or a runner's file systems. */
 import fs from 'node:fs';
 import { Readable } from 'node:stream';
 import { UsageError } from '../core/errors.js';
@@ -24,12 +24,15 @@ export interface RemoteStorage {
   remove(path: string): void;
 }
 
-const STREAM_BYTES = 256 * 1024;
+export const STREAM_BYTES = 256 * 1024;
 
 let mounted: RemoteStorage | undefined;
 
 /** In a task on another machine, the local copy of each file that it reads. */
 export const copies = new Map<string, string>();
+
+/** By a made-up path, what opens each stream that a program has given to a running job. */
+export const givenStreams = new Map<string, () => Readable>();
 
 export function mount(storage: RemoteStorage | undefined): void {
   mounted = storage;
@@ -54,6 +57,8 @@ export function readAt(file: string, position: number, length: number, into?: Bu
 }
 
 export function openStream(file: string): Readable {
+  const open = givenStreams.get(file);
+  if (open) return open();
   const path = copies.get(file) ?? file;
   if (!isUrl(path)) return path === '-' ? process.stdin : fs.createReadStream(path, { highWaterMark: STREAM_BYTES });
   function* pieces(): Generator<Buffer> {

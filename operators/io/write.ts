@@ -2,6 +2,8 @@
 import type { Dataset } from '../core/dataset.js';
 import type { RunOptions } from '../core/engine.js';
 import { UsageError } from '../core/errors.js';
+import type { GraphNode } from '../core/graph.js';
+import { checkNames } from '../core/option-names.js';
 import { pipeline } from '../core/pipeline.js';
 import { mapPartitions } from '../map-partitions.js';
 import { map } from '../map.js';
@@ -9,11 +11,12 @@ import { aligned } from './align.js';
 import { asBuffer } from './chunks.js';
 import { asDocument } from './documents.js';
 import { isTabular, rowOf, type Format, type TabularFormat } from './line-format.js';
-import { Output, type TextBlock } from './output.js';
+import { writeTo, type Output } from './output.js';
+import { isUrl } from './path-syntax.js';
 import { remoteSink } from './remote-sink.js';
 import { fileSink, partsSink, streamSink, type Sink } from './sinks.js';
-import { isUrl } from './path-syntax.js';
 import { rearranged, textsOf } from './text-blocks.js';
+import { textWriter, type TextBlock, type TextRules } from './text-writer.js';
 
 export interface CsvOptions {
   /** The fields to write, in order. Default: those of the first record. Arrays are written as they are. */
@@ -27,7 +30,7 @@ export interface PartsOptions extends CsvOptions {
   overwrite?: boolean;
 }
 
-export interface Destination extends CsvOptions {
+export interface TextDestination extends CsvOptions {
   /** `-` is standard output. A name that ends in `.gz` is compressed. */
   path: string;
   format: Format;
@@ -35,31 +38,55 @@ export interface Destination extends CsvOptions {
   overwrite?: boolean;
 }
 
-type Writer = (dataset: Dataset<unknown>) => Output;
+type Write = (dataset: Dataset<unknown>) => Output;
 
 /** A line per record, to a file or standard output. Text is written as it is, and objects as JSON. */
-export function writeLines(path = '-'): Writer {
+export function writeLines(path = '-'): Write {
   return (dataset) => writeRows(dataset, { path, format: 'lines' });
 }
 
-export function writeJsonLines(path = '-'): Writer {
+export function writeJsonLines(path = '-'): Write {
   return (dataset) => writeRows(dataset, { path, format: 'jsonl' });
 }
 
-export function writeCsv(path = '-', { columns }: CsvOptions = {}): Writer {
+export function writeCsv(path = '-', options: CsvOptions = {}): Write {
+  const { columns } = checkNames(options);
   return (dataset) => writeRows(dataset, { path, format: 'csv', columns });
 }
 
 /** A folder of `part-00000`, `part-00001`, … and `_SUCCESS`. */
-export function writeParts(folder: string, { format = 'lines', ...options }: PartsOptions = {}): Writer {
+export function writeParts(folder: string, { format = 'lines', ...options }: PartsOptions = {}): Write {
+  checkNames(options);
   return (dataset) => writeRows(dataset, { ...options, path: folder, format, parts: true });
+}
+
+export type DirectFormat = Format | 'fimi';
+type DirectText = (format: DirectFormat) => Dataset<TextBlock> | undefined;
+
+const directText = new WeakMap<GraphNode, { fields: readonly string[]; text: DirectText }>();
+
+/** Lets every writer take the text of these rows from `text`, which gives undefined for a format that it cannot make. */
+export function withDirectText<T>(rows: Dataset<T>, fields: readonly string[], text: DirectText): Dataset<T> {
+  directText.set(rows.node, { fields, text });
+  return rows;
+}
+
+export function directTextOf({ node }: Dataset<unknown>, format: DirectFormat): Dataset<TextBlock> | undefined {
+  return directText.get(node)?.text(format);
 }
 
 export const writeRows = pipeline(
   import.meta.url,
   'writeRows',
-  (dataset: Dataset<unknown>, destination: Destination) => {
+  (dataset: Dataset<unknown>, destination: TextDestination) => {
     const { format, columns } = destination;
+    const own = directText.get(dataset.node)?.fields;
+    const direct = own && String(columns ?? own) === String(own) && directTextOf(dataset, format);
+    if (direct) {
+      const header = headerOf(destination, own);
+      const withHeader = map((block: TextBlock): TextBlock => ({ ...block, header }), { name: `write ${format}` });
+      return writeBlocks(direct.apply(withHeader), destination);
+    }
     const toText = mapPartitions<unknown, TextBlock>(
       async function* (batches) {
         for await (const { text, rows, fields } of textsOf(batches, format, columns))
@@ -79,17 +106,16 @@ export const writeRows = pipeline(
 );
 
 /** A CSV or TSV file starts with a byte-order mark, without which spreadsheets misread accents. */
-function headerOf({ path, format, parts }: Destination, columns: readonly string[] | undefined): Uint8Array {
+function headerOf({ path, format, parts }: TextDestination, columns: readonly string[] | undefined): Uint8Array {
   const mark = (format === 'csv' || format === 'tsv') && path !== '-' && !parts ? '\ufeff' : '';
   return Buffer.from(columns && isTabular(format) ? `${mark}${rowOf(format, columns)}\n` : mark);
 }
 
 /** Writes rows that are already text. */
-export function writeBlocks(text: Dataset<TextBlock>, destination: Destination): Output {
+export function writeBlocks(text: Dataset<TextBlock>, destination: TextDestination): Output {
   const { path, format, columns, parts, overwrite = false } = destination;
   const isDocument = format === 'json' || format === 'xlsx';
-  if (isDocument && parts)
-    throw new UsageError(`${format} is one document, not a folder of parts. Name a file with -o.`);
+  if (isDocument && parts) throw new UsageError(`${format} is one document, not a folder of parts. Name a file.`);
   const isGzip = !parts && /\.gz$/i.test(path);
   const compress = isGzip && format !== 'table' && !isDocument;
   function sink({ tempDir }: RunOptions): Sink {
@@ -116,7 +142,9 @@ export function writeBlocks(text: Dataset<TextBlock>, destination: Destination):
     const arranged = Buffer.from(rearranged(own, format as TabularFormat, fields, wanted));
     return zlib?.gzipSync(arranged) ?? arranged;
   }
-  return new Output([{ blocks: compress ? text.apply(map(gzipBlock, { name: 'gzip' })) : text, open, empty, conform }]);
+  const blocks = compress ? text.apply(map(gzipBlock, { name: 'gzip' })) : text;
+  const rules: TextRules = { empty, conform };
+  return blocks.apply(writeTo({ ...rules, open: (options) => textWriter(open(options), rules) }));
 }
 
 /** Gzip members may follow one another in a file, so each block is compressed by itself, in its task. */

@@ -1,77 +1,111 @@
-/** What bundles are worth. The table is read a second time, for the rows of their items. */
-import type { Basket } from '../../baskets/basket.js';
-import { fileInputOf } from '../../baskets/source.js';
-import { pricedRows, type PricedRow } from '../../baskets/values/priced-rows.js';
-import type { ValueColumns } from '../../baskets/values/value-columns.js';
+/** What bundles are worth, from the values that the grouping has carried beside the items. */
+import { VALUE_UNIT } from '../../baskets/group/carried.js';
+import { namesIn, type BasketBlock, type MinerInput, type NamedBaskets } from '../../baskets/group/numbered-baskets.js';
+import { FIELDS, LENGTH } from '../../mining/packed.js';
 import {
-  adapt,
+  BasketflowError,
   broadcast,
-  flatMap,
-  fromArray,
-  groupByKey,
   map,
+  mapPartitions,
+  named,
   operator,
   persist,
-  reduceByKey,
   zipWithIndex,
   type Dataset,
-  type Group,
   type Operator,
   type Pair,
 } from '../../operators/index.js';
 
-/** Sums are of whole millionths, so they do not depend on their order. */
-const UNIT = 1e6;
-
 type Row = { readonly items: readonly string[] };
 
-/** Where the columns are only guessed, a value that cannot be worked out is NaN. */
-export function withValues<T extends Row>(
-  baskets: Dataset<Basket>,
-  columns: ValueColumns,
-): Operator<T, T & { value: number }> {
-  const input = fileInputOf(baskets, '`valueColumn`');
+/** By bundle, the sum in millionths. A fault says why one may be NaN. */
+interface Sums {
+  readonly sums: Float64Array;
+  readonly fault?: string;
+}
+
+const name = 'value bundles';
+
+/** A value that cannot be worked out is an error if `isRequired`, and else NaN. */
+export function withValues<T extends Row>(input: MinerInput, isRequired: boolean): Operator<T, T & { value: number }> {
+  const blocks: Dataset<BasketBlock | NamedBaskets> = 'named' in input ? input.named : input.blocks;
   return operator((found) => {
     const kept = found.apply(persist({ until: 'job' }));
-    function valued(own: Dataset<T>, all: readonly Row[]): Dataset<T & { value: number }> {
-      if (all.length === 0) return fromArray([]);
-      const numbers = new Map([...new Set(all.flatMap(({ items }) => items))].map((item, number) => [item, number]));
-      const sets = all.map(({ items }) => items.map((item) => numbers.get(item) as number));
-      const byFirstItem = Array.from(numbers, (): number[] => []);
-      sets.forEach(([first], place) => byFirstItem[first].push(place));
-      function* shares([, rows]: Pair<string, Group<PricedRow>>): Generator<Pair<number, number>> {
-        for (const sums of sumsByBasket(rows)) {
-          for (const item of sums.keys())
-            for (const place of byFirstItem[item])
-              if (sets[place].every((each) => sums.has(each)))
-                yield [place, sets[place].reduce((sum, each) => sum + (sums.get(each) as number), 0)];
-        }
-      }
-      const totals = pricedRows(input, columns, numbers)
-        .apply(groupByKey())
-        .apply(flatMap(shares, { name: 'value bundles' }))
-        .apply(reduceByKey((a, b) => a + b));
-      return own.apply(zipWithIndex()).apply(
-        map(([row, place], byPlace) => ({ ...row, value: (byPlace.get(place) ?? NaN) / UNIT }), {
-          broadcast: broadcast(totals).map((pairs) => new Map(pairs)),
-          name: 'value bundles',
-        }),
-      );
+    const bundles = broadcast(kept);
+    const sumUp = mapPartitions<BasketBlock | NamedBaskets, Sums>(
+      async function* (batches, context) {
+        const valuer = new Valuer(await context.get(bundles));
+        for await (const batch of batches) for (const block of batch) valuer.add(block);
+        yield [{ sums: valuer.sums, fault: valuer.fault }];
+      },
+      { name, broadcasts: [bundles], holds: false },
+    );
+    function valued([row, place]: Pair<T, number>, parts: readonly Sums[]): T & { value: number } {
+      const value = parts.reduce((sum, { sums }) => sum + sums[place], 0) / VALUE_UNIT;
+      if (isRequired && Number.isNaN(value)) throw new BasketflowError(parts.find(({ fault }) => fault)?.fault);
+      return { ...row, value };
     }
-    return kept.apply(adapt(broadcast(kept), valued, { name: 'value bundles' }));
+    const parts = broadcast(blocks.apply(sumUp));
+    return kept.apply(named(name, zipWithIndex())).apply(map(valued, { broadcast: parts, name }));
   });
 }
 
-/** For each basket of one key, the sum of each item's rows. A key has several baskets only with windows of time. */
-function* sumsByBasket(rows: Group<PricedRow>): Generator<Map<number, number>> {
-  let sums = new Map<number, number>();
-  let closes = -Infinity;
-  for (const [item, value, time = 0, width = Infinity] of [...rows].sort((a, b) => (a[2] ?? 0) - (b[2] ?? 0))) {
-    if (time >= closes) {
-      yield sums;
-      [sums, closes] = [new Map<number, number>(), time + width];
-    }
-    if (item >= 0) sums.set(item, (sums.get(item) ?? 0) + Math.round(UNIT * value));
+class Valuer {
+  readonly sums: Float64Array;
+  fault: string | undefined;
+  /** The bundles' items are numbered, and each bundle is listed under its first. */
+  readonly #ids = new Map<string, number>();
+  readonly #sets: number[][];
+  readonly #byFirstItem: number[][];
+  /** By number in the current dictionary, the item's id, or -1. */
+  #idOf: number[] = [];
+  /** By id, the last basket that held it, and its value there. */
+  readonly #heldBy: Float64Array;
+  readonly #values: Float64Array;
+  #basket = 0;
+
+  constructor(bundles: readonly Row[]) {
+    const ids = this.#ids;
+    this.#sets = bundles.map(({ items }) => items.map((item) => ids.get(item) ?? ids.set(item, ids.size).size - 1));
+    this.#byFirstItem = Array.from(ids, (): number[] => []);
+    this.#sets.forEach(([first], place) => this.#byFirstItem[first].push(place));
+    [this.sums, this.#heldBy, this.#values] = [bundles.length, ids.size, ids.size].map(
+      (length) => new Float64Array(length),
+    );
   }
-  yield sums;
+
+  add(block: BasketBlock | NamedBaskets): void {
+    const idOf = (item: string): number => this.#ids.get(item) ?? -1;
+    if ('counts' in block) this.#idOf = [];
+    else if ('entries' in block) for (const item of namesIn(block)) this.#idOf.push(idOf(item));
+    else if ('bytes' in block || !block.values) this.sums.fill(NaN);
+    else {
+      if ('names' in block) this.#idOf = block.names.map(idOf);
+      this.fault ??= block.fault;
+      this.#addBaskets(block.records, block.values);
+    }
+  }
+
+  #addBaskets(records: ArrayLike<number>, values: ArrayLike<number>): void {
+    const [idOf, heldBy, held] = [this.#idOf, this.#heldBy, [] as number[]];
+    for (let at = 0, valued = 0; at < records.length;) {
+      const [basket, end] = [++this.#basket, at + FIELDS + records[at + LENGTH]];
+      let count = 0;
+      for (at += FIELDS; at < end; at++, valued++) {
+        const id = idOf[records[at]];
+        if (id < 0) continue;
+        heldBy[id] = basket;
+        this.#values[id] = values[valued];
+        held[count++] = id;
+      }
+      for (let index = 0; count > 1 && index < count; index++) {
+        for (const place of this.#byFirstItem[held[index]]) {
+          const set = this.#sets[place];
+          let found = 1;
+          while (found < set.length && heldBy[set[found]] === basket) found++;
+          if (found === set.length) for (const id of set) this.sums[place] += this.#values[id];
+        }
+      }
+    }
+  }
 }

@@ -31,7 +31,7 @@ const ALL_BASKETS = '';
 
 /** The items that reach the threshold, or the first `topItems` of them, after a record of the number of baskets. */
 export function keepFrequent(
-  survey: Broadcast<Omit<Survey, 'filter'>>,
+  survey: Broadcast<Survey>,
   topItems: number | undefined,
   { isAside }: Aside,
 ): Operator<ItemCount, ItemCount> {
@@ -50,7 +50,9 @@ export function keepFrequent(
     { name: 'frequent items', broadcasts: [survey], holds: false },
   );
   return operator((counts) => {
-    const frequent = counts.apply(filter(([, count], { minCount }) => count >= minCount, { broadcast: survey }));
+    const frequent = counts.apply(
+      filter(([, count], { minCount }) => count >= minCount, { broadcast: survey, name: 'frequent items' }),
+    );
     return (topItems === undefined ? frequent : frequent.apply(firstBy(topItems, byCount))).apply(withTotal);
   });
 }

@@ -1,7 +1,8 @@
 /** Divides baskets into those to train on and those to test with. */
-import { itemsOf, type Basket } from '../../baskets/basket.js';
-import { inItemOrder } from '../../mining/vocabulary.js';
+import type { Basket } from '../../baskets/basket.js';
+import type { BasketRow } from '../../baskets/text/basket-rows.js';
 import {
+  BasketflowError,
   broadcast,
   flatMap,
   map,
@@ -32,18 +33,18 @@ type Numbered = Pair<Pair<string[], number>, number>;
 
 /** At random, a basket's side depends only on the seed and on its place in the input. By time, the latest are held out. */
 export function holdOut(
-  baskets: Dataset<Basket>,
+  baskets: Dataset<BasketRow>,
   { by, testShare, seed }: Split,
 ): { training: Dataset<Basket>; tests: Dataset<Test> } {
   const name = 'split';
   const numbered: Dataset<Numbered> = baskets
-    .apply(map((basket) => [itemsOf(basket), by === 'time' ? timeOf(basket) : 0], { name }))
+    .apply(map((basket) => [basket.items, by === 'time' ? timeOf(basket) : 0], { name }))
     .apply(zipWithIndex());
   const options = { name, broadcast: by === 'time' ? firstHeldOutTime(numbered, testShare) : undefined };
   const isHeldOut = ([[, time], place]: Numbered, cut: number): boolean =>
     by === 'time' ? time >= cut : randomAt(2 * place, seed) < testShare;
   function hideOne(record: Numbered, cut: number): Test[] {
-    const items = isHeldOut(record, cut) ? inItemOrder([...new Set(record[0][0])], (item) => item) : [];
+    const items = isHeldOut(record, cut) ? [...record[0][0]] : [];
     if (items.length < 2) return [];
     const [id] = items.splice(Math.floor(randomAt(2 * record[1] + 1, seed) * items.length), 1);
     return [{ id, items }];
@@ -54,13 +55,15 @@ export function holdOut(
   };
 }
 
-/** The reader ends the id of a basket with the time of its first row. */
-function timeOf(basket: Basket): number {
-  const id = 'id' in basket ? String(basket.id) : '';
-  const time = /\dZ$/.test(id) ? Date.parse(id.slice(id.lastIndexOf(' ') + 1)) : NaN;
-  if (Number.isNaN(time))
-    throw new UsageError("`split: 'time'` needs a table with a row for each item, and `timeColumn`.");
-  return time;
+/** A program that has changed the windows of `baskets` passes their times on only in their ids. */
+function timeOf({
+  id = '',
+  time = /\dZ$/.test(id) ? new Date(id.slice(id.lastIndexOf(' ') + 1)) : undefined,
+}: BasketRow): number {
+  if (time === null)
+    throw new BasketflowError(`the basket ${JSON.stringify(id)} has no time. Repair it, or use \`split: 'random'\`.`);
+  if (time === undefined || Number.isNaN(time.getTime())) throw new UsageError("`split: 'time'` needs `timeColumn`.");
+  return time.getTime();
 }
 
 /** Baskets of one time stay on one side. */

@@ -1,7 +1,7 @@
 /** Recommending: index the rules in shards, share the users out by cost, and match each against every shard. */
 import type { LabelledText } from '../../baskets/text/labelled-text.js';
 import { countRecords, type Packed } from '../../mining/packed.js';
-import { Recommender, type Answer, type Query } from '../../mining/rules/recommender.js';
+import { RuleRanker, type Answer, type Query } from '../../mining/rules/rule-ranker.js';
 import { indexRules, type RuleIndex } from '../../mining/rules/rule-index.js';
 import { confidenceOf } from '../../mining/rules/rule-record.js';
 import { idsByRank, ranksOf, type Vocabulary } from '../../mining/vocabulary.js';
@@ -60,15 +60,15 @@ export function matchUsers(
   const match = mapPartitions<Pair<Users, number>, Match>(
     async function* (batches, context) {
       const words = await context.get(vocabulary);
-      const recommender = new Recommender(words);
-      const wanted = recommender.byId(query);
+      const ranker = new RuleRanker(words);
+      const wanted = ranker.byId(query);
       const held = live ? await context.get(shards) : undefined;
       const hitBytes = Math.min(query.top, words.names.length) * HIT_BYTES;
       let waiting: Pair<Users, number>[] = [];
       let bytes = 0;
       function* flush(): Generator<Match> {
         const blocks = waiting.map(([users]) => users.baskets);
-        const answers = recommender.answerAll(held ?? recordsIn(context.scan(shards)), blocks, wanted);
+        const answers = ranker.answerAll(held ?? recordsIn(context.scan(shards)), blocks, wanted);
         for (const numbered of waiting)
           for (const user of namesOf(numbered)) yield { user, ...(answers.next().value as Answer) };
         [waiting, bytes] = [[], 0];

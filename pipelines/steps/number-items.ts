@@ -6,33 +6,41 @@
  * once. That pass sketches all of it on the way, which proves that no frequent item was ruled out. If one may have been, the
  * text is numbered again.
  */
-import { NumberedEncoder, type MinerInput } from '../../baskets/group/numbered-baskets.js';
+import {
+  NumberedEncoder,
+  type BasketBlock,
+  type MinerInput,
+  type NamedBaskets,
+} from '../../baskets/group/numbered-baskets.js';
 import { BasketEncoder } from '../../baskets/text/basket-encoder.js';
 import type { Encoded } from '../../baskets/text/encoder.js';
 import { countersFor, filterOf, mergeSketches, passesAllOf, Sketcher } from '../../baskets/text/sketch.js';
 import type { ItemFilter, Sketch } from '../../baskets/text/tokeniser.js';
+import { FIELDS, LENGTH } from '../../mining/packed.js';
 import { leastCount, MOST_BASKETS } from '../../mining/vocabulary.js';
 import {
   adapt,
   BasketflowError,
   broadcast,
   flatMap,
+  keyBy,
   map,
   mapPartitions,
-  operator,
+  named,
   persist,
   reduceByKey,
   sizeOf,
+  values,
   type Broadcast,
   type Dataset,
   type Operator,
 } from '../../operators/index.js';
 import { DEFAULT_SUPPORT, type MiningOptions } from '../options.js';
+import { total } from './total.js';
 
 export interface Survey {
   readonly baskets: number;
   readonly minCount: number;
-  readonly filter: ItemFilter;
 }
 
 export interface Numbered {
@@ -67,7 +75,33 @@ export function thresholdOf({ minSupport, minCount }: MiningOptions, baskets: nu
   return Math.max(minCount ?? 1, leastCount(minSupport ?? (minCount ? 0 : DEFAULT_SUPPORT), baskets));
 }
 
-export function encode(text: Dataset<MinerInput>, options: MiningOptions): Numbered {
+export function encode(input: MinerInput, options: MiningOptions): Numbered {
+  return 'named' in input ? asEncoded(input.named, options) : sketchAndNumber(input.blocks, options);
+}
+
+/** The blocks of a segment are numbers already, and each is a dictionary. */
+function asEncoded(blocks: Dataset<NamedBaskets>, options: MiningOptions): Numbered {
+  const baskets = total(blocks.apply(map((block) => block.baskets, { name })));
+  const encoded = blocks.apply(
+    flatMap(
+      ({ names, records }): Encoded[] => [{ names, records, firstNumber: 0 }, itemCounts(records, names.length)],
+      { name },
+    ),
+  );
+  const survey = baskets.map((all) => ({ baskets: all, minCount: thresholdOf(options, all) }));
+  return { encoded, dictionaries: encoded, survey };
+}
+
+function itemCounts(records: NamedBaskets['records'], items: number): Int32Array {
+  const counts = new Int32Array(items);
+  for (let at = 0; at < records.length;) {
+    const end = at + FIELDS + records[at + LENGTH];
+    for (at += FIELDS; at < end; at++) counts[records[at]]++;
+  }
+  return counts;
+}
+
+function sketchAndNumber(text: Dataset<BasketBlock>, options: MiningOptions): Numbered {
   const samples = text.apply(sketchHeads(sizeOf(text), options)).apply(merged(mergeSamples));
   const sample = broadcast(samples).map(([only]) => only);
   const guessed = text.apply(numberItems(sample.map(guessFilter), true)).apply(persist({ until: 'job' }));
@@ -95,7 +129,7 @@ export function encode(text: Dataset<MinerInput>, options: MiningOptions): Numbe
   return { encoded: unlessGuessed(guessed), dictionaries: unlessGuessed(summaries), survey };
 }
 
-function sketchHeads(size: Broadcast<number>, options: MiningOptions): Operator<MinerInput, Sample> {
+function sketchHeads(size: Broadcast<number>, options: MiningOptions): Operator<BasketBlock, Sample> {
   const { minCount = 0, minSupport = minCount ? 0 : DEFAULT_SUPPORT } = options;
   return mapPartitions(
     async function* (batches, context) {
@@ -123,11 +157,11 @@ function mergeSamples(a: Sample, b: Sample): Sample {
 }
 
 function merged<T>(merge: (first: T, second: T) => T): Operator<T, T> {
-  return operator((records) =>
+  return named('sketch items', (records) =>
     records
-      .apply(map((record) => [0, record] as const, { name: 'sketch items' }))
+      .apply(keyBy(() => 0))
       .apply(reduceByKey(merge, { partitions: 1 }))
-      .apply(map(([, record]) => record, { name: 'reduceByKey' })),
+      .apply(values()),
   );
 }
 
@@ -135,7 +169,7 @@ function guessFilter(sample: Sample): ItemFilter {
   return filterOf(sample, (1 - DRIFT) * (sample.expected - DEVIATIONS * Math.sqrt(sample.expected)));
 }
 
-function surveyOf(sketch: FullSketch, options: MiningOptions): Survey & { isNumbered: boolean } {
+function surveyOf(sketch: FullSketch, options: MiningOptions): Survey & { filter: ItemFilter; isNumbered: boolean } {
   const { baskets, passed } = sketch;
   if (baskets > MOST_BASKETS) {
     throw new BasketflowError(
@@ -148,8 +182,8 @@ function surveyOf(sketch: FullSketch, options: MiningOptions): Survey & { isNumb
 }
 
 /** With `sketches`, each partition ends with the sketch of all its items. */
-function numberItems(filter: Broadcast<ItemFilter>, sketches: boolean): Operator<MinerInput, Encoded | FullSketch> {
-  return mapPartitions<MinerInput, Encoded | FullSketch>(
+function numberItems(filter: Broadcast<ItemFilter>, sketches: boolean): Operator<BasketBlock, Encoded | FullSketch> {
+  return mapPartitions<BasketBlock, Encoded | FullSketch>(
     async function* (batches, context) {
       const passed = await context.get(filter);
       const sketcher = sketches ? new Sketcher(32 * passed.length) : undefined;

@@ -26,7 +26,7 @@ const FLOOD_SETS = 200_000;
 const ENOUGH_SETS = 2000;
 
 /** One record. `commonest` is searched for a support. */
-export function shownRules(text: Dataset<MinerInput>, commonest: Corpus, options: RuleOptions): Dataset<ShownRules> {
+export function shownRules(text: MinerInput, commonest: Corpus, options: RuleOptions): Dataset<ShownRules> {
   const { minSupport, minCount, minLength = 2, maxLength = UNLIMITED } = options;
   checkRuleOptions(options);
   if ((minSupport ?? minCount) !== undefined) return rulesAt(text, options);
@@ -60,7 +60,7 @@ export function shownRules(text: Dataset<MinerInput>, commonest: Corpus, options
         : own.apply(adapt(topCounts(ENOUGH_SETS, 0), (same, ends) => lowered(same, ends, found.minCount), name));
     return usual.apply(adapt(broadcast(usual), decide, name));
   }
-  return text.apply(
+  return commonest.baskets.apply(
     adapt(
       topCounts(FLOOD_SETS, DEFAULT_SUPPORT),
       (_, ends) => (ends ? rulesAt(text, { ...options, ...belowTop(ends) }) : loweredIfEmpty()),
@@ -69,7 +69,7 @@ export function shownRules(text: Dataset<MinerInput>, commonest: Corpus, options
   );
 }
 
-function rulesAt(text: Dataset<MinerInput>, options: RuleOptions & Aside): Dataset<ShownRules> {
+function rulesAt(text: MinerInput, options: RuleOptions & Aside): Dataset<ShownRules> {
   const { vocabulary, chosen } = chooseRules(text, options);
   const all = chosen.apply(persist({ until: 'job' }));
   const best = arrangeRules(all, vocabulary, { ...options, merge: false }) as Dataset<Rule>;

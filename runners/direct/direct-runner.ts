@@ -1,12 +1,12 @@
 import { LARGE_STAGE_BYTES, type Runner, type Slot } from '../job/runner.js';
-import { runOnDisk } from '../task/disk-task.js';
-import type { Executor } from '../task/run-task.js';
+import type { Executor } from '../task/executor.js';
+import { runTask } from '../task/run-task.js';
 
 /** The calling process as a slot. */
 export function driverSlot(executor: Executor): Slot {
   return {
     run: (attempt) =>
-      runOnDisk(attempt.task, executor, attempt.prefix, {
+      runTask(attempt.task, executor, attempt.prefix, {
         signal: attempt.signal,
         deliver: (batch) => attempt.deliver({ batch, records: batch.length }),
         onRead: (bytes) => attempt.onRead(bytes),

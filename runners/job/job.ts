@@ -3,13 +3,13 @@ import { setMaxListeners } from 'node:events';
 import type { Delivery, JobStats, Progress, RunOptions, StageStats } from '../../operators/core/engine.js';
 import { BasketflowError } from '../../operators/core/errors.js';
 import { PRIVATE_COUNTER } from '../../operators/core/graph.js';
+import { checkNames, takeNameWarnings } from '../../operators/core/option-names.js';
 import { Scratch } from '../../operators/io/scratch.js';
 import { keep } from '../plan/kept-runs.js';
 import { Planner, type Scheduler, type Stage } from '../plan/planner.js';
-import { bytesOf, type Run } from '../shuffle/block-file.js';
-import type { TaskResult } from '../task/disk-task.js';
-import type { Executor } from '../task/run-task.js';
-import type { BroadcastInputs } from '../task/task.js';
+import { batchesOfRun, bytesOf, type Run } from '../shuffle/block-file.js';
+import type { Executor } from '../task/executor.js';
+import type { BroadcastInputs, TaskResult } from '../task/task.js';
 
 const PROGRESS_MILLISECONDS = 100;
 /** The share of a stage's bytes that tasks count. */
@@ -59,17 +59,20 @@ export abstract class Job implements Scheduler {
   /** Whether stored runs are files of this machine, which can outlive the job. */
   protected abstract readonly canKeep: boolean;
 
+  readonly read = batchesOfRun;
+
   get signal(): AbortSignal {
     return this.#cancel.signal;
   }
 
   async *results(): AsyncGenerator<Delivery> {
-    const { signal, onProgress, onStats } = this.options;
+    const { signal, onProgress, onStats } = checkNames(this.options);
     signal?.throwIfAborted();
     signal?.addEventListener('abort', () => this.fail(signal.reason), { signal: this.signal });
     const ticker = onProgress && setInterval(() => onProgress(this.#progressNow()), PROGRESS_MILLISECONDS).unref();
     let [failed, isComplete] = [false, false];
     try {
+      for (const text of takeNameWarnings()) this.notice(text, true);
       for (const [root, node] of this.executor.graph.roots.entries()) {
         for await (const { partition, batch } of this.deliver(await this.#planner.resultStage(node), root)) {
           this.progress.rows += batch.length;

@@ -2,8 +2,7 @@
 import type { Batch } from '../../operators/core/context.js';
 import { BasketflowError } from '../../operators/core/errors.js';
 import type { Run } from '../shuffle/block-file.js';
-import type { TaskResult } from '../task/disk-task.js';
-import type { BroadcastInputs, Task } from '../task/task.js';
+import type { BroadcastInputs, Task, TaskResult } from '../task/task.js';
 
 /** A batch of the result: in memory from a task of the driver, on disk from a worker. */
 export type ResultBatch = { readonly records: number } & (

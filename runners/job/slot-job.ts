@@ -3,9 +3,8 @@ import type { Delivery, RunOptions, StageStats } from '../../operators/core/engi
 import { BasketflowError } from '../../operators/core/errors.js';
 import { bytesIn, type Stage } from '../plan/planner.js';
 import { RunLost, type Run } from '../shuffle/block-file.js';
-import type { TaskResult } from '../task/disk-task.js';
-import type { Executor } from '../task/run-task.js';
-import type { BroadcastInputs } from '../task/task.js';
+import type { Executor } from '../task/executor.js';
+import type { BroadcastInputs, TaskResult } from '../task/task.js';
 import { Job } from './job.js';
 import { ResultQueue } from './result-queue.js';
 import { WorkerLost, type Runner, type Slot } from './runner.js';

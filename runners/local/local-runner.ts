@@ -1,11 +1,11 @@
 import type { Recipe } from '../../operators/core/pipeline.js';
 import { LARGE_STAGE_BYTES, type Runner, type Slot, type StageNeeds } from '../job/runner.js';
 import type { Budget } from '../plan/budget.js';
+import type { Executor } from '../task/executor.js';
 import { isUsers } from '../task/own-code.js';
 import { setupFor } from '../task/rebuild.js';
-import type { Executor } from '../task/run-task.js';
 import type { WorkerSetup } from './protocol.js';
-import type { WorkerSlot } from './worker-slot.js';
+import { WorkerSlot } from './worker-slot.js';
 
 /** A stage that is not large gets help if it reads more than this, or looks set to outlast a worker's start and warm-up. */
 const MEDIUM_STAGE_BYTES = 2 ** 20;

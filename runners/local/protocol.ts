@@ -4,8 +4,7 @@ import type { Recipe } from '../../operators/core/pipeline.js';
 import type { Captures } from '../closures/captures.js';
 import type { Expansion, ResultBatch } from '../job/runner.js';
 import type { PackedError } from '../task/blame.js';
-import type { TaskResult } from '../task/disk-task.js';
-import type { Task } from '../task/task.js';
+import type { Task, TaskResult } from '../task/task.js';
 
 export interface WorkerSetup {
   readonly recipe: Recipe;

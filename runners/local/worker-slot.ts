@@ -7,7 +7,7 @@ import { BasketflowError, megabytes } from '../../operators/core/errors.js';
 import { WorkerLost, type Attempt, type Slot } from '../job/runner.js';
 import { heapFlags } from '../plan/budget.js';
 import { unpackError } from '../task/blame.js';
-import type { TaskResult } from '../task/disk-task.js';
+import type { TaskResult } from '../task/task.js';
 import type { FromWorker, ToWorker, WorkerSetup } from './protocol.js';
 
 const WORKER_MODULE = fileURLToPath(new URL('./worker.js', import.meta.url));

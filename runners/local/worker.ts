@@ -5,9 +5,9 @@ import { BasketflowError } from '../../operators/core/errors.js';
 import { BlockFile } from '../shuffle/block-file.js';
 import { encodeBlock } from '../shuffle/block.js';
 import { escaped, packError } from '../task/blame.js';
-import { runOnDisk } from '../task/disk-task.js';
+import type { Executor } from '../task/executor.js';
 import { CapturesDiffer, catchUp, prepare, workerEngine } from '../task/rebuild.js';
-import type { Executor } from '../task/run-task.js';
+import { runTask } from '../task/run-task.js';
 import { GRACE_MILLISECONDS } from '../task/stall-watch.js';
 import type { FromWorker, ToWorker } from './protocol.js';
 
@@ -56,7 +56,7 @@ async function run({ task, expansions, prefix }: ToWorker & { type: 'task' }): P
     const executor = await prepared;
     catchUp(executor, expansions);
     executor.pacer.tidy();
-    const result = await runOnDisk(task, executor, () => prefix, {
+    const result = await runTask(task, executor, () => prefix, {
       signal: new AbortController().signal,
       deliver: (batch) => results.deliver(batch),
       onRead: (bytes) => void send({ type: 'read', bytes }),

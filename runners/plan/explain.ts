@@ -21,7 +21,10 @@ export function explain({ roots }: Work): string {
     }
     if (node.kind === 'union') steps.push(`union(${node.inputs.map(describe).join('; ')})`);
     else steps.push(node.kind === 'source' ? node.name : `stage ${stages.get(node)}`);
-    return steps.reverse().join(' > ');
+    // The steps of one operator, or of one named part of a miner, are shown as one.
+    const isLastOfName = (step: string, index: number, all: string[]): boolean =>
+      step !== all[index + 1] && !all[index + 1]?.startsWith(`${step} [`) && !all[index - 1]?.startsWith(`${step} [`);
+    return steps.reverse().filter(isLastOfName).join(' > ');
   }
   const broadcastsOf = ({ broadcasts }: GraphNode): string =>
     [...new Set(broadcasts.map(({ from, node }) => `${from === 'size' ? 'the size of ' : ''}${describe(node)}`))].join(

@@ -53,9 +53,15 @@ export class GraphIndex {
     }
   }
 
+  /** Goes back to the graph as it was built, for a job that is run again on other records. */
+  forgetExpansions(): void {
+    for (const node of this.nodes.splice(this.firstNodes.length)) this.#ids.delete(node);
+    this.expansions.clear();
+  }
+
   /** A line for each node from `first` on. Equal graphs give equal lines. */
-  fingerprint(first: number): string[] {
-    return this.nodes.slice(first).map((node) => {
+  fingerprint(first: number, end?: number): string[] {
+    return this.nodes.slice(first, end).map((node) => {
       const partitions =
         node.kind === 'shuffle' && typeof node.partitions === 'number' ? ` into ${node.partitions}` : '';
       const inputs = dependenciesOf(node).map((input) => this.idOf(input) + 1);

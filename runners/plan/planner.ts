@@ -3,12 +3,12 @@
  * source or at stored runs and ends at a shuffle, a `persist` or the caller. Planning a stage first runs the stages that
  * it reads, each at most once, so a later stage is sized from the real output of the earlier ones.
  */
-import { workersFor, type Resources } from '../../operators/core/context.js';
+import { workersFor, type Batch, type Resources } from '../../operators/core/context.js';
 import { BasketflowError } from '../../operators/core/errors.js';
 import type {
-  Conclusion,
   AdaptNode,
   BroadcastSpec,
+  Conclusion,
   GraphNode,
   PlainNode,
   ShuffleNode,
@@ -18,10 +18,10 @@ import type {
 } from '../../operators/core/graph.js';
 import { weigh } from '../../operators/core/weigh.js';
 import type { Expansion } from '../job/runner.js';
-import { bytesOf, readRun, type Run } from '../shuffle/block-file.js';
+import { bytesOf, type Run } from '../shuffle/block-file.js';
 import { blame } from '../task/blame.js';
 import { broadcastKey } from '../task/broadcast-cache.js';
-import type { Executor } from '../task/run-task.js';
+import type { Executor } from '../task/executor.js';
 import type { BroadcastInputs, Placed, Task } from '../task/task.js';
 import { keptRuns } from './kept-runs.js';
 
@@ -55,6 +55,8 @@ export interface Stage {
 export interface Scheduler {
   readonly signal: AbortSignal;
   notice(text: string): void;
+  /** The records of a run that `withBroadcasts` has given. */
+  read(run: Run): Iterable<Batch>;
   /** Runs a stage. The result holds each task's runs, and stays current when a task is run again. */
   store(stage: Stage): Promise<readonly (readonly Run[])[]>;
   /** Runs an action in the driver, with broadcasts whose runs it can read there. */
@@ -75,10 +77,13 @@ export class Planner {
   readonly #consumed = new Set<Piece['input']>();
   readonly #resources: Resources;
 
+  /** `given` has the records of the nodes that are not this job's to compute. */
   constructor(
     private readonly executor: Executor,
     private readonly scheduler: Scheduler,
+    private readonly given: ReadonlyMap<GraphNode, Run> = new Map(),
   ) {
+    for (const [node, run] of given) this.#partitions.set(node, this.#storedPieces(node, [[run]]));
     this.#resources = executor.resources;
     this.#forks = new Set(executor.graph.forks);
   }
@@ -103,7 +108,7 @@ export class Planner {
       head = head.kind === 'adapt' ? await this.#expand(head) : head.inputs[0];
     }
     let pieces: Piece[] = [];
-    if (head.kind === 'union') {
+    if (head.kind === 'union' && !this.given.has(head)) {
       for (const input of head.inputs) pieces = pieces.concat(await this.#pieces(input, toStore));
     } else {
       if (!this.#partitions.has(head)) {
@@ -137,9 +142,9 @@ export class Planner {
 
   /** Whether a node's records come straight from one stream. It reads none of them. */
   async #isLive(node: GraphNode): Promise<boolean> {
-    while (node.kind === 'transform' || node.kind === 'adapt')
+    while ((node.kind === 'transform' || node.kind === 'adapt') && !this.given.has(node))
       node = node.kind === 'adapt' ? await this.#expand(node) : node.inputs[0];
-    const splits = node.kind === 'source' ? await this.#splitsOf(node) : [];
+    const splits = node.kind === 'source' && !this.given.has(node) ? await this.#splitsOf(node) : [];
     return splits.length === 1 && splits[0].stream !== undefined;
   }
 
@@ -235,15 +240,19 @@ export class Planner {
     const value = await this.#valueOf(node, node.broadcasts[0], broadcasts);
     const firstNewNode = graph.nodes.length;
     const expansion = graph.expand(node, value, this.#resources);
-    const fingerprint = graph.fingerprint(firstNewNode);
-    this.#expansions.push(() => ({ node: graph.idOf(node), broadcasts: broadcasts(), firstNewNode, fingerprint }));
+    const end = graph.nodes.length;
+    let fingerprint: string[] | undefined;
+    this.#expansions.push(() => {
+      fingerprint ??= graph.fingerprint(firstNewNode, end);
+      return { node: graph.idOf(node), broadcasts: broadcasts(), firstNewNode, fingerprint };
+    });
     return expansion;
   }
 
   #valueOf(node: GraphNode, broadcast: BroadcastSpec, broadcasts: () => BroadcastInputs): Promise<unknown> {
     return this.scheduler.withBroadcasts(broadcasts, (inputs) => {
       try {
-        return this.executor.cache.get(broadcast, inputs, { read: readRun });
+        return this.executor.cache.get(broadcast, inputs, this.scheduler);
       } catch (error) {
         throw blame(error, node);
       }
@@ -253,6 +262,7 @@ export class Planner {
   async #broadcasts(broadcasts: readonly BroadcastSpec[]): Promise<() => BroadcastInputs> {
     const lookUps: (() => [string, BroadcastInputs[string]])[] = [];
     for (const broadcast of broadcasts) {
+      if (this.executor.cache.outer?.has(broadcast)) continue;
       const key = broadcastKey(broadcast, this.executor.graph);
       if (broadcast.from === 'liveness') {
         const isLive = await this.#isLive(broadcast.node);
@@ -286,9 +296,9 @@ export class Planner {
       isLive: pieces[0]?.isStream && used.some((node) => node.kind === 'transform' && node.isLive),
       expansions: () => expansions.map((expansion) => expansion()),
       task(index) {
-        const { head, input, steps, broadcasts } = pieces[index];
+        const { head, input, isStream, steps, broadcasts } = pieces[index];
         const all = Object.assign({}, ...broadcasts.map((lookUp) => lookUp())) as BroadcastInputs;
-        return { head, input: input(), steps, broadcasts: all, output: output(index) };
+        return { head, input: input(), readsStream: isStream, steps, broadcasts: all, output: output(index) };
       },
     };
   }

@@ -1,10 +1,11 @@
 /** Blocks on disk. A file is open only during one call, so a merge of any width holds one descriptor. */
 import fs from 'node:fs';
+import type { Batch } from '../../operators/core/context.js';
 import { BasketflowError, codeOf, fileError } from '../../operators/core/errors.js';
 import { checksumOf } from '../../operators/io/checksum.js';
 import { readAt } from '../../operators/io/storage.js';
 import { writeAll } from '../../operators/io/temporary.js';
-import { HEADER_BYTES, headerOf, parseHeader, type Block } from './block.js';
+import { decodeBlock, HEADER_BYTES, headerOf, parseHeader, type Block } from './block.js';
 
 /** Consecutive blocks of one partition. In a sorted shuffle, a run's records are in order. */
 export interface Run {
@@ -96,4 +97,12 @@ export function* readRun(run: Run): Generator<Block> {
 
 export function bytesOf(runs: readonly Run[]): number {
   return runs.reduce((sum, run) => sum + run.length, 0);
+}
+
+/** The records of a run. `advance` is given the size of each block. */
+export function* batchesOfRun(run: Run, advance?: (bytes: number) => void): Generator<Batch> {
+  for (const block of readRun(run)) {
+    advance?.(block.payload.length);
+    yield decodeBlock(block);
+  }
 }

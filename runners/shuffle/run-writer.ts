@@ -10,7 +10,6 @@
 import type { Batch } from '../../operators/core/context.js';
 import type { Route, ShuffleNode } from '../../operators/core/graph.js';
 import { weigh } from '../../operators/core/weigh.js';
-import { encodeBlock, type Block } from './block.js';
 import { sortRecords } from './sort-records.js';
 
 /** The memory that the records of one block take once decoded. A merge holds one block of each run. */
@@ -21,6 +20,9 @@ const RECORD_OVERHEAD = 40;
 const SORT_SHARE = 0.7;
 /** Records wider than this may bunch, as a sort by size makes them, so that blocks of equal lengths would differ widely. */
 const WIDE_BYTES = 4096;
+
+/** Stores a run, with each batch as a block. `bytes` is what its records take in memory. */
+export type WriteRun = (partition: number, batches: Iterable<Batch>, bytes: number, tuples?: boolean) => void;
 
 export class RunWriter {
   readonly #buffers: unknown[][];
@@ -36,7 +38,7 @@ export class RunWriter {
     private readonly route: Route,
     private readonly shuffle: Partial<Pick<ShuffleNode, 'order' | 'tuples'>>,
     memory: number,
-    private readonly writeRun: (partition: number, blocks: Iterable<Block>) => void,
+    private readonly writeRun: WriteRun,
   ) {
     this.#buffers = Array.from({ length: partitions }, () => []);
     this.#bufferBytes = new Float64Array(partitions);
@@ -63,15 +65,11 @@ export class RunWriter {
       const sorted = order ? sortRecords(records, order) : records;
       this.#buffers[partition] = [];
       const groups = this.#widest > WIDE_BYTES ? byWeight(sorted) : evenly(sorted, this.#bufferBytes[partition]);
-      this.writeRun(partition, blocksOf(partition, groups, tuples));
+      this.writeRun(partition, groups, this.#bufferBytes[partition], tuples);
     });
     this.#bufferBytes.fill(0);
     this.#bytes = this.#widest = 0;
   }
-}
-
-function* blocksOf(partition: number, groups: Iterable<Batch>, tuples?: boolean): Generator<Block> {
-  for (const records of groups) yield encodeBlock(partition, records, tuples);
 }
 
 function* evenly(records: Batch, bytes: number): Generator<Batch> {

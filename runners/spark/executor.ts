@@ -3,13 +3,14 @@ import fs from 'node:fs';
 import { SourceMap, type SourceMapPayload, type SourceMapping } from 'node:module';
 import path from 'node:path';
 import { installEngine } from '../../operators/core/engine.js';
-import type { Output, TextBlock } from '../../operators/io/output.js';
+import type { Destination, Output } from '../../operators/io/output.js';
 import { copies, mount } from '../../operators/io/storage.js';
+import type { TextBlock, TextRules } from '../../operators/io/text-writer.js';
 import { bytesOf, type Run } from '../shuffle/block-file.js';
 import { escaped, mapOrigins, packError } from '../task/blame.js';
-import { runOnDisk } from '../task/disk-task.js';
 import { bundled } from '../task/import-module.js';
 import { catchUp, prepare, workerEngine, type Prepared } from '../task/rebuild.js';
+import { runTask } from '../task/run-task.js';
 import { withBlockCache } from './block-cache.js';
 import { fromText, landed, toText, type Assignment, type Completion, type Report, type TaskSpec } from './protocol.js';
 import { Requests } from './requests.js';
@@ -74,9 +75,10 @@ async function complete(
     expansions.map((expansion) => ({ ...expansion, broadcasts: landed(expansion.broadcasts, broadcasts) })),
   );
   const notices: Report['notices'][number][] = [];
-  const textFile =
-    text && new TextFile(path.join(folder, 'text'), (executor.plan as Output).targets[text.root], text.opening);
-  const result = await runOnDisk(
+  // Only the destinations of `writeBlocks` have drafts, and they carry their rules.
+  const rules = text && ((executor.plan as Output).targets[text.root].destination as Destination<unknown> & TextRules);
+  const textFile = rules && new TextFile(path.join(folder, 'text'), rules, text.opening);
+  const result = await runTask(
     { ...task, input: task.input ?? { runs: input }, broadcasts: landed(task.broadcasts, broadcasts) },
     executor,
     () => path.join(folder, 'own'),

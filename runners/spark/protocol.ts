@@ -1,11 +1,10 @@
 /** What the Node driver and a Node task on an executor say to each other. The bridge looks only at the JSON around it. */
 import v8 from 'node:v8';
-import type { TextBlock } from '../../operators/io/output.js';
+import type { TextBlock } from '../../operators/io/text-writer.js';
 import type { Expansion } from '../job/runner.js';
 import type { WorkerSetup } from '../local/protocol.js';
 import type { Run } from '../shuffle/block-file.js';
-import type { TaskResult } from '../task/disk-task.js';
-import type { BroadcastInputs, Task } from '../task/task.js';
+import type { BroadcastInputs, Task, TaskResult } from '../task/task.js';
 
 export interface TaskSpec {
   readonly setup: WorkerSetup;

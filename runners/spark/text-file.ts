@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { attempt } from '../../operators/core/errors.js';
-import { haveSameFields, type Target, type TextBlock } from '../../operators/io/output.js';
+import { haveSameFields, type TextBlock, type TextRules } from '../../operators/io/text-writer.js';
 import type { Run } from '../shuffle/block-file.js';
 import type { Opening, TextReport } from './protocol.js';
 
@@ -13,7 +13,7 @@ export class TextFile {
   /** With an `opening`, every block is given its fields. */
   constructor(
     private readonly file: string,
-    private readonly target: Target,
+    private readonly rules: TextRules,
     private readonly opening: Opening | undefined,
   ) {}
 
@@ -29,8 +29,7 @@ export class TextFile {
     for (const block of blocks) {
       const [last, wanted = block] = [this.#openings.at(-1), this.opening];
       if (!last || !haveSameFields(block, last)) this.#openings.push({ header: block.header, fields: block.fields });
-      const bytes =
-        (!haveSameFields(block, wanted) && (await this.target.conform?.(block, wanted.fields))) || block.bytes;
+      const bytes = haveSameFields(block, wanted) ? block.bytes : await this.rules.conform(block, wanted.fields);
       attempt(`write the scratch file ${this.file}`, () => fs.appendFileSync(this.file, bytes));
       this.#rows += block.rows;
       this.#length += bytes.length;

@@ -5,7 +5,6 @@ import type { BroadcastSpec } from '../../operators/core/graph.js';
 import { estimate, travels, weigh } from '../../operators/core/weigh.js';
 import type { GraphIndex } from '../plan/graph-index.js';
 import type { Run } from '../shuffle/block-file.js';
-import { decodeBlock } from '../shuffle/block.js';
 import type { BroadcastInputs, TaskHost } from './task.js';
 
 export function broadcastKey(broadcast: BroadcastSpec, graph: GraphIndex): string {
@@ -13,7 +12,14 @@ export function broadcastKey(broadcast: BroadcastSpec, graph: GraphIndex): strin
 }
 
 export function* batchesIn(runs: readonly Run[], host: Pick<TaskHost, 'read'>): Generator<Batch> {
-  for (const run of runs) for (const block of host.read(run)) yield decodeBlock(block);
+  for (const run of runs) yield* host.read(run);
+}
+
+/** The broadcasts of the task that a job is nested in. */
+export interface OuterBroadcasts {
+  has(broadcast: BroadcastSpec): boolean;
+  get(broadcast: BroadcastSpec): unknown;
+  scan(broadcast: BroadcastSpec): Iterable<Batch>;
 }
 
 interface Entry {
@@ -33,15 +39,27 @@ export class BroadcastCache {
   constructor(
     private readonly graph: GraphIndex,
     private readonly resources: Resources,
+    readonly outer?: OuterBroadcasts,
   ) {
     this.#limit = largestValue(resources);
     this.#cache = new LRUCache({ maxSize: Math.ceil(this.#limit / 2), sizeCalculation: ({ size }) => size });
   }
 
   get(broadcast: BroadcastSpec, inputs: BroadcastInputs, host: Pick<TaskHost, 'read'>): unknown {
+    if (this.outer?.has(broadcast)) return this.outer.get(broadcast);
     const entry = this.#entry(broadcast, inputs, host);
     this.#held.set(broadcast, entry);
     return entry.value;
+  }
+
+  scan(broadcast: BroadcastSpec, inputs: BroadcastInputs, host: Pick<TaskHost, 'read'>): Iterable<Batch> {
+    if (this.outer?.has(broadcast)) return this.outer.scan(broadcast);
+    return batchesIn(inputs[broadcastKey(broadcast, this.graph)] as readonly Run[], host);
+  }
+
+  clear(): void {
+    if (this.#cache.size > 0) this.#cache.clear();
+    this.#held.clear();
   }
 
   /** Called as a task starts, with the broadcasts that it lists. */

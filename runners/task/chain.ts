@@ -3,13 +3,20 @@
  * one, which is the back-pressure. Highland does not close what it reads from, so `close` does.
  */
 import highland from 'highland';
-import type { Batch, Batches } from '../../operators/core/context.js';
+import type { Batch, Batches, Pace } from '../../operators/core/context.js';
 import type { GraphNode, Step } from '../../operators/core/graph.js';
 import { blame } from './blame.js';
 
 export interface OpenStep {
   readonly node: GraphNode;
   readonly step: Step;
+}
+
+/** The task's input. `see` is called with each of its batches. */
+interface Head {
+  readonly node: GraphNode;
+  readonly read: () => Batches<unknown> | Iterable<Batch>;
+  readonly see: (batch: Batch) => void;
 }
 
 type Stream = Highland.Stream<Batch>;
@@ -27,14 +34,13 @@ export class Chain implements Batches<unknown> {
   readonly #open: Opened[] = [];
   #failure: Error | undefined;
 
-  /** `pace` is awaited before each batch is made. It may throw, to cancel. */
+  /** `pace` pauses before each batch is made. It may throw, to cancel. */
   constructor(
-    head: GraphNode,
-    read: () => Batches<unknown> | Iterable<Batch>,
+    head: Head,
     steps: readonly OpenStep[],
-    private readonly pace: () => Promise<void>,
+    private readonly pace: Pace,
   ) {
-    this.#stream = this.#lift(head, read);
+    this.#stream = this.#lift(head.node, head.read, head.see);
     let fused: EachStep[] = [];
     for (const { node, step } of steps) {
       if ('each' in step) {
@@ -67,11 +73,11 @@ export class Chain implements Batches<unknown> {
     }
   }
 
-  #lift(node: GraphNode, open: () => Batches<unknown> | Iterable<Batch>): Stream {
+  #lift(node: GraphNode, open: () => Batches<unknown> | Iterable<Batch>, see?: Head['see']): Stream {
     let state: Opened | undefined;
     const pull = async (): Promise<Batch | undefined> => {
       // This wait also unwinds the call stack between steps.
-      await this.pace();
+      await this.pace.pause();
       try {
         if (!state) {
           const batches = open();
@@ -81,7 +87,8 @@ export class Chain implements Batches<unknown> {
         }
         state.busy = true;
         const next = await state.iterator.next();
-        if (next.done || Array.isArray(next.value)) return next.done ? undefined : next.value;
+        if (next.done) return undefined;
+        if (Array.isArray(next.value)) return (see?.(next.value), next.value);
         throw new TypeError('it must yield arrays of records. Yield [record], or use `through` for single records');
       } catch (error) {
         throw blame(error, node);

@@ -9,11 +9,11 @@ import type { Output } from '../../operators/io/output.js';
 import type { Expansion } from '../job/runner.js';
 import type { WorkerSetup } from '../local/protocol.js';
 import { GraphIndex } from '../plan/graph-index.js';
-import { readRun } from '../shuffle/block-file.js';
+import { batchesOfRun } from '../shuffle/block-file.js';
 import { placeIn } from './blame.js';
+import { executorFor, type Executor } from './executor.js';
 import { bundled, importModule } from './import-module.js';
 import { isUsers } from './own-code.js';
-import { executorFor, type Executor } from './run-task.js';
 
 type Builder = (...args: unknown[]) => unknown;
 
@@ -46,7 +46,7 @@ export async function setupFor(recipe: Recipe, { graph, resources }: Executor): 
   return {
     recipe,
     resources,
-    fingerprint: graph.fingerprint(0).slice(0, graph.firstNodes.length),
+    fingerprint: graph.fingerprint(0, graph.firstNodes.length),
     args: process.argv.slice(2),
     captures,
   };
@@ -100,7 +100,7 @@ export async function prepare(setup: WorkerSetup, bytes: number): Promise<Prepar
 export function catchUp({ graph, cache, resources }: Executor, expansions: readonly Expansion[]): void {
   for (const expansion of expansions.slice(graph.expansions.size)) {
     const node = graph.nodes[expansion.node] as AdaptNode;
-    graph.expand(node, cache.get(node.broadcasts[0], expansion.broadcasts, { read: readRun }), resources);
+    graph.expand(node, cache.get(node.broadcasts[0], expansion.broadcasts, { read: batchesOfRun }), resources);
     graph.check(expansion.firstNewNode, expansion.fingerprint);
   }
 }

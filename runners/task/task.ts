@@ -1,7 +1,7 @@
 /** A task as plain data, and what its body needs from the place where it runs. */
-import type { Batch } from '../../operators/core/context.js';
+import type { Batch, TaskContext } from '../../operators/core/context.js';
 import type { Run } from '../shuffle/block-file.js';
-import type { Block } from '../shuffle/block.js';
+import type { WriteRun } from '../shuffle/run-writer.js';
 
 /** A node of the graph, by its number, as it runs on one partition. */
 export interface Placed {
@@ -17,13 +17,16 @@ export interface Task {
   /** A source with the part to read, or any node with the runs that hold its records. */
   readonly head: Placed;
   readonly input: { readonly part: unknown } | { readonly runs: readonly Run[] };
+  /** Set when the input is a stream, which is read only once. */
+  readonly readsStream: boolean;
   readonly steps: readonly Placed[];
   readonly broadcasts: BroadcastInputs;
   /** Records go through a shuffle, into storage as they are, or to the caller. `share` stores them only if they can travel. */
   readonly output: { readonly shuffle: Placed; readonly into: number } | 'store' | 'share' | 'deliver';
 }
 
-export interface TaskReport {
+export interface TaskResult {
+  readonly runs: readonly Run[];
   readonly seconds: number;
   readonly recordsIn: number;
   readonly recordsOut: number;
@@ -33,17 +36,13 @@ export interface TaskReport {
   readonly gaveUp?: boolean;
 }
 
-/** Bytes in, bytes out. The task body does not know where its blocks come from or go. */
-export interface TaskHost {
-  readonly signal: AbortSignal;
-  read(run: Run): Iterable<Block>;
-  write(partition: number, blocks: Iterable<Block>): void;
-  /** Hands over a batch of the result, and resolves when the task may go on. */
-  deliver(batch: Batch): Promise<void> | undefined;
-  /** Says now and then how many bytes of its input the task has read. */
-  onRead(bytes: number): void;
+/** Where a task's stored records are, and what its steps may ask for. The body does not know whether files or memory hold them. */
+export interface TaskHost extends Pick<TaskContext, 'signal' | 'pace' | 'spool' | 'count' | 'advance'> {
+  /** `advance` is given the size of each block. */
+  read(run: Run, advance?: (bytes: number) => void): Iterable<Batch>;
+  /** The bytes of a run's largest block. */
+  widest(run: Run): number;
+  write: WriteRun;
   /** A warning is shown even if the program does not listen for notices. */
   notice(text: string, isWarning?: boolean): void;
-  /** A fresh path for a file that is private to the task. */
-  scratchFile(): string;
 }

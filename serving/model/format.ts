@@ -1,13 +1,14 @@
 /** The bytes of a model file. `docs/model-format.md` describes them, and every version ever written must stay readable. */
 import fs from 'node:fs';
-import type { Packed } from '../../mining/packed.js';
-import type { RuleIndex } from '../../mining/rules/rule-index.js';
+import { isCleaning, NO_CLEANING, type Cleaning } from '../../baskets/clean/cleaning.js';
 import type { Vocabulary } from '../../mining/vocabulary.js';
 import { attempt, BasketflowError } from '../../operators/core/errors.js';
 import { checksumOf } from '../../operators/io/checksum.js';
+import { METHODS, MODEL_METHODS, type Method } from '../../pipelines/recommenders/model-methods.js';
 
 const MAGIC = 'BFMODEL\n';
-const VERSION = 2;
+/** A model with no cleaning is written as the version before, which earlier releases can read. */
+const [PLAIN_VERSION, VERSION] = [2, 3];
 const START_BYTES = 12;
 const FRAME_BYTES = 8;
 
@@ -22,7 +23,7 @@ export interface ModelSettings {
 }
 
 export interface Head {
-  readonly method: 'rule' | 'blend';
+  readonly method: Method;
   readonly settings: ModelSettings;
   readonly baskets: number;
   readonly items: readonly string[];
@@ -30,26 +31,34 @@ export interface Head {
   /** How many rules, or how many coefficients. */
   readonly rules: number;
   readonly shards: number;
+  readonly cleaning?: {
+    readonly foldCase: boolean;
+    readonly dropped: readonly string[];
+    readonly lookup?: readonly (readonly [string, string])[];
+  };
 }
 
 export function vocabularyIn({ items, counts, baskets, settings }: Head): Vocabulary {
   return { names: items, counts: Int32Array.from(counts), baskets, minCount: settings.minCount };
 }
 
-export function encodeHead(head: Head): Buffer {
+export function cleaningIn({ cleaning }: Head): Cleaning {
+  return cleaning ? { ...cleaning, lookup: cleaning.lookup && new Map(cleaning.lookup) } : NO_CLEANING;
+}
+
+export function encodeHead(plain: Omit<Head, 'cleaning'>, cleaning: Cleaning): Buffer {
+  const { lookup } = cleaning;
+  const head: Head = isCleaning(cleaning)
+    ? { ...plain, cleaning: { ...cleaning, lookup: lookup && [...lookup] } }
+    : plain;
   const start = Buffer.alloc(START_BYTES);
-  start.writeUInt32LE(VERSION, start.write(MAGIC));
+  start.writeUInt32LE(head.cleaning ? VERSION : PLAIN_VERSION, start.write(MAGIC));
   const json = Buffer.from(JSON.stringify(head));
   return Buffer.concat([start, section([json, Buffer.alloc(-json.length & 3, ' ')])]);
 }
 
-export function encodeShard({ nodes, entries, counts }: RuleIndex): Buffer {
-  const arrays = [Int32Array.of(nodes.length, entries.length, counts.length), nodes, entries, counts];
+export function encodePart(arrays: readonly Int32Array[]): Buffer {
   return section(arrays.map((ints) => new Uint8Array(ints.buffer, ints.byteOffset, ints.byteLength)));
-}
-
-export function encodeCoefficients({ buffer, byteOffset, byteLength }: Packed): Buffer {
-  return section([new Uint8Array(buffer, byteOffset, byteLength)]);
 }
 
 function section(parts: readonly Uint8Array[]): Buffer {
@@ -84,7 +93,7 @@ export class ModelReader {
     if (version === 0) throw this.#damaged();
     const head = JSON.parse(this.#section().toString()) as Head;
     this.head = version === 1 ? { ...head, method: 'rule' } : head;
-    if (this.head.method !== 'rule' && this.head.method !== 'blend') throw this.#damaged();
+    if (!METHODS.includes(this.head.method)) throw this.#damaged();
   }
 
   /** Refuses a model of another method than the caller expects. */
@@ -95,19 +104,11 @@ export class ModelReader {
       );
   }
 
-  *shards(): Generator<RuleIndex> {
-    for (const ints of this.blocks()) {
-      let at = 3;
-      const [nodes, entries, counts] = [0, 1, 2].map((array) => ints.subarray(at, (at += ints[array])));
-      yield { nodes, entries, counts };
-    }
-  }
-
-  /** The sections after the head. Those of a blend are its coefficients as they are. */
-  *blocks(): Generator<Int32Array> {
+  /** The sections after the head, as the model's method decodes them. */
+  *parts(): Generator<unknown> {
     for (let shard = 0; shard < this.head.shards; shard++) {
       const bytes = this.#section();
-      yield new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4);
+      yield MODEL_METHODS[this.head.method].decode(new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4));
     }
     if (this.#position !== this.size) throw this.#damaged();
   }

@@ -1,86 +1,65 @@
 /** The pipelines that write a model, and that answer users from one. */
-import type { Basket } from '../../baskets/basket.js';
+import { cleaned } from '../../baskets/clean/clean-text.js';
+import { isCleaning, merged, type Cleaning } from '../../baskets/clean/cleaning.js';
 import type { InputOptions } from '../../baskets/options.js';
-import { basketsFrom, isPaths, usersFrom, type BasketSource } from '../../baskets/source.js';
-import { countRecords, type Packed } from '../../mining/packed.js';
-import type { RuleIndex } from '../../mining/rules/rule-index.js';
+import type { Orders } from '../../baskets/orders.js';
+import { isPaths, ordersOf, usersOf, type BasketSource } from '../../baskets/source.js';
+import type { LabelledText } from '../../baskets/text/labelled-text.js';
 import { adapt } from '../../operators/adapt.js';
 import { broadcast } from '../../operators/broadcast.js';
 import { Dataset } from '../../operators/core/dataset.js';
 import { BasketflowError, UsageError } from '../../operators/core/errors.js';
 import { pipeline } from '../../operators/core/pipeline.js';
 import { listFiles, requireUnchanged } from '../../operators/io/files.js';
-import type { FileRange } from '../../operators/io/input-file.js';
-import type { Output, TextBlock } from '../../operators/io/output.js';
+import type { InputFile } from '../../operators/io/input-file.js';
+import type { Output } from '../../operators/io/output.js';
 import { source } from '../../operators/io/source.js';
 import { readAt } from '../../operators/io/storage.js';
+import type { TextBlock } from '../../operators/io/text-writer.js';
 import { writeBlocks } from '../../operators/io/write.js';
 import { map } from '../../operators/map.js';
+import { named } from '../../operators/named.js';
 import { persist } from '../../operators/persist.js';
 import { union } from '../../operators/union.js';
-import { blend } from '../../pipelines/blend.js';
-import { deriveRules } from '../../pipelines/derive-rules.js';
-import {
-  serve,
-  serveBlend,
-  trainingCorpus,
-  trainingOf,
-  type Method,
-  type Recommendation,
-  type ServeOptions,
-  type TrainOptions,
-} from '../../pipelines/recommend.js';
+import { queryOf, trainingCorpus, type ServeOptions } from '../../pipelines/recommend.js';
+import { METHODS, MODEL_METHODS, type Method } from '../../pipelines/recommenders/model-methods.js';
+import type { Answered, TrainOptions } from '../../pipelines/recommenders/recommender.js';
+import { DEFAULT_METHOD, recommenderOf } from '../../pipelines/recommenders/recommenders.js';
+import type { Recommendation } from '../../pipelines/recommenders/rule.js';
 import type { BlendRecommendation } from '../../pipelines/steps/blend-users.js';
-import { indexShards } from '../../pipelines/steps/match-users.js';
 import { oneRecord } from '../../pipelines/steps/one-record.js';
-import { encodeCoefficients, encodeHead, encodeShard, ModelReader, vocabularyIn, type Head } from './format.js';
+import { cleaningIn, encodeHead, encodePart, ModelReader, vocabularyIn } from './format.js';
 
 /** Learns what `recommend` would, and saves it for `loadModel`. Call `run` on the result. */
 export function train(baskets: BasketSource, path: string, options: TrainOptions = {}): Output {
   if (/\.gz$|\/$/i.test(path))
     throw new UsageError(`a model is one file, read as it is. Choose another name than ${path}.`);
-  return modelFile(basketsFrom(baskets, options), path, options);
+  return modelFile(ordersOf(baskets, options), path, options);
 }
 
-const modelFile = pipeline(
-  import.meta.url,
-  'train',
-  (baskets: Dataset<Basket>, path: string, options: TrainOptions) => {
-    const { method = 'rule' } = options;
-    const corpus = trainingCorpus(baskets, options);
-    const { vocabulary } = corpus;
-    const name = 'write model';
-    const ofRules = (shard: RuleIndex): TextBlock => ({ bytes: encodeShard(shard), rows: shard.counts.length / 2 });
-    const ofBlend = (block: Packed): TextBlock => ({
-      bytes: encodeCoefficients(block),
-      rows: block.length / 2 - countRecords(block),
-    });
-    const sections =
-      method === 'blend'
-        ? blend(corpus).apply(map(ofBlend, { name }))
-        : deriveRules(corpus, trainingOf(options)).rules.apply(indexShards(vocabulary)).apply(map(ofRules, { name }));
-    const shards = sections.apply(persist({ until: 'job' }));
-    const sizes = broadcast(shards.apply(map(({ rows }) => rows, { name: 'write model' })));
-    const head = oneRecord(
-      'write model',
-      [vocabulary, sizes],
-      ({ names, counts, baskets: all, minCount }, rules): TextBlock => {
-        const { minSupport, minConfidence = 0, minLift, maxLength } = options;
-        const bytes = encodeHead({
-          method,
-          settings: { minSupport, minCount, minConfidence, minLift, maxLength },
-          baskets: all,
-          items: names,
-          counts: [...counts],
-          rules: rules.reduce((a, b) => a + b, 0),
-          shards: rules.length,
-        });
-        return { bytes, rows: 0 };
-      },
-    );
-    return writeBlocks(head.apply(union(shards)), { path, format: 'lines' });
-  },
-);
+const modelFile = pipeline(import.meta.url, 'train', (orders: Orders, path: string, options: TrainOptions) => {
+  const { method = DEFAULT_METHOD, minSupport, minConfidence = 0, minLift, maxLength } = options;
+  const corpus = trainingCorpus(orders, options);
+  const [model, name] = [MODEL_METHODS[method], 'write model'];
+  const sections = recommenderOf(method)
+    .learn(corpus, options)
+    .apply(map((part): TextBlock => ({ bytes: encodePart(model.encode(part)), rows: model.sizeOf(part) }), { name }))
+    .apply(persist({ until: 'job' }));
+  const sizes = broadcast(sections.apply(map(({ rows }) => rows, { name })));
+  const head = oneRecord(name, [corpus.vocabulary, sizes, orders.cleaning()], (words, rules, cleaning): TextBlock => {
+    const plain = {
+      method,
+      settings: { minSupport, minCount: words.minCount, minConfidence, minLift, maxLength },
+      baskets: words.baskets,
+      items: words.names,
+      counts: [...words.counts],
+      rules: rules.reduce((a, b) => a + b, 0),
+      shards: rules.length,
+    };
+    return { bytes: encodeHead(plain, cleaning), rows: 0 };
+  });
+  return writeBlocks(head.apply(named(name, union(sections))), { path, format: 'lines' });
+});
 
 /** `method` checks the model's, and types the rows. */
 type ModelServeOptions = ServeOptions & InputOptions & { method?: Method };
@@ -102,51 +81,50 @@ export function recommendFromModel(
   options: ModelServeOptions = {},
 ): Dataset<unknown> {
   const live = isPaths(users) ? String(users) === '-' : !Array.isArray(users) && !(users instanceof Dataset);
-  return modelAnswers(path, usersFrom(users, [], {}, options), options, live);
+  return modelAnswers(path, usersOf(users, [], {}, options), options, live);
 }
 
-const modelAnswers = pipeline(
+export const modelAnswers = pipeline(
   import.meta.url,
   'recommendFromModel',
-  (path: string, users: Dataset<Basket>, options: ModelServeOptions, live: boolean) => {
-    const heads = broadcast(fromModel<Head>(path, (reader) => (reader.require(options.method), [reader.head])));
+  (path: string, users: Orders, options: ServeOptions & { method?: Method }, live: boolean): Dataset<Answered> => {
+    const name = 'answer from model';
+    const heads = broadcast(fromModel(path, (reader) => (reader.require(options.method), [reader.head])));
     const vocabulary = heads.map(([head]) => vocabularyIn(head));
-    const answer = (own: Dataset<Basket>, method: Method): Dataset<unknown> =>
-      method === 'blend'
-        ? serveBlend(
-            own,
-            vocabulary,
-            fromModel(path, (reader) => reader.blocks()),
-            options,
-            live,
-          )
-        : serve(
-            own,
-            vocabulary,
-            fromModel(path, (reader) => reader.shards()),
-            options,
-            live,
-          );
-    return users.apply(
-      adapt(
-        heads.map(([{ method }]) => method),
-        answer,
-        { name: 'answer from model' },
-      ),
-    );
+    const parts = fromModel(path, (reader) => reader.parts());
+    queryOf(options, {});
+    // The users are read as they are and cleaned once, however much of the model's cleaning the options repeat.
+    const plan = broadcast(
+      oneRecord(name, [heads, users.cleaning()], ([head], given) => {
+        return { method: head.method, cleaning: merged(cleaningIn(head), given), input: 0 };
+      }),
+    ).map(([only]) => only);
+    const answer = (
+      text: Dataset<LabelledText>,
+      { method, cleaning }: { method: Method; cleaning: Cleaning },
+    ): Dataset<Answered> =>
+      (isCleaning(cleaning) ? text.apply(cleaned(plan, true)) : text).apply(
+        recommenderOf(method).answer(vocabulary, parts, { ...queryOf(options, cleaning), live }),
+      );
+    return users
+      .uncleaned()
+      .text(live)
+      .apply(adapt(plan, answer, { name }));
   },
 );
 
 function fromModel<T>(path: string, records: (reader: ModelReader) => Iterable<T>): Dataset<T> {
-  return source<T, FileRange>('read model', {
+  return source<InputFile, T>({
+    name: 'read model',
     async splits() {
       const [file, other] = await listFiles(path);
       if (other || file.kind !== 'plain')
         throw new BasketflowError(`${path} is not a basketflow model. Name a file that the train command wrote.`);
-      return [{ part: { file, start: 0, end: file.size }, bytes: file.size }];
+      return [file];
     },
-    rangesOf: (range) => [range],
-    *read({ file }) {
+    describe: ({ size }) => ({ bytes: size }),
+    ranges: (file) => [{ file, start: 0, end: file.size }],
+    *readBatches(file) {
       requireUnchanged(file);
       const reader = new ModelReader(file.name, file.size, (position, length) => readAt(file.path, position, length));
       for (const record of records(reader)) yield [record];
@@ -155,10 +133,11 @@ function fromModel<T>(path: string, records: (reader: ModelReader) => Iterable<T
   });
 }
 
-/** From the first bytes of a model's head. Undefined for a file that cannot be read here, which the job then reports. */
+/** From the first bytes of a model's head. Undefined where they do not tell: in version 1, or for a file that only the job can read. */
 export function methodOfModel(path: string): Method | undefined {
   try {
-    return readAt(path, 0, 64).includes('{"method":"blend"') ? 'blend' : 'rule';
+    const start = readAt(path, 0, 64);
+    return METHODS.find((method) => start.includes(`{"method":"${method}"`));
   } catch {
     return undefined;
   }

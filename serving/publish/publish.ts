@@ -12,17 +12,18 @@ import {
 import { Scratch } from '../../operators/io/scratch.js';
 import { refuseTogether, type MiningOptions, type RuleThresholds } from '../../pipelines/options.js';
 import { related, type RelatedItem } from '../../pipelines/pairs.js';
-import { METHODS, type Method } from '../../pipelines/recommend.js';
+import type { Method } from '../../pipelines/recommenders/model-methods.js';
+import { recommenderOf } from '../../pipelines/recommenders/recommenders.js';
 import { rules, type MergedRule } from '../../pipelines/rules.js';
 import { readModel } from '../model/format.js';
 import { train } from '../model/train.js';
 import { parseAddress, type Address } from './address.js';
-import { blendListings, minedListings, SHAPES, userListings, type ListOptions } from './contents.js';
+import { linksShape, minedListings, modelListings, SHAPES, userListings, type ListOptions } from './contents.js';
 import { mysqlDraft } from './mysql.js';
 import { redisDraft } from './redis.js';
 import type { Listing, Table } from './store.js';
 
-export interface PublishOptions extends MiningOptions, RuleThresholds, ListOptions {
+export interface PublishOptions extends Omit<MiningOptions, 'segment'>, RuleThresholds, Omit<ListOptions, 'segment'> {
   /** `redis://HOST:PORT` or `mysql://USER@HOST:PORT/DATABASE`. */
   url: string;
   /** For a URL that holds none. Default: the environment's `BASKETFLOW_PASSWORD`. */
@@ -107,9 +108,11 @@ function contentsOf(
     ...SHAPES[kind],
     name: name ?? `basketflow_${kind}`,
   });
-  requireChoice('`method`', options.method, METHODS);
+  if (Reflect.get(options, 'segment') !== undefined)
+    throw new UsageError('a published table has no `segment`. Choose one with `where`.');
   const method = model === undefined ? options.method : readModel(model).head.method;
-  if (method !== 'blend' && users === undefined) {
+  const { published } = recommenderOf(method);
+  if (!published && users === undefined) {
     if (model !== undefined)
       throw new UsageError(`${model} is a model of rules, which is published only as the lists of \`users\`.`);
     const rows = rowsToPublish(source, options);
@@ -121,14 +124,14 @@ function contentsOf(
   const modelFile = async (): Promise<string> =>
     model ?? (trained ??= train(source, scratchFile(), learning).run(run).then(scratchFile));
   async function* weights(): AsyncGenerator<Listing> {
-    yield* blendListings(await modelFile());
+    yield* modelListings(await modelFile());
   }
   async function* lists(): AsyncGenerator<Listing> {
     yield* userListings(await modelFile(), users ?? [], source, learning, { ...run, onStats: undefined });
   }
-  if (method !== 'blend') return [[tableOf('users'), lists]];
+  if (!published) return [[tableOf('users'), lists]];
   return [
-    [tableOf('blend'), weights],
+    [{ ...linksShape(published.figures), name: table ?? `basketflow_${method}` }, weights],
     ...(users === undefined ? [] : [[tableOf('users', table && `${table}_users`), lists] as const]),
   ];
 }

@@ -1,19 +1,18 @@
 /** Makes the report: one HTML file that holds its data, its script and its style, and fetches nothing. */
 import { readFileSync } from 'node:fs';
 import type { ValueOptions } from '../../baskets/options.js';
-import { basketsFrom, isPaths, type BasketSource } from '../../baskets/source.js';
-import { VALUE_NOTICE } from '../../baskets/values/priced-rows.js';
+import { isPaths, ordersOf, type BasketSource } from '../../baskets/source.js';
+import { VALUE_NOTICE } from '../../baskets/table.js';
 import type { Dataset } from '../../operators/core/dataset.js';
 import type { RunOptions } from '../../operators/core/engine.js';
 import { UsageError } from '../../operators/core/errors.js';
-import { mayBeReadAgain } from '../../operators/io/kept-input.js';
 import { findings, type Findings } from '../../pipelines/findings.js';
 import { checkOptions } from '../../pipelines/options.js';
 import type { RuleOptions } from '../../pipelines/rules.js';
 
 export const RANKINGS = ['lift', 'confidence', 'count'] as const;
 
-export interface ReportOptions extends Omit<RuleOptions, 'merge' | 'sort' | 'measures'>, ValueOptions {
+export interface ReportOptions extends Omit<RuleOptions, 'merge' | 'sort' | 'measures' | 'segment'>, ValueOptions {
   /** Default: 0.2. */
   minConfidence?: number;
   /** The most rules on the page. Default: 2,000. */
@@ -47,19 +46,20 @@ export function findingsFor(source: BasketSource, options: ReportOptions): Datas
   checkOptions(options);
   // A rule whose sides meet less often than by chance is no finding.
   const minLift = Math.max(1, options.minLift ?? 1);
-  const guessesValue = isPaths(source) && [source].flat().every(mayBeReadAgain);
-  return findings(basketsFrom(source, options), { ...options, minConfidence, minLift, top, by }, guessesValue);
+  const orders = ordersOf(source, { ...options, valueColumn: options.valueColumn ?? null }, { takes: ['valueColumn'] });
+  return findings(orders, { ...options, minConfidence, minLift, top, by });
 }
 
-/** Runs the job. */
+/** Runs the job. `worded` rewrites a notice for the page. */
 export async function pageOf(
   job: Dataset<Findings>,
   source: BasketSource,
   options: ReportOptions,
   run: RunOptions,
+  worded = (notice: string): string => notice,
 ): Promise<{ found: Findings; text: string }> {
   const notices: string[] = [];
-  const onNotice = (text: string): void => (notices.push(text), run.onNotice?.(text));
+  const onNotice = (text: string): void => (notices.push(worded(text)), run.onNotice?.(text));
   const [found] = await job.collect({ ...run, onNotice });
   // The page is sent on, and should not tell where its author keeps files.
   const folders = (isPaths(source) ? [source].flat() : []).map((name) => /^.*[\\/](?=.)/.exec(name)?.[0] ?? '');

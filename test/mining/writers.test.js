@@ -1,23 +1,47 @@
-/** The writers that go from ids to text, against the rows of the same job put through `JSON.stringify`. */
-import { itemsets, pairs } from 'basketflow';
+/** The writers that go from ids to text, against the rows of the same job, written one by one. */
+import fs from 'node:fs';
+import path from 'node:path';
+import { itemsets, map, pairs, writeCsv, writeJsonLines } from 'basketflow';
 import { expect } from 'chai';
-import { basketsFrom } from '../../baskets/source.js';
-import { itemsetLines } from '../../pipelines/itemsets.js';
-import { pairLines } from '../../pipelines/pairs.js';
 import { basketsOf, ITEMS, randomOf } from '../support/arbitraries.js';
 import { canonical } from '../support/brute-force.js';
+import { folderWith } from '../support/files.js';
 
 const DIRECT = { runner: 'direct' };
-const ODD = [...ITEMS, 'a "quoted" name', 'back\\slash', 'two\nlines', 'long'.repeat(500)];
+const ODD = [
+  ...ITEMS,
+  'a "quoted" name',
+  'back\\slash',
+  'two\nlines',
+  'long'.repeat(500),
+  '=1+1',
+  '-5',
+  '@home',
+  'a;b',
+  'a, b',
+  '+a,b',
+  '!first',
+];
 const numbered = (count, prefix = '') => Array.from({ length: count }, (_, index) => `${prefix}${index}`);
 
-async function expectSameText(lines, rows) {
-  const blocks = await lines.collect(DIRECT);
+async function linesOf(rows, write) {
+  const file = path.join(folderWith(), 'rows');
+  const output = rows.apply(write(file));
+  const written = await output.run(DIRECT);
+  const [first, ...lines] = fs.readFileSync(file, 'utf8').split('\n');
+  return { first, lines: [first, ...lines].sort(), rows: written.rows[0], plan: output.explain() };
+}
+
+async function expectSameText(rows) {
   const expected = canonical(await rows.collect(DIRECT));
-  const text = Buffer.concat(blocks.map(({ bytes }) => bytes)).toString();
   expect(expected).not.to.be.empty;
-  expect(text.split('\n').sort()).to.eql(['', ...expected]);
-  expect(blocks.reduce((sum, block) => sum + block.rows, 0)).to.equal(expected.length);
+  const json = await linesOf(rows, writeJsonLines);
+  expect(json.lines).to.eql(['', ...expected]);
+  expect(json.rows).to.equal(expected.length);
+  const [direct, plain] = [await linesOf(rows, writeCsv), await linesOf(rows.apply(map((row) => row)), writeCsv)];
+  expect([direct.first, direct.lines, direct.rows]).to.eql([plain.first, plain.lines, expected.length]);
+  expect(plain.plan).to.include('name items');
+  expect(json.plan + direct.plan).not.to.include('name items');
 }
 
 describe('the writer of itemsets', () => {
@@ -29,14 +53,14 @@ describe('the writer of itemsets', () => {
       [numbered(12, 'item '), ...[2, 3, 5].map((step) => numbered(12, 'item ').filter((_, index) => index % step))],
       { minCount: 1 },
     ],
+    'a family with formulas among its items': [[ODD, ODD].map((items) => items.slice(-12)), { minCount: 2 }],
     'families cut by length': [basketsOf(2, 12, 16, () => 0.8), { minCount: 2, minLength: 3, maxLength: 6 }],
     'a family with too many optional items for the kernel': [[wide, wide], { minCount: 2, maxLength: 2 }],
     'the longest sets of a wide family': [[wide, wide], { minCount: 2, minLength: 69 }],
     'closed sets': [basketsOf(3, 200, 14, () => 0.5), { minCount: 5, closed: true }],
   };
   for (const [name, [baskets, options]] of Object.entries(cases)) {
-    it(`spells ${name}`, () =>
-      expectSameText(itemsetLines(basketsFrom(baskets, options), options, 'jsonl'), itemsets(baskets, options)));
+    it(`spells ${name}`, () => expectSameText(itemsets(baskets, options)));
   }
 });
 
@@ -55,7 +79,6 @@ describe('the writer of pairs', () => {
     'more fractions than it keeps': [sparse, { minCount: 1 }],
   };
   for (const [name, [baskets, options]] of Object.entries(cases)) {
-    it(`spells ${name}`, () =>
-      expectSameText(pairLines(basketsFrom(baskets, options), options), pairs(baskets, options)));
+    it(`spells ${name}`, () => expectSameText(pairs(baskets, options)));
   }
 });

@@ -2,6 +2,8 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import fc from 'fast-check';
+// For the suites that import a source file. The package itself, and so every worker, runs from the build.
+import './source.js';
 
 fc.configureGlobal({ seed: Number(process.env.SEED ?? 20261220) });
 

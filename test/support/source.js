@@ -1,4 +1,4 @@
-/** Lets a process run the package from its TypeScript. Only the kernels come from the build. */
+/** Lets a process import the package's TypeScript. Only the kernels come from the build. */
 import fs from 'node:fs';
 import { register } from 'tsx/esm/api';
 

@@ -39,6 +39,8 @@ export class ParquetFile {
   readonly groups: RowGroup[];
   /** The columns that are stored as whole numbers. */
   readonly integers: number[];
+  /** The columns of dates, and of times that have no zone. */
+  readonly localDates: number[];
   readonly #schema: SchemaTree;
   #lastLeaves: { group: number; leaves: Map<string, ColumnMetaData[]> } | undefined;
 
@@ -72,6 +74,10 @@ export class ParquetFile {
     this.names = this.#schema.children.map(({ element }) => element.name);
     this.integers = this.#schema.children.flatMap(({ element }, column) =>
       /^INT(32|64)$/.test(element.type ?? '') ? column : [],
+    );
+    this.localDates = this.#schema.children.flatMap(
+      ({ element: { converted_type: old, logical_type: type } }, column) =>
+        (type?.type ?? old) === 'DATE' || (type?.type === 'TIMESTAMP' && !type.isAdjustedToUTC) ? column : [],
     );
     this.groups = metadata.row_groups.map(({ num_rows: rows, total_byte_size: bytes, columns }) => ({
       rows: Number(rows),

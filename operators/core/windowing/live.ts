@@ -2,26 +2,19 @@
  * Windows on a stream. The watermark is the latest time so far, less the allowed lateness. It moves with each record, so
  * the answer depends on the order of the records, and never on the clock or on how they were cut into batches.
  */
+import { counted } from '../../io/line-format.js';
 import type { Window } from '../../windows.js';
 import type { Batches, TaskContext } from '../context.js';
+import { eachGroup, type Grouping } from '../each-group.js';
 import type { Operator, Pair } from '../operator.js';
-import { transform } from '../primitives.js';
-import { counted } from '../../io/line-format.js';
 import { OpenWindows } from './open-windows.js';
-import { resultsOf, type Pane, type Windowing } from './panes.js';
+import type { Pane, Windowing } from './panes.js';
 
 const LATE_RECORDS = 'late records';
 
 export function liveWindows<T, U>(windowing: Windowing<T>): Operator<T, Pair<Window, U>> {
-  return transform<T, Pair<Window, U>>({
-    name: 'windowed',
-    holds: true,
-    isLive: true,
-    broadcasts: windowing.broadcasts,
-    open: (context) => ({
-      all: (batches) => resultsOf(panesIn(batches, windowing, context), windowing.graph, context),
-    }),
-  });
+  const panes: Grouping<T, Window> = (batches, context) => panesIn(batches, windowing, context);
+  return eachGroup(windowing.inner, panes, { name: 'windowed', isLive: true, share: 1 / 2 });
 }
 
 async function* panesIn<T>(

@@ -24,6 +24,7 @@ interface OpenPane<T> {
   events: Event<T>[];
   spools: Spool<Event<T>>[];
   bytes: number;
+  spilledBytes: number;
   state: 'open' | 'merged' | 'closed';
 }
 
@@ -93,7 +94,7 @@ export class OpenWindows<T> {
       } else if (state === 'closed') this.#forget(pane);
     }
     for (const { pane, window } of ended.sort((a, b) => compareValues(rankOf(a.window), rankOf(b.window)))) {
-      yield { window, records: this.#recordsOf(pane, gap !== undefined) };
+      yield { key: window, records: this.#recordsOf(pane, gap !== undefined), bytes: pane.bytes + pane.spilledBytes };
       for (const spool of pane.spools.splice(0)) spool.discard();
       this.#bytes -= pane.bytes;
       [pane.events, pane.bytes] = [[], 0];
@@ -113,6 +114,7 @@ export class OpenWindows<T> {
       for (const event of other.events) pane.events.push(event);
       pane.spools.push(...other.spools);
       pane.bytes += other.bytes;
+      pane.spilledBytes += other.spilledBytes;
       [other.state, other.events] = ['merged', []];
       this.#forget(other);
     }
@@ -122,7 +124,7 @@ export class OpenWindows<T> {
   }
 
   #open(id: number | string, key: unknown, start: number, end: number): OpenPane<T> {
-    const pane: OpenPane<T> = { id, key, start, end, events: [], spools: [], bytes: 0, state: 'open' };
+    const pane: OpenPane<T> = { id, key, start, end, events: [], spools: [], bytes: 0, spilledBytes: 0, state: 'open' };
     this.#table.set(id, [...(this.#table.get(id) ?? []), pane]);
     this.#enqueue(end, pane);
     this.#bytes += PANE_BYTES;
@@ -161,6 +163,7 @@ export class OpenWindows<T> {
     for (const panes of this.#table.values()) {
       for (const pane of panes.filter(({ bytes }) => bytes >= Math.min(LEAST_SPILL, context.memory / 8))) {
         (pane.spools[pane.spools.length - 1] ?? (pane.spools[0] = context.spool())).write(pane.events);
+        pane.spilledBytes += pane.bytes;
         this.#bytes -= pane.bytes;
         [pane.events, pane.bytes] = [[], 0];
       }

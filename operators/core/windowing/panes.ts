@@ -1,24 +1,17 @@
 /** What windows on a stream and on a finite input share. A pane is a window with its records. */
 import type { Session, SessionWindows, SlidingWindows, Window } from '../../windows.js';
-import { Batcher } from '../batcher.js';
-import type { Batch, Batches, Broadcast } from '../context.js';
+import type { KeyGroup } from '../each-group.js';
 import { messageOf } from '../errors.js';
-import type { InnerGraph, StepContext } from '../graph.js';
-import type { Pair } from '../operator.js';
-import { withListsLoaded } from '../spilled-list.js';
+import type { Inner } from '../inner-graph.js';
 
 export interface Windowing<T> {
   readonly windows: SlidingWindows | SessionWindows<T, unknown>;
   readonly timeOf: (record: T) => number;
   readonly lateness: number;
-  readonly graph: InnerGraph;
-  readonly broadcasts: readonly Broadcast<unknown>[];
+  readonly inner: Inner;
 }
 
-export interface Pane {
-  readonly window: Window;
-  readonly records: Iterable<Batch>;
-}
+export type Pane = KeyGroup<Window>;
 
 /** The range of a Date. */
 const LAST_TIME = 8.64e15;
@@ -47,22 +40,4 @@ export function startsAround(time: number, { size, period, offset }: SlidingWind
 /** Windows come out in the order of this. */
 export function rankOf(window: Window): unknown[] {
   return [window.end, window.start, (window as Session).key];
-}
-
-/** Runs the aggregation on each pane, within half of the step's memory. Each array of panes is passed on as soon as it is done. */
-export async function* resultsOf<U>(
-  panes: AsyncIterable<Iterable<Pane>>,
-  graph: InnerGraph,
-  context: StepContext,
-): Batches<Pair<Window, U>> {
-  const out = new Batcher<Pair<Window, U>>();
-  for await (const closed of panes) {
-    for (const { window, records } of closed) {
-      for await (const batch of context.inline(graph, records, context.memory / 2)) {
-        for (const result of withListsLoaded(batch, true)) if (out.add([window, result as U])) yield out.take();
-      }
-      if (context.pace.isOver || context.pace.isDue()) await context.pace.pause();
-    }
-    if (!out.isEmpty) yield out.take();
-  }
 }

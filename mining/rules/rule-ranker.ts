@@ -20,7 +20,7 @@ export interface Answer {
 }
 
 /** Answers baskets from the shards of an index. */
-export class Recommender {
+export class RuleRanker {
   readonly #matcher: Matcher;
   #idOf: Map<string, number> | undefined;
   #byRank: Int32Array | undefined;

@@ -1,0 +1,172 @@
+/** The one table of formats: how each is recognised, whether it can be split, and how it is decoded into batches of columns. */
+import type { TaskContext } from '../../operators/core/context.js';
+import { linesOf, longestLine, placeOf, type Chunk } from '../../operators/io/chunks.js';
+import type { InputFile } from '../../operators/io/input-file.js';
+import type { Tally } from '../account/tally.js';
+import { splitWords } from '../cells.js';
+import { dialectOf, type FilePlan, type Piece, type Sniffed } from '../file-plan.js';
+import { usedColumns, watchedColumns } from '../layout.js';
+import type { FORMAT_NAMES } from '../options.js';
+import { sniffDelimited } from '../sniff/sniff-delimited.js';
+import {
+  hasJsonName,
+  jsonKindOf,
+  looksLikeArff,
+  sniffArff,
+  sniffJson,
+  sniffSpmf,
+  type TextHead,
+} from '../sniff/sniff-text.js';
+import type { Sniffing } from '../sniff/table-head.js';
+import { sniffParquet } from '../sniff/whole-files.js';
+import { parseData } from './arff.js';
+import { CsvScanner } from './csv-scanner.js';
+import { CsvReader } from './csv.js';
+import { JsonRows } from './json.js';
+import { pageLimit, ParquetFile } from './parquet/parquet-file.js';
+import { asColumns, type ColumnBatch } from './rows.js';
+import { looksLikeSpmf, spmfRows } from './spmf.js';
+import type { Sheet } from './xlsx/workbook.js';
+import { ZIP_MAGIC } from './zip.js';
+
+export type FormatName = (typeof FORMAT_NAMES)[number];
+
+/** What the decoders of one task share. They keep in it whatever should outlast a piece. */
+export interface Decoding {
+  readonly context: Pick<TaskContext, 'resources' | 'signal' | 'notice' | 'advance'>;
+  readonly tally: Tally | undefined;
+  scanner?: CsvScanner;
+  parquet?: ParquetFile;
+}
+
+interface Format {
+  /** For the notice that says how a file was read. Delimited text is described by its separator. */
+  readonly title?: string;
+  /** Whether several tasks can share a file: text at any line, and a binary format by the `groups` that it sniffs. */
+  readonly canSplit: boolean;
+}
+
+/** It is recognised by its first bytes, or else by its extension. */
+export interface BinaryFormat extends Format {
+  readonly magic: string;
+  readonly extension: string;
+  sniff(file: InputFile, sniffing: Sniffing): Promise<Sniffed>;
+  /** The watched columns may be left empty after `watchedRows`. */
+  decode(piece: Piece, plan: FilePlan, decoding: Decoding, watchedRows: number): AsyncIterable<ColumnBatch>;
+}
+
+/** It gets whole lines of UTF-8, whatever the transport, the compression and the encoding. */
+export interface TextFormat extends Format {
+  recognises(head: TextHead): boolean;
+  sniff(head: TextHead, sniffing: Sniffing): Sniffed | Promise<Sniffed>;
+  /** Called for each piece. */
+  open(plan: FilePlan, decoding: Decoding): LineReader;
+}
+
+interface LineReader {
+  read(chunk: Chunk): Iterable<ColumnBatch>;
+  /** For a format in which a record may span lines. */
+  readonly isBetweenRecords?: boolean;
+  end?(isEndOfFile: boolean): Iterable<ColumnBatch>;
+}
+
+const json = (title: string, canSplit: boolean): TextFormat => ({
+  title,
+  canSplit,
+  recognises: (head) => jsonKindOf(head) !== undefined,
+  sniff: sniffJson,
+  open({ layout }) {
+    const rows = new JsonRows(layout.names);
+    return { read: (chunk) => [asColumns(rows.fromLines(chunk))] };
+  },
+});
+
+const delimited: TextFormat = {
+  canSplit: true,
+  recognises: () => true,
+  sniff: sniffDelimited,
+  open(plan, decoding) {
+    if (plan.separator === ' ')
+      return {
+        read: (chunk) => [asColumns({ rows: linesOf(chunk).map(splitWords), place: (row) => placeOf(chunk, 0, row) })],
+      };
+    const scanner = (): CsvScanner => (decoding.scanner ??= new CsvScanner());
+    return new CsvReader(scanner, dialectOf(plan), longestLine(decoding.context.resources));
+  },
+};
+
+/** The first that recognises a file reads it. */
+export const FORMATS: Record<FormatName, BinaryFormat | TextFormat> = {
+  parquet: {
+    title: 'Parquet',
+    magic: 'PAR1',
+    extension: '.parquet',
+    canSplit: true,
+    sniff: sniffParquet,
+    decode: rowGroups,
+  },
+  xlsx: {
+    title: 'xlsx',
+    magic: ZIP_MAGIC,
+    extension: '.xlsx',
+    canSplit: false,
+    sniff: async (file: InputFile, sniffing: Sniffing) =>
+      (await import('../sniff/sniff-workbook.js')).sniffWorkbook(file, sniffing),
+    async *decode({ range: { file } }, { sheet, skip, layout }, { context, tally }) {
+      const { sheetBatches } = await import('./xlsx/sheet.js');
+      yield* sheetBatches({ file, sheet: sheet as Sheet }, skip, layout, context, tally);
+    },
+  },
+  arff: {
+    title: 'ARFF',
+    canSplit: false,
+    recognises: looksLikeArff,
+    sniff: sniffArff,
+    open: ({ attributes = [] }) => ({ read: (chunk) => [asColumns(parseData(chunk, attributes))] }),
+  },
+  spmf: {
+    title: 'SPMF',
+    canSplit: false,
+    recognises: (head) => !hasJsonName(head) && looksLikeSpmf(head.lines),
+    sniff: sniffSpmf,
+    open() {
+      const names = new Map<string, string>();
+      return { read: (chunk) => [asColumns(spmfRows(chunk, names))] };
+    },
+  },
+  jsonl: json('JSON Lines', true),
+  json: json('JSON', false),
+  csv: delimited,
+  lines: delimited,
+};
+
+export function binaryFormatOf(head: Buffer, extension: string): FormatName | undefined {
+  const binary = Object.entries(FORMATS).filter((entry): entry is [FormatName, BinaryFormat] => 'magic' in entry[1]);
+  const byMagic = binary.find(([, { magic }]) => head.toString('latin1', 0, magic.length) === magic);
+  return (byMagic ?? binary.find(([, format]) => format.extension === extension))?.[0];
+}
+
+export function textFormatOf(head: TextHead): TextFormat {
+  return Object.values(FORMATS).find((format) => 'recognises' in format && format.recognises(head)) as TextFormat;
+}
+
+/** The piece's row group of a Parquet file, or else all. */
+async function* rowGroups(
+  { range: { file }, group: only }: Piece,
+  { layout }: FilePlan,
+  decoding: Decoding,
+  watchedRows: number,
+): AsyncGenerator<ColumnBatch> {
+  if (decoding.parquet?.file.path !== file.path) decoding.parquet = await ParquetFile.open(file);
+  const { parquet, context } = decoding;
+  const columns = watchedColumns(layout).filter((column) => column >= 0);
+  for (const group of only === undefined ? parquet.groups.keys() : [only]) {
+    const { rows, storedBytes } = parquet.groups[group];
+    const spare = { columns, rows: watchedRows };
+    for (const batch of parquet.batches(group, usedColumns(layout), pageLimit(context.resources), { spare })) {
+      context.advance((storedBytes * batch.length) / rows);
+      watchedRows -= batch.length;
+      yield batch;
+    }
+  }
+}

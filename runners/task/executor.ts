@@ -1,0 +1,21 @@
+import type { Resources } from '../../operators/core/context.js';
+import type { GraphIndex } from '../plan/graph-index.js';
+import { BroadcastCache } from './broadcast-cache.js';
+import { Pacer } from './pacer.js';
+
+/** What a process keeps between the tasks of one job. */
+export interface Executor {
+  readonly graph: GraphIndex;
+  readonly resources: Resources;
+  readonly cache: BroadcastCache;
+  readonly pacer: Pacer;
+  /** Whether the job could run on workers. Then its results must be able to travel, wherever it does run. */
+  readonly portable: boolean;
+  /** In a worker, says what a task has changed that other processes do not see. */
+  readonly findChanges?: () => string | undefined;
+}
+
+/** `bytes` is what the process may hold resident. */
+export function executorFor(graph: GraphIndex, resources: Resources, bytes: number, portable: boolean): Executor {
+  return { graph, resources, cache: new BroadcastCache(graph, resources), pacer: new Pacer(bytes), portable };
+}
