@@ -1,5 +1,5 @@
 /**
- * The search behind `--antecedent` and `--consequent`. It mines only the baskets that hold the given items, with those
+ * The search behind `antecedent` and `consequent`. It mines only the baskets that hold the given items, with those
  * items taken out. The counts of the rule sides that lack some of them come from one more pass over all baskets.
  */
 import { countByMatrix } from '../mining/apriori/count-by-matrix.js';

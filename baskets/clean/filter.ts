@@ -1,4 +1,4 @@
-/** One test of `--where`, and what it says of a cell. */
+/** One test of `where`, and what it says of a cell. */
 import { UsageError } from '../../operators/core/errors.js';
 import { listElement } from '../../operators/io/csv-text.js';
 import { advice } from '../account/advice.js';

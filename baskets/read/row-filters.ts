@@ -1,4 +1,4 @@
-/** Applies the tests of `--where` to batches, once for each distinct cell, and counts the rows that each leaves out. */
+/** Applies the tests of `where` to batches, once for each distinct cell, and counts the rows that each leaves out. */
 import type { Tally } from '../account/tally.js';
 import { BadCell, looseText } from '../cells.js';
 import { withoutPointZero } from '../clean/damage.js';

@@ -1,4 +1,4 @@
-/** How the cells of a column that a flag names are spelled: its times, and what a test of `--where` compares. */
+/** How the cells of a column that an option names are spelled: its times, and what a test of `where` compares. */
 import { UsageError } from '../../operators/core/errors.js';
 import { printable } from '../../operators/io/line-format.js';
 import { advice } from '../account/advice.js';

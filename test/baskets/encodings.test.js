@@ -42,7 +42,7 @@ async function outcomeOf(names, encoding) {
   expect(await itemsBy({ encoding })).to.equal(names.join());
   return itemsBy({}).then(
     (items) => (items === names.join() ? 'right' : items),
-    (error) => (error instanceof UsageError && error.message.includes('--encoding') ? 'asks' : error.message),
+    (error) => (error instanceof UsageError && error.message.includes('`encoding') ? 'asks' : error.message),
   );
 }
 

@@ -136,7 +136,7 @@ describe('tables as people save them', () => {
       'Member,Date,Thing\n1,2024-01-01,a\n2,2024-01-01,b\n1,2024-01-02,c\n1,2024-01-01,d\n,2024-01-01,e\n',
       'a.csv',
     );
-    expect((await failureOf(read(file).collect())).message).to.match(/Member[^]*Thing[^]*--basket-column/);
+    expect((await failureOf(read(file).collect())).message).to.match(/Member[^]*Thing[^]*`basketColumn/);
     let skipped;
     await expectBaskets(file, { basketColumn: ['MEMBER', 2], itemColumn: 'thing' }, [['a', 'd'], ['b'], ['c']], {
       onStats: ({ counters }) => (skipped = counters['rows skipped']),
@@ -202,7 +202,7 @@ describe('event logs', () => {
 
   it('asks whether the day or the month comes first', async () => {
     const file = fileWith('user,sku,time,action\nu,a,01/02/2024,buy\nu,b,02/02/2024,buy\n', 'log.csv');
-    expect((await failureOf(read(file, options).collect())).message).to.include('--date-order');
+    expect((await failureOf(read(file, options).collect())).message).to.include('`dateOrder');
     await expectBaskets(file, { ...options, window: '3d', dateOrder: 'dmy' }, [['a', 'b']]);
     await expectBaskets(file, { ...options, window: '3d', dateOrder: 'mdy' }, [['a'], ['b']]);
   });

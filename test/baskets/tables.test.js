@@ -86,7 +86,7 @@ function optionsFor(hours) {
 async function expectGrouped(input, rows, hours, run) {
   const expected = grouped(rows, hours);
   let spilled = 0;
-  const onStats = ({ stages }) => (spilled = stages.find(({ name }) => /partitionBy > group/.test(name)).spilledBytes);
+  const onStats = ({ stages }) => (spilled = stages.find(({ name }) => /^group /.test(name)).spilledBytes);
   const options = { runner: 'direct', ...run, onStats };
   expect(await read(input, optionsFor(hours)).collect(options)).to.eql(expected);
   const counts = new Map();

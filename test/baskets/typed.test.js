@@ -83,7 +83,7 @@ describe('the readers of rows', () => {
       ['a,b\n1,\n', { b: 'number' }, /line 2: "b" is empty.*'number\?'/],
       ['a,b\n1,x\n', { b: 'number' }, /line 2: "b" is "x"/],
       ['a,b\n1,9007199254740993\n', { b: 'number' }, /does not fit a number/],
-      ['a,b\n1,01/02/2024\n', { b: 'date' }, /ambiguous. Set dateOrder/],
+      ['a,b\n1,01/02/2024\n', { b: 'date' }, /ambiguous. Set `dateOrder`/],
     ];
     for (const [text, columns, message] of faults)
       expect((await failureOf(readCsv(fileWith(text, 'a.csv'), { columns }).collect())).message).to.match(message);

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
+import ts from 'typescript';
 import { succeeds } from '../support/command.js';
 import { root } from '../support/files.js';
 import { readings } from '../support/readings.js';
@@ -370,16 +371,22 @@ describe('cleaning items', () => {
 });
 
 describe('the messages of the reader', () => {
-  it('name only flags that exist', async () => {
-    const { stdout: help } = await succeeds(['help', 'bundles']);
-    const flagsIn = (text) => text.match(/(?<![\w[-])--[a-z][a-z-]*[a-z](?![\w$-])/g) ?? [];
-    const known = new Set(flagsIn(help));
+  it('name only options that the command has flags for, and no flag', async () => {
+    const helps = await Promise.all(['bundles', 'baskets'].map((command) => succeeds(['help', command])));
+    const flags = new Set(helps.flatMap(({ stdout }) => stdout.match(/--[a-z-]+/g)));
     const folder = path.join(root, 'baskets');
-    const named = fs
-      .readdirSync(folder, { recursive: true })
-      .filter((name) => name.endsWith('.ts'))
-      .flatMap((name) => flagsIn(fs.readFileSync(path.join(folder, name), 'utf8')));
-    expect(named).to.include('--fill-down');
-    expect(named.filter((flag) => !known.has(flag) && !flag.startsWith('--users-'))).to.eql([]);
+    const texts = [];
+    const visit = (node) => {
+      if (ts.isStringLiteral(node) || ts.isTemplateLiteralToken(node)) texts.push(node.text);
+      ts.forEachChild(node, visit);
+    };
+    for (const name of fs.readdirSync(folder, { recursive: true }).filter((each) => each.endsWith('.ts')))
+      visit(ts.createSourceFile(name, fs.readFileSync(path.join(folder, name), 'utf8'), ts.ScriptTarget.Latest));
+    const named = texts.flatMap((text) => [...text.matchAll(/`(\w+)[`:]/g)].map(([, name]) => name));
+    expect(named).to.include('fillDown');
+    const ofReaders = ['columns'];
+    const flagOf = (name) => `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
+    expect(named.filter((name) => !flags.has(flagOf(name)) && !ofReaders.includes(name))).to.eql([]);
+    expect(texts.filter((text) => /(^| )--[a-z]/.test(text))).to.eql([]);
   });
 });

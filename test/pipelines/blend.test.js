@@ -96,7 +96,7 @@ describe('a blend', () => {
     const model = loadModel(fixture('version-2-blend.model'), BLEND);
     for (const cart of [[], ...baskets])
       expectReasons(model.recommend(cart, { top: 5 }), blendOf(baskets)(cart), { top: 5 });
-    expect(() => loadModel(fixture('version-1.model'), BLEND)).to.throw(/trained with --method rule/);
+    expect(() => loadModel(fixture('version-1.model'), BLEND)).to.throw(/trained with `method: 'rule'`/);
   });
 
   it('takes no threshold of rules', () =>
@@ -143,6 +143,6 @@ describe('evaluate, with a blend', () => {
     expect(found.map(({ method, tested, hitRate }) => [method, tested, hitRate])).to.eql(
       ['blend', 'rules', 'popular'].map((method) => [method, 20, 0.25]),
     );
-    expect((await failureOf(evaluate(file, { split: 'time' }).collect())).message).to.include('--time-column');
+    expect((await failureOf(evaluate(file, { split: 'time' }).collect())).message).to.include('`timeColumn`');
   });
 });

@@ -151,9 +151,9 @@ describe('bundles', () => {
       const file = table((order) => [`${order};;tea;1;free;paid`, `${order};;honey;1;2;paid`]);
       const messageOf = async (source, options) => (await failureOf(valuesOf(source, options))).message;
       expect(await messageOf(file)).to.match(/orders.csv, line 2: "free" in "Price" is not a number/);
-      expect(await messageOf(file, { valueColumn: 'Cost' })).to.match(/no column "Cost".*Order, Day/);
+      expect(await messageOf(file, { valueColumn: 'Cost' })).to.match(/no column "Cost".*"Order", 2 "Day"/);
       expect(await messageOf(fileWith('a b\nb c', 'a.dat'))).to.include('needs a table with a row per item');
-      expect(await messageOf(parity)).to.include('come from no file');
+      expect(await messageOf(parity)).to.include('these records are baskets');
     });
   });
 });

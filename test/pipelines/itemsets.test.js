@@ -162,14 +162,14 @@ describe('itemsets', () => {
     for (const algorithm of ALGORITHMS) {
       it(`${algorithm} refuses an astronomic listing, and names the ways out`, async () => {
         const { message } = await failureOf(itemsets(twice(40), { minCount: 2, algorithm }).count());
-        expect(message).to.match(/10\^1[12] itemsets.*--max-length.*--closed.*--maximal/);
+        expect(message).to.match(/10\^1[12] itemsets.*`maxLength`.*`closed`.*`maximal`/);
       });
     }
 
     it('warns of a huge listing before its first row', async () => {
       const notices = [];
       await itemsets(twice(32), { minCount: 2 }).take(1, { onNotice: (text) => notices.push(text) });
-      expect(notices.join()).to.match(/more than a billion.*--max-length/);
+      expect(notices.join()).to.match(/more than a billion.*`maxLength`/);
     });
   });
 

@@ -49,7 +49,7 @@ describe('sizing a Spark job', () => {
 
   it('refuses an overhead that leaves no room for Node', () => {
     const settings = settingsOf('yarn', { 'executor.cores': 4, 'executor.memoryOverhead': '512m' });
-    expect(() => clusterOf(settings, [])).to.throw(/too small for 4 tasks.*least --memory that works is 1024MB/);
+    expect(() => clusterOf(settings, [])).to.throw(/too small for 4 tasks.*least `memory` that works is 1024MB/);
   });
 });
 

@@ -83,8 +83,8 @@ describe('models', () => {
       expect(loading(bytes.subarray(0, at))).to.throw(/bad\.model.*damaged/);
     }
     expect(loading(Buffer.concat([bytes, bytes]))).to.throw(/damaged/);
-    expect(loading(bytes.with(8, 3))).to.throw(/version 3.*Upgrade/);
-    await refuses(['recommend', '--model', file], 1, /version 3/, { input: 'bread\n' });
+    expect(loading(bytes.with(8, 4))).to.throw(/version 4.*Upgrade/);
+    await refuses(['recommend', '--model', file], 1, /version 4/, { input: 'bread\n' });
   });
 
   it('answers each line of standard input before the next comes', async () => {
