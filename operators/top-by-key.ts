@@ -4,6 +4,7 @@ import { breakingTies, compareValues } from './core/compare.js';
 import { requireInteger } from './core/errors.js';
 import { operator, type Operator, type Pair } from './core/operator.js';
 import { mapValues } from './map-values.js';
+import { named } from './named.js';
 import type { PartitionerOptions } from './partitioners.js';
 
 /**
@@ -27,5 +28,9 @@ export function topByKey<K, V>(
     { create: (value) => add([], value), add, merge: (first, second) => second.reduce(add, first) },
     { name: 'topByKey', ...options },
   );
-  return operator((input) => input.apply(heaps).apply(mapValues((heap) => heap.sort(greatestFirst))));
+  const sort = named(
+    'topByKey',
+    mapValues<K, V[], V[]>((heap) => heap.sort(greatestFirst)),
+  );
+  return operator((input) => input.apply(heaps).apply(sort));
 }

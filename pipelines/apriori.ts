@@ -23,7 +23,6 @@ import {
   map,
   mapPartitions,
   persist,
-  range,
   recordsIn,
   union,
   type Dataset,
@@ -33,6 +32,7 @@ import { countSets } from './steps/count-sets.js';
 import { mergeBaskets } from './steps/merge-baskets.js';
 import { guardSize, type Mining } from './steps/mine.js';
 import { undominated } from './steps/undominated.js';
+import { noInput } from './steps/one-record.js';
 
 const REMEDY =
   "Apriori has to list them all. Cap the length with `maxLength`, or use `algorithm: 'auto'` with `closed`, `maximal` or `count`.";
@@ -137,7 +137,7 @@ export function apriori<T>(mining: Mining<T>, matrix: boolean): Dataset<T> {
     .apply(persist({ until: 'job' }));
   const levels = fromLevel(
     rows,
-    range(0, 1, { partitions: 1 })
+    noInput('level 1')
       .apply(singles)
       .apply(persist({ until: 'job' })),
     1,

@@ -2,7 +2,7 @@
 import { basketsByGroup, mergeMasses, planBlend } from '../mining/blend/plan.js';
 import { joinEach, solveEach } from '../mining/blend/regression.js';
 import { hashInts, type Packed } from '../mining/packed.js';
-import { broadcast, flatMap, partitionBy, reduceByKey, values, type Dataset } from '../operators/index.js';
+import { broadcast, flatMap, named, partitionBy, reduceByKey, values, type Dataset } from '../operators/index.js';
 import { byItemRange, inOneBlock, matrixRows, nearestNeighbours, weighItems } from './steps/blend-steps.js';
 import type { Corpus } from './steps/encode.js';
 import { inLongBlocks } from './steps/long-blocks.js';
@@ -14,7 +14,9 @@ const LONG_BLOCK_INTS = 2 ** 17;
 /** The coefficients, in item order. */
 export function blend({ vocabulary, baskets }: Corpus): Dataset<Packed> {
   // 1. Weigh the items, and share them out among groups.
-  const masses = broadcast(baskets.apply(weighItems(vocabulary)).apply(reduceByKey(mergeMasses, { partitions: 1 })));
+  const masses = broadcast(
+    baskets.apply(weighItems(vocabulary)).apply(named('weigh items', reduceByKey(mergeMasses, { partitions: 1 }))),
+  );
   const plan = broadcast(
     oneRecord('plan blend', [masses, vocabulary], ([[, total]], { counts }) => ({ total, counts })),
   ).map(([{ total, counts }], resources) => planBlend(total, counts, resources));
@@ -22,9 +24,14 @@ export function blend({ vocabulary, baskets }: Corpus): Dataset<Packed> {
   // 2. A group gets each basket that holds one of its items, and so can work out their rows of G.
   const grouped = baskets
     .apply(inLongBlocks(LONG_BLOCK_INTS, 1 / 16))
-    .apply(flatMap(basketsByGroup, { broadcast: plan, name: 'group baskets' }))
-    .apply(partitionBy({ partitions: plan.map(({ groups }) => groups), partitioner: (group) => group }))
-    .apply(values());
+    .apply(flatMap(basketsByGroup, { broadcast: plan, name: 'group by item' }))
+    .apply(
+      named(
+        'group by item',
+        partitionBy({ partitions: plan.map(({ groups }) => groups), partitioner: (group) => group }),
+      ),
+    )
+    .apply(named('group by item', values()));
 
   // 3. An item's row gives its neighbours.
   const lists = broadcast(grouped.apply(nearestNeighbours(plan)));
@@ -40,7 +47,7 @@ export function blend({ vocabulary, baskets }: Corpus): Dataset<Packed> {
         ),
       )
       .apply(inOneBlock('solve', solveEach))
-      // 5. A cart looks coefficients up by its own items, so they are turned round.
+      // 5. Transpose the coefficients, so that serving can look them up by cart item.
       .apply(byItemRange(plan))
       .apply(inOneBlock('keep the largest', joinEach))
   );

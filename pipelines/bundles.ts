@@ -16,6 +16,7 @@ import {
   firstBy,
   fromArray,
   map,
+  named,
   persist,
   pipeline,
   requireChoice,
@@ -117,7 +118,8 @@ function inRounds(
   next: number,
 ): Dataset<IdBundle> {
   const { top, minCount, by } = search;
-  const best = (found: Dataset<IdBundle>): Dataset<IdBundle> => found.apply(firstBy(top, compareBundles));
+  const best = (found: Dataset<IdBundle>): Dataset<IdBundle> =>
+    found.apply(named('keep top', firstBy(top, compareBundles)));
   function run(round: Round): Dataset<IdBundle> {
     const needs = vocabulary.map(({ counts }) => needsOf(counts, search, round));
     const ifAny = (own: Dataset<Packed>, isAny: boolean): Dataset<IdBundle> =>

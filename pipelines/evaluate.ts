@@ -16,6 +16,7 @@ import {
   firstBy,
   flatMap,
   map,
+  named,
   persist,
   pipeline,
   reduceByKey,
@@ -174,10 +175,19 @@ const evaluations = pipeline(import.meta.url, 'evaluate', (orders: Orders, optio
     }),
   );
   const scores = broadcast(
-    baseline.apply(union(...others, ...grid.map((row) => row.scores))).apply(reduceByKey(sumScores)),
+    baseline
+      .apply(union(...others, ...grid.map((row) => row.scores)))
+      .apply(named('sum scores', reduceByKey(sumScores))),
   );
   const [firstSizes, ...laterSizes] = grid.map((row) => row.sizes);
-  const sizes = broadcast(firstSizes.apply(union(...laterSizes)).apply(reduceByKey((a, b) => a + b)));
+  const sizes = broadcast(
+    firstSizes.apply(union(...laterSizes)).apply(
+      named(
+        'count rules',
+        reduceByKey((a, b) => a + b),
+      ),
+    ),
+  );
   const catalogue = total(items.apply(map(() => 1)));
   return oneRecord('evaluate', [scores, sizes, catalogue], (...values) =>
     rowsOf(settings, options.method !== undefined, ...values),
@@ -204,8 +214,24 @@ function scoreMethod(
 
 /** Enough of the most frequent items that `top` are left for any test basket. */
 function mostPopular(items: Dataset<Pair<string, number>>, tests: Dataset<Test>, top: number): Broadcast<string[]> {
-  const longest = broadcast(tests.apply(map((test) => test.items.length)).apply(firstBy(1, (a, b) => b - a)));
-  const first = items.apply(adapt(longest, (all, [length = 0]) => all.apply(firstBy(top + length, byCount))));
+  const longest = broadcast(
+    tests
+      .apply(
+        named(
+          'longest test',
+          map((test) => test.items.length),
+        ),
+      )
+      .apply(
+        named(
+          'longest test',
+          firstBy(1, (a, b) => b - a),
+        ),
+      ),
+  );
+  const first = items.apply(
+    adapt(longest, (all, [length = 0]) => all.apply(named('best sellers', firstBy(top + length, byCount)))),
+  );
   return broadcast(first).map((pairs) => pairs.map(([item]) => item));
 }
 

@@ -13,6 +13,7 @@ import {
   flatMap,
   flatMapValues,
   map,
+  named,
   pipeline,
   requireInteger,
   sortBy,
@@ -79,13 +80,25 @@ function findItemsets(baskets: MinerInput, options: ItemsetOptions): Dataset<Ite
       return new TopSets(goal, minCount, top === undefined, () => new BoundedHeap(count, compareSets), memory / 4);
     });
   if (top) {
-    const winners = best(top).apply(firstBy(top, (a, b) => compareSets(a[1], b[1])));
+    const winners = best(top).apply(
+      named(
+        'keep top',
+        firstBy(top, (a, b) => compareSets(a[1], b[1])),
+      ),
+    );
     return winners.apply(map(([, set], words) => toItemset(set, words), name));
   }
   if (topPerItem) {
-    const lists = best(topPerItem).apply(topByKey(topPerItem, { compare: (a, b) => compareSets(b, a) }));
-    return (sort ? lists.apply(sortByKey()) : lists)
-      .apply(flatMapValues((sets) => sets))
+    const lists = best(topPerItem).apply(
+      named('keep top of each item', topByKey(topPerItem, { compare: (a, b) => compareSets(b, a) })),
+    );
+    return (sort ? lists.apply(named('sort', sortByKey())) : lists)
+      .apply(
+        named(
+          'name items',
+          flatMapValues((sets) => sets),
+        ),
+      )
       .apply(map(([id, set], words): Itemset => ({ item: words.names[id], ...toItemset(set, words) }), name));
   }
   const sets = mine(listSets).apply(

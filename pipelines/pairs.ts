@@ -9,6 +9,7 @@ import {
   firstBy,
   flatMap,
   map,
+  named,
   pipeline,
   sortBy,
   sortByKey,
@@ -86,9 +87,14 @@ function findPairs(baskets: MinerInput, options: PairOptions): Dataset<ItemPair>
   const found = blocks.apply(unpack());
   const compare = (a: IdPair, b: IdPair): number => b[0] - a[0] || a[1] - b[1] || a[2] - b[2];
   const chosen = top
-    ? found.apply(firstBy(top, compare))
+    ? found.apply(named('keep top', firstBy(top, compare)))
     : sort
-      ? found.apply(sortBy((pair) => pair, { compare }))
+      ? found.apply(
+          named(
+            'sort',
+            sortBy((pair) => pair, { compare }),
+          ),
+        )
       : found;
   const toRow = ([count, first, second]: IdPair, { names, counts, baskets: all }: Vocabulary): ItemPair => ({
     items: [names[first], names[second]],
@@ -125,7 +131,7 @@ function findRelated(baskets: MinerInput, options: RelatedOptions): Dataset<Rela
   const best = blocks
     .apply(unpack())
     .apply(flatMap(bothWays, { broadcast: vocabulary }))
-    .apply(topByKey(top, { compare: (a, b) => a[0] - b[0] || b[1] - a[1] }));
+    .apply(named('keep top of each item', topByKey(top, { compare: (a, b) => a[0] - b[0] || b[1] - a[1] })));
   return (sort ? best.apply(sortByKey()) : best).apply(flatMap(toRows, { broadcast: vocabulary, name: 'name items' }));
 }
 

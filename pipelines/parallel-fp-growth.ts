@@ -9,6 +9,7 @@ import {
   flatMap,
   hashPartitioner,
   mapPartitions,
+  named,
   reduceByKey,
   repartitionAndSortWithinPartitions,
   type Broadcast,
@@ -27,9 +28,12 @@ export function countItems(
 ): { encoded: Dataset<Encoded>; counts: Dataset<ItemCount>; survey: Broadcast<Survey> } {
   // 1. Count the items.
   const { encoded, dictionaries, survey } = encode(text, options);
-  const counts = dictionaries
-    .apply(mapPartitions(countsIn, { name: 'count items' }))
-    .apply(reduceByKey((a, b) => a + b, { partitioner: hashPartitioner }));
+  const counts = dictionaries.apply(mapPartitions(countsIn, { name: 'count items' })).apply(
+    named(
+      'count items',
+      reduceByKey((a, b) => a + b, { partitioner: hashPartitioner }),
+    ),
+  );
   return { encoded, counts, survey };
 }
 
@@ -56,7 +60,12 @@ export function parallelFpGrowth<T>(mining: Mining<T>, method: Method): Dataset<
       // 3. Each basket gives each group one prefix, which ends at its last item of that group.
       .apply(flatMap(prefixesByGroup, { broadcast: groups, name: 'deal prefixes' }))
       // 4. A reducer holds one group at a time.
-      .apply(repartitionAndSortWithinPartitions({ partitioner: (group, count) => group % count, partitions }))
+      .apply(
+        named(
+          'deal prefixes',
+          repartitionAndSortWithinPartitions({ partitioner: (group, count) => group % count, partitions }),
+        ),
+      )
       // 5. It mines the sets whose rarest item the group owns, so no two groups find the same set.
       .apply(mapPartitions(mineEachGroup(mining, method, groups), { broadcasts: [groups], name: `mine (${method})` }))
   );

@@ -14,6 +14,7 @@ import {
   groupByKey,
   keyBy,
   map,
+  named,
   pipeline,
   requireChoice,
   requireInteger,
@@ -118,16 +119,31 @@ export function arrangeRules(
   const ranked = unpacked.apply(
     map((rule, words): Ranked => [score(rule, words.baskets), rule], { broadcast: vocabulary, name: 'rank' }),
   );
-  const best = top ? ranked.apply(firstBy(top, compareRanked)) : ranked;
+  const best = top ? ranked.apply(named('keep top', firstBy(top, compareRanked))) : ranked;
   if (!merge) {
-    const sorted = top ? best : best.apply(sortBy((rule) => rule, { compare: compareRanked }));
+    const sorted = top
+      ? best
+      : best.apply(
+          named(
+            'sort',
+            sortBy((rule) => rule, { compare: compareRanked }),
+          ),
+        );
     return sorted.apply(map(([, rule], words) => toRule(rule, words, further), name));
   }
   const groups = best
     .apply(keyBy(([, rule]) => rule.antecedent.join()))
-    .apply(groupByKey())
+    .apply(named('merge rules', groupByKey()))
     .apply(map(([, group]) => [...group].sort(compareRanked)));
-  const ordered = top || sort ? groups.apply(sortBy(([first]) => first, { compare: compareRanked })) : groups;
+  const ordered =
+    top || sort
+      ? groups.apply(
+          named(
+            'sort',
+            sortBy(([first]) => first, { compare: compareRanked }),
+          ),
+        )
+      : groups;
   return ordered.apply(map((group, words) => toMerged(group, words, further), name));
 }
 

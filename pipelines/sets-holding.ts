@@ -12,6 +12,7 @@ import {
   broadcast,
   map,
   mapPartitions,
+  named,
   persist,
   reduceByKey,
   union,
@@ -58,7 +59,7 @@ export function setsHolding(
     },
     { name: 'restrict', broadcasts: [vocabulary], holds: false },
   );
-  const totals = restricted.apply(tally).apply(reduceByKey(addCounts, { partitions: 1 }));
+  const totals = restricted.apply(tally).apply(named('count items', reduceByKey(addCounts, { partitions: 1 })));
   const items = broadcast(totals).map(([[, counts]]) => counts);
 
   const room = goal.maxLength - names.length;

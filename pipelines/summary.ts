@@ -8,6 +8,7 @@ import {
   broadcast,
   firstBy,
   mapPartitions,
+  named,
   persist,
   pipeline,
   reduceByKey,
@@ -61,13 +62,18 @@ function histogram<T>(records: Dataset<T>, numbersOf: (record: T) => Iterable<nu
     },
     { name: 'histogram', holds: false },
   );
-  return records.apply(tally).apply(reduceByKey((a, b) => a + b, { partitions: 1 }));
+  return records.apply(tally).apply(
+    named(
+      'summarise',
+      reduceByKey((a, b) => a + b, { partitions: 1 }),
+    ),
+  );
 }
 
 export function summarise(text: MinerInput): Dataset<Summary> {
   const { encoded, counts: itemCounts } = countItems(text, { minCount: 1 });
   const counts = itemCounts.apply(persist({ until: 'job' }));
-  const top = broadcast(counts.apply(firstBy(TOP_ITEMS, byCount)));
+  const top = broadcast(counts.apply(named('best sellers', firstBy(TOP_ITEMS, byCount))));
   const itemsByCount = broadcast(histogram(counts, ([, count]) => [count]));
   const basketsByLength = broadcast(
     histogram(encoded, function* (block) {

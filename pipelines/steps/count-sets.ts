@@ -3,6 +3,7 @@ import {
   broadcast,
   map,
   mapPartitions,
+  named,
   operator,
   recordsIn,
   reduceByKey,
@@ -42,12 +43,15 @@ export function countSets(sets: Dataset<Packed>, items: number, counting: SetCou
     rows
       .apply(count)
       .apply(
-        reduceByKey((a, b) => ({
-          counts: a.counts.map((sum, index) => sum + b.counts[index]),
-          sets: a.sets ?? b.sets,
-        })),
+        named(
+          'sum counts',
+          reduceByKey((a, b) => ({
+            counts: a.counts.map((sum, index) => sum + b.counts[index]),
+            sets: a.sets ?? b.sets,
+          })),
+        ),
       )
-      .apply(repartitionAndSortWithinPartitions({ partitions: 1 }))
+      .apply(named('sum counts', repartitionAndSortWithinPartitions({ partitions: 1 })))
       .apply(map(([, counted]) => withCounts(counted), { name: 'count sets' })),
   );
 }

@@ -8,6 +8,7 @@ import {
   firstBy,
   inBatches,
   mapPartitions,
+  named,
   operator,
   type Batches,
   type Broadcast,
@@ -53,7 +54,9 @@ export function keepFrequent(
     const frequent = counts.apply(
       filter(([, count], { minCount }) => count >= minCount, { broadcast: survey, name: 'frequent items' }),
     );
-    return (topItems === undefined ? frequent : frequent.apply(firstBy(topItems, byCount))).apply(withTotal);
+    return (
+      topItems === undefined ? frequent : frequent.apply(named('frequent items', firstBy(topItems, byCount)))
+    ).apply(withTotal);
   });
 }
 

@@ -6,6 +6,7 @@ import {
   broadcast,
   flatMap,
   map,
+  named,
   persist,
   randomAt,
   sortBy,
@@ -39,7 +40,7 @@ export function holdOut(
   const name = 'split';
   const numbered: Dataset<Numbered> = baskets
     .apply(map((basket) => [basket.items, by === 'time' ? timeOf(basket) : 0], { name }))
-    .apply(zipWithIndex());
+    .apply(named(name, zipWithIndex()));
   const options = { name, broadcast: by === 'time' ? firstHeldOutTime(numbered, testShare) : undefined };
   const isHeldOut = ([[, time], place]: Numbered, cut: number): boolean =>
     by === 'time' ? time >= cut : randomAt(2 * place, seed) < testShare;
@@ -68,17 +69,19 @@ function timeOf({
 
 /** Baskets of one time stay on one side. */
 function firstHeldOutTime(numbered: Dataset<Numbered>, testShare: number): Broadcast<number> {
-  const times = numbered.apply(map(([[, time]]) => time));
+  const name = 'find the time of the split';
+  const times = numbered.apply(map(([[, time]]) => time, { name }));
   const atCut = flatMap(
     ([time, rank]: Pair<number, number>, all: number) => (rank === Math.floor(all * (1 - testShare)) ? [time] : []),
     {
-      broadcast: total(times.apply(map(() => 1))),
+      name,
+      broadcast: total(times.apply(map(() => 1, { name }))),
     },
   );
   return broadcast(
     times
-      .apply(sortBy((time) => time))
-      .apply(zipWithIndex())
+      .apply(sortBy((time) => time, { name }))
+      .apply(named(name, zipWithIndex()))
       .apply(atCut),
   ).map(([time = Infinity]) => time);
 }

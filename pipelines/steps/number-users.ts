@@ -10,6 +10,7 @@ import {
   adapt,
   broadcast,
   mapPartitions,
+  named,
   operator,
   persist,
   rebalance,
@@ -36,7 +37,7 @@ export function numberedUsers(
 ): Operator<LabelledText, Pair<Users, number>> {
   return operator((text) => {
     const users = text.apply(encodeUsers(vocabulary, top));
-    return live ? users.apply(numberAsTheyCome()) : users.apply(evenly(zipWithIndex(linesIn)));
+    return live ? users.apply(numberAsTheyCome()) : users.apply(evenly(named('number users', zipWithIndex(linesIn))));
   });
 }
 
@@ -58,7 +59,9 @@ function evenly<T>(then: Operator<Users, T>): Operator<Users, T> {
     const stored = users.apply(persist({ until: 'job' }));
     const choose = (input: Dataset<Users>, all: readonly number[], { workers, partitions }: Resources): Dataset<T> => {
       const share = all.reduce((a, b) => a + b, 0) / (partitions ?? workers);
-      return (all.every((cost) => cost <= MOST_SKEW * share) ? input : input.apply(rebalance(costOf))).apply(then);
+      return (
+        all.every((cost) => cost <= MOST_SKEW * share) ? input : input.apply(named('share users', rebalance(costOf)))
+      ).apply(then);
     };
     return stored.apply(adapt(broadcast(stored.apply(costs)), choose, { name: 'rebalance' }));
   });

@@ -1,4 +1,9 @@
-import { mapPartitions, range, type Broadcast, type Dataset } from '../../operators/index.js';
+import { mapPartitions, source, type Broadcast, type Dataset } from '../../operators/index.js';
+
+/** One partition with no records, for a step that needs only broadcasts. */
+export function noInput(name: string): Dataset<never> {
+  return source({ name, splits: [], read: () => [] });
+}
 
 /** A dataset of one record, made from the values of some broadcasts. */
 export function oneRecord<const Values extends readonly unknown[], T>(
@@ -6,8 +11,8 @@ export function oneRecord<const Values extends readonly unknown[], T>(
   broadcasts: { readonly [Index in keyof Values]: Broadcast<Values[Index]> },
   make: (...values: Values) => T,
 ): Dataset<T> {
-  return range(0, 1, { partitions: 1 }).apply(
-    mapPartitions<number, T>(
+  return noInput(name).apply(
+    mapPartitions<never, T>(
       async function* (_, context) {
         yield [
           make(...((await Promise.all(broadcasts.map((broadcast) => context.get(broadcast)))) as unknown as Values)),

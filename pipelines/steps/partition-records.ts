@@ -4,7 +4,7 @@ import type { Packed } from '../../mining/packed.js';
 import {
   inBatches,
   mapPartitions,
-  operator,
+  named,
   partitionBy,
   values,
   type Broadcast,
@@ -35,7 +35,9 @@ export function shuffleRecords(
   hash: (block: Packed, at: number) => number,
 ): Operator<Packed, Packed> {
   const exchange = partitionBy<number, Packed>({ partitions, partitioner: (partition) => partition });
-  return operator((blocks) => blocks.apply(partitionRecords(partitions, hash)).apply(exchange).apply(values()));
+  return named('partition records', (blocks) =>
+    blocks.apply(partitionRecords(partitions, hash)).apply(exchange).apply(values()),
+  );
 }
 
 /** Enough partitions to keep the workers busy, and for each to fit in memory when it takes `growth` times its size. */

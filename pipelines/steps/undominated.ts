@@ -1,5 +1,5 @@
 import { endOf, mapRecords, type Packed } from '../../mining/packed.js';
-import { flatMap, operator, reduceByKey, type Operator, type Pair } from '../../operators/index.js';
+import { flatMap, named, operator, reduceByKey, type Operator, type Pair } from '../../operators/index.js';
 
 /** A set's own count, and the greatest count of a set with one more item. */
 type Counts = Pair<number, number>;
@@ -20,7 +20,12 @@ export function undominated(kind: 'closed' | 'maximal'): Operator<Packed, Packed
   return operator((sets) =>
     sets
       .apply(flatMap(claims, { name: kind }))
-      .apply(reduceByKey((a, b): Counts => [Math.max(a[0], b[0]), Math.max(a[1], b[1])]))
+      .apply(
+        named(
+          'compare with supersets',
+          reduceByKey((a, b): Counts => [Math.max(a[0], b[0]), Math.max(a[1], b[1])]),
+        ),
+      )
       .apply(flatMap(survivor, { name: kind })),
   );
 }

@@ -1,10 +1,11 @@
-import { baskets as read, BasketflowError } from 'basketflow';
+import { baskets as read } from 'basketflow';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import papa from 'papaparse';
 import { recordStart } from '../../baskets/formats/csv-cuts.js';
 import { CsvReader } from '../../baskets/formats/csv.js';
 import { CsvScanner } from '../../baskets/formats/csv-scanner.js';
+import { BasketflowError } from '../../operators/core/errors.js';
 import { listFiles } from '../../operators/io/files.js';
 import { compareItems } from '../support/brute-force.js';
 import { failureOf } from '../support/command.js';

@@ -74,6 +74,62 @@ describe('models', () => {
       }
     });
 
+  describe('that were trained with cleaning', () => {
+    const lookup = path.join(root, 'test/fixtures/model-v3-names.csv');
+    const cleaning = { lookup, foldCase: true, dropItem: 'JAM' };
+    const data = path.join(root, 'test/fixtures/model-v1.csv');
+    const carts = [['B-1'], ['Bread', 'CAFÉ'], ['jam'], ['MILK', 'B-1', 'unknown']];
+    // The look-up comes before the case is folded, so it does not know `Bread`.
+    const clean = [['loaf'], ['café'], [], ['milk', 'loaf']];
+    const itemsIn = (rows) => rows.map(({ items }) => items);
+    const answers = (model) => carts.map((cart) => model.recommend(cart, { top: 3 }).map(({ item }) => item));
+
+    for (const method of ['rule', 'blend'])
+      it(`clean a cart for ${method}, whether or not the options are given again`, async () => {
+        const [file, options] = [path.join(folderWith(), 'shop.model'), { method, minCount: 1, ...cleaning }];
+        await train(data, file, options).run({ onNotice() {} });
+        const expected = clean.map((cart) =>
+          loadModel(file)
+            .recommend(cart, { top: 3 })
+            .map(({ item }) => item),
+        );
+        expect(expected[0]).not.to.eql(expected[2]);
+        expect(answers(loadModel(file))).to.eql(expected);
+        for (const rows of [
+          recommend(data, carts, { ...options, top: 3 }),
+          recommendFromModel(file, carts, { top: 3 }),
+          recommendFromModel(file, carts, { ...cleaning, top: 3 }),
+        ])
+          expect(itemsIn(await rows.collect({ onNotice() {} }))).to.eql(expected);
+      });
+
+    it('open as version 3', () => {
+      const file = path.join(root, 'test/fixtures/version-3.model');
+      const baskets = fs
+        .readFileSync(data, 'utf8')
+        .replaceAll('bread', 'loaf')
+        .trim()
+        .split('\n')
+        .map((line) => line.split(',').filter((item) => item !== 'jam'));
+      expect(fs.readFileSync(file).readUInt32LE(8)).to.equal(3);
+      expect(answers(loadModel(file))).to.eql(itemsIn(brute.recommend(baskets, clean, { minCount: 1, top: 3 })));
+    });
+  });
+
+  for (const method of ['rule', 'blend'])
+    it(`take numbers in an array or a Set alike, for ${method}`, async () => {
+      const file = path.join(folderWith(), 'shop.model');
+      await train([[1, 2, 3, 4], [1, 2, 3], [1, 2], [5]], file, { method, minCount: 1 }).run();
+      const answer = (options) =>
+        loadModel(file)
+          .recommend([1], { top: 2, ...options })
+          .map(({ item }) => item);
+      for (const listOf of [(items) => items, (items) => new Set(items)]) {
+        expect(answer({ exclude: listOf([2]) })).to.have.members(['3', '4']);
+        expect(answer({ only: listOf([4]) })).to.eql(['4']);
+      }
+    });
+
   it('refuses any changed byte, any cut, and a newer version', async () => {
     const bytes = fs.readFileSync(VERSION_1);
     const file = fileWith('', 'bad.model');

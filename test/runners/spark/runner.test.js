@@ -64,10 +64,11 @@ withSpark('the spark runner', function () {
     );
   });
 
-  it('recommends by blend, and closes windows, as the direct runner does', async () => {
+  it('recommends by blend, mines segments and closes windows, as the direct runner does', async () => {
     const events = Array.from({ length: 300 }, (_, number) => [number % 3, { time: (number * 37) % 500, number }]);
     const jobs = [
       recommend(path.join(root, 'data/baskets.csv'), path.join(root, 'data/carts.csv'), { method: 'blend', top: 3 }),
+      bundles(path.join(root, 'data/orders.csv'), { segment: 'Date:weekend', valueColumn: 'Quantity', top: 5 }),
       windowJob(fromArray(events), { size: 100, period: 50 }, 'count'),
     ];
     for (const job of jobs) {
