@@ -19,7 +19,7 @@ import { orderedBaskets } from './group/ordered-baskets.js';
 import { segmentsOfGroups, segmentsOfText, type SegmentBlock } from './group/segments.js';
 import { CLEANING_OPTIONS, COLUMN_OPTIONS, pick, type ReadOptions } from './options.js';
 import { built, type Build, type ReadRequest } from './table.js';
-import { asRows, type BasketRow } from './text/basket-rows.js';
+import { asRows, asText, type BasketRow } from './text/basket-rows.js';
 import type { LabelledText } from './text/labelled-text.js';
 
 /** Files, a stream that may give bytes or records, or a dataset of records. */
@@ -57,13 +57,18 @@ export class Orders extends Plan {
     ]);
   }
 
-  /** The baskets in their order, with every column that the options name. With `live`, those of a stream never wait for more. */
+  /** The baskets in their order, with their ids. With `live`, those of a stream never wait for more. */
   text(live = false): Dataset<LabelledText> {
-    return this.read((table, resources) => [table.baskets?.(false), orderedBaskets(table, resources)], live);
+    return this.read((table, resources) => {
+      const grouped = orderedBaskets(table, resources);
+      return [table.baskets?.(false), grouped && asText(grouped)];
+    }, live);
   }
 
+  /** The baskets in their order, with every column that the options name. */
   rows(): Dataset<BasketRow> {
-    return this.text().apply(asRows(this.request.asUsers));
+    const toRows = asRows(this.request.asUsers);
+    return this.read((table, resources) => [table.baskets?.(false).apply(toRows), orderedBaskets(table, resources)]);
   }
 
   /** What is done to the items. */

@@ -19,6 +19,18 @@ export function itemKey(item: string): string {
   return `a${String.fromCharCode(value.length >> 14, value.length & 0x3fff)}${value}${item}`;
 }
 
+/** A number that never goes against `itemKey`, and seldom ties: a whole number's value, or else the first bytes of the text. */
+export function roughItemKey(item: string): number {
+  if (/^\d+$/.test(item)) return Math.min(Number(item), 2 ** 50);
+  let key = 0;
+  for (let index = 0, unit = 0; index < 7; index++) {
+    // Past the first character beyond ASCII, texts tie.
+    if (unit < 127) unit = Math.min(127, item.charCodeAt(index) || 0);
+    key = 128 * key + unit;
+  }
+  return 2 ** 51 + key;
+}
+
 export function inItemOrder<T>(values: readonly T[], itemOf: (value: T) => string): T[] {
   const keys = values.map((value) => itemKey(itemOf(value)));
   const order = values.map((_, index) => index).sort((a, b) => (keys[a] < keys[b] ? -1 : Number(keys[a] > keys[b])));

@@ -29,9 +29,9 @@ export function cleaned(
     async function* (batches, context) {
       const { cleaning, input } = await context.get(shared);
       const names = new ItemNames(PLAIN_LAYOUT, cleaning, new Tally(input, 'baskets', context));
-      const rows = new BasketRows(asUsers);
+      const rows = new BasketRows(asUsers, context.memory);
       for await (const batch of batches) yield batch.map((text) => cleanText(text, names, rows, asUsers));
     },
-    { name: 'clean items', broadcasts: [shared], holds: false },
+    { name: 'clean items', broadcasts: [shared] },
   );
 }

@@ -61,7 +61,7 @@ export function* numberedBaskets({ items, baskets, fault }: Gathered): Generator
 }
 
 /** In 32 bits, if that loses nothing. */
-function halved(values: Float64Array): Float64Array | Int32Array {
+export function halved(values: Float64Array): Float64Array | Int32Array {
   const halves = new Int32Array(values.length);
   for (let at = 0; at < values.length; at++) if ((halves[at] = values[at] | 0) !== values[at]) return values;
   return halves;

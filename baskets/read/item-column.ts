@@ -1,5 +1,4 @@
 /** The item column of a table, as codes in the arena of a task. */
-import { detach } from '../../operators/core/weigh.js';
 import { BadCell, looseText } from '../cells.js';
 import type { GrowingArena } from '../columns/growing-arena.js';
 import type { TextDictionary } from '../columns/text-dictionary.js';
@@ -17,6 +16,10 @@ export const FIRST_LIST = -3;
 
 const MOST_KNOWN_CELLS = 2 ** 17;
 
+const noCodes = (): Record<string, number | undefined> => Object.create(null) as Record<string, number>;
+/** Whether a cell means the same as its text. */
+const isKey = (cell: unknown): cell is string | number => typeof cell === 'string' || Number.isInteger(cell);
+
 /** Gives each row's item as its code in the task's dictionary. A cell of single text needs no string for that. */
 export class ItemColumn {
   /** The codes of the items of all the lists, and where each list starts among them. */
@@ -26,8 +29,9 @@ export class ItemColumn {
   readonly #listLoader: TextLoader;
   #values: ColumnCells['values'] | undefined;
   #codes: Int32Array = new Int32Array();
-  /** The code of each cell that `#encodeKnown` has met. */
-  readonly #known = new Map<unknown, number>();
+  /** The code of each cell that `#encodeKnown` has met. An object finds a string by its address, several times faster than a Map. */
+  #known = noCodes();
+  #knownCount = 0;
 
   constructor(
     private readonly arena: GrowingArena,
@@ -52,18 +56,19 @@ export class ItemColumn {
   /** For when the dictionary has been cleared. */
   forget(): void {
     this.#values = undefined;
-    this.#known.clear();
+    [this.#known, this.#knownCount] = [noCodes(), 0];
   }
 
   /** For cells that hold one item each, which are looked up once for the whole task. Undefined if any holds a list. */
   #encodeKnown(cells: readonly unknown[]): Int32Array | undefined {
+    if (this.#knownCount > MOST_KNOWN_CELLS) this.forget();
     const [codes, known] = [new Int32Array(cells.length), this.#known];
-    if (known.size > MOST_KNOWN_CELLS) known.clear();
     const unknown: number[] = [];
     for (let index = 0; index < cells.length; index++) {
-      const code = known.get(cells[index]);
+      const cell = cells[index];
+      const code = isKey(cell) ? known[cell] : undefined;
       if (code !== undefined) codes[index] = code;
-      else if (typeof cells[index] === 'object' && cells[index] !== null) return undefined;
+      else if (typeof cell === 'object' && cell !== null) return undefined;
       else unknown.push(index);
     }
     if (unknown.length === 0) return codes;
@@ -71,7 +76,9 @@ export class ItemColumn {
     const found = this.items.encode(this.#listLoader.load(Texts.of(texts.map((own) => own?.[0] ?? ''))), texts.length);
     unknown.forEach((index, place) => {
       codes[index] = !texts[place] ? BAD_CELL : texts[place].length === 0 ? NO_CELL : found[place];
-      known.set(detach(cells[index]), codes[index]);
+      const cell = cells[index];
+      if (isKey(cell) && known[cell] === undefined)
+        [known[cell], this.#knownCount] = [codes[index], this.#knownCount + 1];
     });
     return codes;
   }
