@@ -202,7 +202,10 @@ function* rowsIn(blocks: readonly RangeBlock[1][]): Generator<BasketRow> {
     const items = new Array<string>(length);
     for (let item = 0; item < length; item++) items[item] = names[records[from + item]];
     const row = rowOf(placed, index, items);
-    if (values) row.values = items.map((_, item) => values[from - FIELDS * (index + 1) + item] / VALUE_UNIT);
+    if (values) {
+      const own = (row.values = new Array<number>(length));
+      for (let item = 0; item < length; item++) own[item] = values[from - FIELDS * (index + 1) + item] / VALUE_UNIT;
+    }
     yield row;
   }
 }

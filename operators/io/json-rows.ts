@@ -1,8 +1,7 @@
 /**
- * Writes rows as JSON Lines, straight into bytes. It gives what `toJson` gives, and is faster for rows that hold fractions:
- * spelling one is slow, and rows repeat many fractions and names, so the bytes of the recent ones are kept.
+ * Writes rows as JSON Lines, straight into bytes. It gives what `toJson` gives, and is faster for rows that hold fractions or
+ * lists of names: spelling those is slow, and rows repeat many of them, so the bytes of the recent ones are kept.
  */
-import { detach } from '../core/weigh.js';
 import { toJson } from './json.js';
 
 /** A number's slot is its value in two integers, and then a piece. A piece is its length and then its bytes. */
@@ -12,7 +11,11 @@ const LONGEST_NUMBER = 4 * (SLOT_INTS - 2) - 1;
 /** A piece has room for this many characters, even if each is escaped in six bytes. */
 const LONGEST_NAME = 42;
 const PIECE_BYTES = 256;
-const NAME_INTS = 2 ** 18;
+const NAME_INTS = 2 ** 19;
+/** Plain text of up to this length is copied faster than it is looked up. */
+const LONGEST_COPIED = 12;
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
 const COMMA = 0x2c;
 const COLON = 0x3a;
 const LINE_END = 0x0a;
@@ -26,12 +29,18 @@ let shared: JsonRowWriter | undefined;
 
 /** Undefined if rows like this one gain nothing. */
 export function jsonRowWriterFor(first: unknown): JsonRowWriter | undefined {
-  const isFraction = (value: unknown): boolean => typeof value === 'number' && !Number.isInteger(value);
-  return isPlain(first) && Object.values(first).some(isFraction) ? (shared ??= new JsonRowWriter()) : undefined;
+  const gains = (value: unknown): boolean =>
+    typeof value === 'number' ? !Number.isInteger(value) : Array.isArray(value) && typeof value[0] === 'string';
+  return isPlain(first) && Object.values(first).some(gains) ? (shared ??= new JsonRowWriter()) : undefined;
 }
 
 function isPlain(record: unknown): record is Record<string, unknown> {
   return (record as object | null | undefined)?.constructor === Object;
+}
+
+function isUsualDate(value: unknown): value is Date {
+  const year = value?.constructor === Date ? (value as Date).getUTCFullYear() : NaN;
+  return year >= 0 && year <= 9999;
 }
 
 export class JsonRowWriter {
@@ -41,7 +50,8 @@ export class JsonRowWriter {
   readonly #floats = new Float64Array(this.#store.buffer);
   readonly #float = new Float64Array(1);
   readonly #halves = new Int32Array(this.#float.buffer);
-  readonly #names = new Map<string, number>();
+  /** An object finds a string faster than a Map. */
+  #names = Object.create(null) as Record<string, number | undefined>;
   #namesEnd = SLOT_INTS << SLOT_BITS;
   /** The keys of the last row, and their pieces. */
   readonly #keys: string[] = [];
@@ -76,8 +86,9 @@ export class JsonRowWriter {
       this.#byte(index === 0 ? OPEN_ROW : COMMA);
       this.#copy(this.#keyPieces[index++]);
       this.#byte(COLON);
-      if (Array.isArray(value)) this.#list(value);
-      else this.#value(value);
+      if (!Array.isArray(value)) this.#value(value);
+      else if (typeof value[0] === 'number') this.#numbers(value);
+      else this.#list(value);
     }
     this.#byte(CLOSE_ROW);
     return index > 0;
@@ -92,10 +103,55 @@ export class JsonRowWriter {
     this.#byte(CLOSE_LIST);
   }
 
+  /** The same. In a loop that meets only lists of numbers, V8 makes no object for each fraction. */
+  #numbers(values: readonly unknown[]): void {
+    for (let index = 0; index < values.length; index++) {
+      this.#byte(index === 0 ? OPEN_LIST : COMMA);
+      if (Number.isFinite(values[index])) this.#number(values[index] as number);
+      else this.#value(values[index]);
+    }
+    this.#byte(CLOSE_LIST);
+  }
+
   #value(value: unknown): void {
     if (typeof value === 'number' && Number.isFinite(value)) this.#number(value);
-    else if (typeof value === 'string' && value.length <= LONGEST_NAME) this.#copy(this.#pieceOf(value));
+    else if (typeof value === 'string' && value.length <= LONGEST_NAME) {
+      if (value.length > LONGEST_COPIED || !this.#plain(value)) this.#copy(this.#pieceOf(value));
+    } else if (isUsualDate(value)) this.#date(value);
     else this.#text(toJson(value));
+  }
+
+  /** False, with nothing written, for a text that is not ASCII or needs an escape. */
+  #plain(text: string): boolean {
+    let at = this.#length;
+    if (at + text.length + 2 > this.#out.length) this.#grow(at + text.length);
+    const out = this.#out;
+    out[at++] = QUOTE;
+    for (let index = 0; index < text.length; index++) {
+      const unit = text.charCodeAt(index);
+      if (unit < 0x20 || unit > 0x7e || unit === QUOTE || unit === BACKSLASH) return false;
+      out[at++] = unit;
+    }
+    out[at] = QUOTE;
+    this.#length = at + 1;
+    return true;
+  }
+
+  /** As `toJSON`, which is slow. */
+  #date(date: Date): void {
+    this.#plain('0000-00-00T00:00:00.000Z');
+    this.#fillIn(date.getUTCFullYear(), 22);
+    this.#fillIn(date.getUTCMonth() + 1, 19);
+    this.#fillIn(date.getUTCDate(), 16);
+    this.#fillIn(date.getUTCHours(), 13);
+    this.#fillIn(date.getUTCMinutes(), 10);
+    this.#fillIn(date.getUTCSeconds(), 7);
+    this.#fillIn(date.getUTCMilliseconds(), 3);
+  }
+
+  /** Writes a number over zeros, the last of which is `back` bytes from the end. */
+  #fillIn(number: number, back: number): void {
+    for (let at = this.#length - back; number > 0; number = (number / 10) | 0) this.#out[at--] += number % 10;
   }
 
   #number(value: number): void {
@@ -114,10 +170,10 @@ export class JsonRowWriter {
   }
 
   #pieceOf(name: string): number {
-    let piece = this.#names.get(name);
+    let piece = this.#names[name];
     if (piece !== undefined) return piece;
     if (4 * this.#namesEnd + PIECE_BYTES > this.#store.length) {
-      this.#names.clear();
+      this.#names = Object.create(null) as Record<string, number>;
       this.#keys.length = 0;
       this.#namesEnd = SLOT_INTS << SLOT_BITS;
     }
@@ -125,7 +181,7 @@ export class JsonRowWriter {
     const length = this.#store.write(JSON.stringify(name), 4 * piece + 1);
     this.#store[4 * piece] = length;
     this.#namesEnd += 1 + (length >> 2);
-    this.#names.set(detach(name), piece);
+    this.#names[name] = piece;
     return piece;
   }
 

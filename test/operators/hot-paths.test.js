@@ -42,7 +42,15 @@ describe('the index of keys', () => {
 describe('the writer of JSON rows', () => {
   const plain = (rows) => rows.map((row) => `${toJson(row)}\n`).join('');
   const text = fc.oneof(fc.string({ unit: 'binary', maxLength: 50, size: 'max' }), fc.constant('\0'.repeat(42)));
-  const cell = fc.oneof(fc.double(), fc.integer(), text, fc.constantFrom(null, undefined, true, -0, 1n, { a: 0.5 }));
+  const dates = [fc.date(), fc.date({ min: new Date('0000-01-01'), max: new Date('9999-12-31') })];
+  const cell = fc.oneof(
+    fc.double(),
+    fc.integer(),
+    text,
+    fc.string(),
+    ...dates,
+    fc.constantFrom(null, undefined, true, -0, 1n, { a: 0.5 }),
+  );
   const row = fc.dictionary(fc.oneof(fc.constantFrom('a', 'b'), text), fc.oneof(cell, fc.array(cell)), {
     noNullPrototype: true,
   });
@@ -58,7 +66,7 @@ describe('the writer of JSON rows', () => {
   });
 
   it('does so when its store of names fills up', () => {
-    const rows = Array.from({ length: 60_000 }, (_, n) => ({ name: `${n}`.padStart(40), share: n / 7, last: 'z' }));
+    const rows = Array.from({ length: 120_000 }, (_, n) => ({ name: `${n}`.padStart(40), share: n / 7, last: 'z' }));
     expect(Buffer.from(new JsonRowWriter().lines(rows)).toString() === plain(rows)).to.equal(true);
   });
 });
