@@ -46,17 +46,36 @@ export interface Kernels {
   endOfLog(): number;
 }
 
+/** A new memory sets off the garbage collector, which takes longer than mining a small segment. So one small one is kept. */
+let spare: Pick<Arena<unknown>, 'kernels' | 'heap'> | undefined;
+const MOST_SPARE_BYTES = 16 * 2 ** 20;
+
 export class Arena<Exports = Kernels> {
   readonly kernels: Exports;
   readonly heap: Int32Array<ArrayBuffer>;
   /** The first free index. Setting it back frees what was allocated since. Index 0 is never given out. */
   top = 4;
 
-  /** The memory never grows, so views of it stay valid. Only the pages that are touched become resident. */
-  constructor(bytes: number) {
-    const { memory, kernels } = instantiate<Exports>(Math.min(MOST_PAGES, Math.ceil(bytes / PAGE_BYTES) + 1));
+  /**
+   * The memory never grows, so views of it stay valid. Only the pages that are touched become resident. It starts as zeros,
+   * unless it `reuses` one that was released.
+   */
+  constructor(bytes: number, reuses = false) {
+    const pages = Math.min(MOST_PAGES, Math.ceil(bytes / PAGE_BYTES) + 1);
+    if (reuses && spare && spare.heap.byteLength >= pages * PAGE_BYTES) {
+      [this.kernels, this.heap] = [spare.kernels as Exports, spare.heap];
+      spare = undefined;
+      return;
+    }
+    const { memory, kernels } = instantiate<Exports>(pages);
     this.kernels = kernels;
     this.heap = new Int32Array(memory.buffer);
+  }
+
+  /** Offers the memory to the next arena. This one must not be used again. */
+  release(): void {
+    const { kernels, heap } = this;
+    if (heap.byteLength <= MOST_SPARE_BYTES && heap.length > (spare?.heap.length ?? 0)) spare = { kernels, heap };
   }
 
   /** The index of room for `ints` integers, on an 8-byte boundary. What it holds is arbitrary. */

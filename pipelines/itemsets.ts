@@ -138,7 +138,7 @@ function prepare(input: MinerInput, options: ItemsetOptions, lists = true): Prep
   // Each of the first `top` items is a set that beats any set with a later item.
   const corpus = frequentItems(input, thresholds, goal.kind === 'all' && minLength === 1 ? top : undefined);
   const mayFlood = lists && goal.kind === 'all' && goal.maxLength > 1 && !top && !topPerItem;
-  const { vocabulary, baskets } = mayFlood ? forewarned(corpus, goal) : corpus;
+  const { vocabulary, baskets } = mayFlood ? forewarned(corpus, goal, { isSegment: 'named' in input }) : corpus;
   return {
     vocabulary,
     mine: (collector) => frequentSets({ baskets, items: vocabulary, goal, top, collector }, options.algorithm),

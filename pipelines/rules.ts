@@ -165,7 +165,9 @@ export function chooseRules(
   const frequent = frequentItems(text, options);
   const isFiltered = [anyAntecedent.length, anyConsequent.length, options.minLift, significant, prunes].some(Boolean);
   const mayFlood = antecedent.length + consequent.length === 0 && !options.top;
-  const corpus = mayFlood ? forewarned(frequent, { minLength, maxLength, minConfidence }, isFiltered) : frequent;
+  const corpus = mayFlood
+    ? forewarned(frequent, { minLength, maxLength, minConfidence }, { isSegment: 'named' in text, isFiltered })
+    : frequent;
   const { vocabulary } = corpus;
   // The rule that makes another redundant may be too short, or lack the antecedent, so those tests wait.
   const early = prunes ? { minLength: 2, antecedent: [] } : { antecedent };

@@ -92,12 +92,13 @@ export class Workspace extends Arena {
     bytes: number,
     items: number,
     readonly wholeRows: boolean,
+    reuses = false,
   ) {
-    super(bytes + 20 * (items + 2));
+    super(bytes + 20 * (items + 2), reuses);
     this.blankRow = this.zeros(FIELDS + wordsFor(items));
-    const array = (): Int32Array => this.heap.subarray(this.allocate(items + 1), this.top);
+    const array = (): Int32Array => this.heap.subarray(this.zeros(items + 1), this.top);
     [this.counts, this.numbers, this.seen] = [array(), array().fill(-1), array()];
-    this.words = this.allocate(2 * items);
+    this.words = this.zeros(2 * items);
   }
 
   /** Ends a tally that met `size` items, all below `limit`: writes its pairs as `Database.tally` does, and clears it. */

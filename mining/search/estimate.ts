@@ -58,13 +58,14 @@ export function estimateRows(
       Array.from({ length: draws }, (_, draw) => extensions[Math.floor(((draw + offset) * extensions.length) / draws)]),
     );
   }
+  prober.arena.release();
   return Math.min(rows, COUNTLESS);
 }
 
 /** Holds the sample, and the lists of one length's probes after those of the length before. */
 class Prober {
   readonly root: Probe;
-  readonly #arena: Arena;
+  readonly arena: Arena;
   /** By item, a count that is 0 between tallies. Then the items that a tally has met. */
   readonly #counts: number;
   readonly #seen: number;
@@ -77,10 +78,10 @@ class Prober {
   ) {
     const starts = startsOf(sample);
     const listInts = PROBES * starts.length + 1;
-    const arena = (this.#arena = new Arena(4 * (sample.length + 2 * (items + 1 + listInts))));
+    const arena = (this.arena = new Arena(4 * (sample.length + 2 * (items + 1 + listInts)), true));
     const rows = arena.allocate(sample.length);
     arena.heap.set(sample, rows);
-    [this.#counts, this.#seen] = [arena.allocate(items + 1), arena.allocate(items + 1)];
+    [this.#counts, this.#seen] = [arena.zeros(items + 1), arena.allocate(items + 1)];
     this.#lists = [4 * arena.allocate(listInts), 4 * arena.allocate(listInts)];
     const [list] = this.#lists;
     arena.heap.set(
@@ -91,7 +92,7 @@ class Prober {
   }
 
   extensionsOf(probe: Probe): Extension[] {
-    const { heap, kernels } = this.#arena;
+    const { heap, kernels } = this.arena;
     const size = kernels.tallyList(probe.list, probe.last, this.items, 4 * this.#counts, 4 * this.#seen);
     for (const item of probe.items) heap[this.#counts + item] = 0;
     const found: Extension[] = [];
@@ -108,7 +109,7 @@ class Prober {
     let [last] = this.#lists.reverse();
     return extensions.map(({ probe, item, count }) => {
       const list = last;
-      last = this.#arena.kernels.narrowList(probe.list, probe.last, item, list);
+      last = this.arena.kernels.narrowList(probe.list, probe.last, item, list);
       return { items: [...probe.items, item], list, last, count };
     });
   }

@@ -70,7 +70,7 @@ export class GroupMiner implements Miner {
   }
 
   /** A search that is ready to advance. */
-  start(collector: Collector): Search {
+  start(collector: Collector): { advance(): boolean } {
     const { grouping, goal, method, memory } = this.job;
     const { ids, owners, counts, baskets } = grouping;
     if (this.#merged) this.#rows.add(this.#merged.take());
@@ -82,7 +82,7 @@ export class GroupMiner implements Miner {
     const depth = grouping.bits ? ids.length : this.#longest + 1;
     const levels = Math.min(LEVEL_BYTES_PER_ITEM * ids.length * depth, Math.max(memory, LEAST_LEVELS_BYTES));
     const spare = SLICE_BYTES + ROOT_BYTES_PER_ITEM * ids.length + levels;
-    const space = new Workspace(2 * limit + spare, ids.length, goal.kind !== 'all');
+    const space = new Workspace(2 * limit + spare, ids.length, goal.kind !== 'all', true);
     const kept = new Kept(space.allocate(2 * ids.length), ids.length, ids.length, baskets);
     // The search passes over the items of other groups, since they have no count.
     ids.forEach((id, rank) => (space.heap[kept.pairs + 2 * rank + 1] = owners[rank] === this.group ? counts[id] : 0));
@@ -94,6 +94,6 @@ export class GroupMiner implements Miner {
     const projector = new Projector(space, space.top + limit / 4, method, goal.kind === 'closed', spilling);
     const search = new Search(space, projector, goal, collector, new Family(counts.length));
     search.push(projector.root(this.#rows, kept), kept, idsAt);
-    return search;
+    return { advance: () => search.advance() || (space.release(), false) };
   }
 }

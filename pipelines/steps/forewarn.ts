@@ -15,15 +15,20 @@ const REMEDIES = {
     'For fewer, add `maxLength: 3` and `top: 100`, list the `closed` itemsets, or run bundles, which needs no threshold.',
 };
 
-/** The estimate knows of no filter but the confidence. */
-export function forewarned({ vocabulary, baskets }: Corpus, wanted: Wanted, isFiltered = false): Corpus {
+/** The estimate knows of no filter but the confidence. All segments give the same notice, so that it is shown once. */
+export function forewarned(
+  { vocabulary, baskets }: Corpus,
+  wanted: Wanted,
+  { isSegment, isFiltered }: { isSegment: boolean; isFiltered?: boolean },
+): Corpus {
   const noun = wanted.minConfidence === undefined ? 'itemsets' : 'rules';
   const watch = mapPartitions<Packed, Packed>(
     async function* (batches, context) {
       const { counts, minCount, baskets: all } = await context.get(vocabulary);
       const ints = counts.reduce((sum, count) => sum + count, FIELDS * all);
       const share = Math.min(1, SAMPLE_INTS / ints, ENOUGH_SAMPLED / minCount);
-      if (context.partition > 0 || (share < 1 && share * minCount < LEAST_SAMPLED)) {
+      const mayFlood = counts.length * 2 ** counts.length >= FLOOD;
+      if (!mayFlood || context.partition > 0 || (share < 1 && share * minCount < LEAST_SAMPLED)) {
         yield* batches;
         return;
       }
@@ -43,8 +48,13 @@ export function forewarned({ vocabulary, baskets }: Corpus, wanted: Wanted, isFi
       const least = (minCount * sampled) / all;
       if (sampled < all && least < LEAST_SAMPLED) return;
       const rows = estimateRows(sample.take(), counts.length, least, wanted, random);
-      if (rows >= FLOOD)
-        context.notice(`there will be ${roughly(rows)} ${noun}${isFiltered ? ' to filter' : ''}. ${REMEDIES[noun]}`);
+      if (rows < FLOOD) return;
+      const what = `${noun}${isFiltered ? ' to filter' : ''}`;
+      context.notice(
+        isSegment
+          ? `a segment has over 100,000 ${what}. For fewer, raise \`minCount\`, or set \`maxLength\` or \`top\`.`
+          : `there will be ${roughly(rows)} ${what}. ${REMEDIES[noun]}`,
+      );
     },
     { name: 'to ids', broadcasts: [vocabulary], holds: false },
   );
