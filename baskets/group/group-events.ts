@@ -20,6 +20,8 @@ import type { KeyRunBlock } from './key-run-writer.js';
 const USUAL_TABLE_BYTES = 96 * 2 ** 20;
 /** About what a row takes in a reducer's table, with a margin, when no two neighbours have one key. */
 const ROW_BYTES = 32;
+/** A value adds this much to it. */
+const VALUE_BYTES = 16;
 const MOST_PARTITIONS = 1024;
 /** Fewer rows are not worth a second task, or the garbage collection that reserving much memory sets off. */
 const FEW_ROWS = 100_000;
@@ -32,7 +34,8 @@ function planShuffle(rows: number | undefined, carried: Carried, resources: Reso
   const isFew = rows !== undefined && rows < FEW_ROWS;
   // The steps after the grouping store their input first, so the table has its task's memory to itself.
   const memory = Math.min(isFew ? FEW_ROWS_BYTES : 2 * USUAL_TABLE_BYTES, taskMemory);
-  const rounds = rows === undefined ? 2 : Math.ceil((ROW_BYTES * rows) / Math.min(USUAL_TABLE_BYTES, memory) / workers);
+  const rowBytes = ROW_BYTES + (carried.values ? VALUE_BYTES : 0);
+  const rounds = rows === undefined ? 2 : Math.ceil((rowBytes * rows) / Math.min(USUAL_TABLE_BYTES, memory) / workers);
   const wanted = isFew ? 1 : Math.min(MOST_PARTITIONS, workers * rounds);
   return { partitions: partitions ?? wanted, carried, memory };
 }

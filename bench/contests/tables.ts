@@ -6,7 +6,7 @@ import { sameJsonRows } from '../answers.js';
 import type { Contest, Entrant, Entry } from '../contest.js';
 import { GROCER_HEADER, grocerOrders } from '../data/grocer.js';
 import { below, seeded } from '../data/random.js';
-import { duckdb, ours, printed, python } from '../entrants.js';
+import { duckdb, here, ours, printed, python } from '../entrants.js';
 import { made, OUT, workFolder } from '../workloads.js';
 
 const ORDERS = 3_200_000;
@@ -24,6 +24,8 @@ const BY_WINDOW = [
   '--window',
   '3d',
 ];
+const WHO_WHEN_VALUE =
+  '--customer-column customer_id --time-column ordered_at --value-column quantity --value-column unit_price'.split(' ');
 const IN_384_MB = ['--memory', '384MB'];
 
 export const table = (orders = ORDERS): string =>
@@ -80,6 +82,13 @@ const oneHot = (columns: number): string =>
 /** Reads and groups, and counts each item. */
 const group = (input: string, flags: readonly string[], label?: string): Entrant =>
   ours(['itemsets', input, '--max-length', 1, ...flags, '--to', 'jsonl', '-o', OUT], sameJsonRows, label);
+
+/** The same from a program, which has `readCsv` or `baskets` make objects on the way. */
+const groupObjects = (way: string): Entrant =>
+  ours(['run', here('jobs/objects.js'), '--workers', 2, '--to', 'jsonl', '-o', OUT, '--', way, table()], sameJsonRows);
+
+const listed = (flags: readonly string[], label?: string): Entrant =>
+  ours(['baskets', table(), ...BY_ORDER, ...flags, '--to', 'jsonl', '-o', OUT], undefined, label);
 
 const unchecked = ({ answer: _, ...entrant }: Entrant): Entrant => entrant;
 
@@ -147,6 +156,41 @@ export const tables: Contest[] = [
     prepare: () => ({
       ours: unchecked(group(table(), BY_WINDOW)),
       rivals: [group(table(), BY_ORDER, 'ours by order')],
+    }),
+  },
+  {
+    id: 'orders-objects',
+    work: 'Grouping its rows from `readCsv` with two `columns`',
+    target: 2,
+    prepare: () => ({ ours: groupObjects('rows'), rivals: [group(table(), BY_ORDER, 'the file')] }),
+  },
+  {
+    id: 'orders-filter',
+    work: 'Grouping it, with a `filter` after `baskets`',
+    prepare: () => ({ ours: groupObjects('baskets'), rivals: [group(table(), BY_ORDER, 'no filter')] }),
+  },
+  {
+    id: 'orders-carried',
+    work: '`baskets` with customer, time and value',
+    target: 1.5,
+    prepare: () => ({ ours: listed(WHO_WHEN_VALUE), rivals: [listed([], 'without them')] }),
+  },
+  {
+    id: 'segments-large',
+    work: '`pairs` of the order table in two segments, in 384 MB',
+    budget: 384,
+    prepare: () => ({
+      ours: unchecked(pairs(['--segment', 'ordered_at:weekend', ...IN_384_MB])),
+      rivals: [pairs(IN_384_MB, 'no segments')],
+    }),
+  },
+  {
+    id: 'segments-tiny',
+    work: 'Grouping 100,000 orders, each a segment, in 384 MB',
+    budget: 384,
+    prepare: () => ({
+      ours: unchecked(group(table(100_000), [...BY_ORDER, '--segment', 'order_id', ...IN_384_MB])),
+      rivals: [group(table(100_000), [...BY_ORDER, ...IN_384_MB], 'no segments')],
     }),
   },
   {
