@@ -37,6 +37,20 @@ export interface Surroundings {
 /** The share of a task's memory that goes to the blocks being merged for it. */
 const MERGE_SHARE = 1 / 4;
 
+const HOST = Symbol('host');
+type Hosted = { readonly [HOST]: TaskHost };
+
+/**
+ * A nested job makes its signal only when it is asked for, since that takes longer than a small key does. All contexts share
+ * this getter: one of their own would keep each task's objects alive until the next full collection.
+ */
+const LAZY_SIGNAL = {
+  enumerable: true,
+  get(this: Hosted): AbortSignal {
+    return this[HOST].signal;
+  },
+};
+
 export class TaskBody {
   recordsIn = 0;
   recordsOut = 0;
@@ -141,15 +155,12 @@ export class TaskBody {
     };
     const get = (spec: BroadcastSpec): unknown => cache.get(spec, task.broadcasts, host);
     const scan = (spec: BroadcastSpec): Iterable<Batch> => tidying(cache.scan(spec, task.broadcasts, host), pacer);
-    return {
+    const context: Omit<StepContext, 'signal'> & Hosted = {
       partition: placed.partition,
       partitions: placed.partitions,
       memory: this.#stepMemory,
       resources,
-      // A nested job makes its signal only when it is asked for, since that takes longer than a small key does.
-      get signal() {
-        return host.signal;
-      },
+      [HOST]: host,
       get: <V>(broadcast: Broadcast<V>) => blaming(node, () => get(listed(broadcast)) as V),
       scan: <T>(broadcast: Broadcast<readonly T[]>) => scan(listed(broadcast)) as Iterable<readonly T[]>,
       spool: host.spool,
@@ -163,6 +174,7 @@ export class TaskBody {
         sortWithin(batches, order, memory, () => host.spool()) as Iterable<readonly T[]>,
       nest: (graph, memory) => this.nest(graph, memory, { executor, host, broadcasts: { get, scan } }),
     };
+    return Object.defineProperty(context, 'signal', LAZY_SIGNAL) as typeof context & StepContext;
   }
 
   #node<Node extends GraphNode>({ node }: Placed): Node {
