@@ -61,7 +61,10 @@ export function fromRecords<T>(records: Dataset<unknown>, request: ReadRequest, 
   const heads = stored.apply(
     mapPartitions<Stored, Head>(
       async function* (batches) {
-        for await (const [head] of batches) return yield [head as Head];
+        for await (const [head] of batches) {
+          yield [head as Head];
+          break;
+        }
       },
       { name: 'inspect records', holds: false },
     ),

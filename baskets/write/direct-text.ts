@@ -92,7 +92,7 @@ function csvWriter(writer: SetWriter, { names, baskets }: Vocabulary): (families
       if (optional.length > 0) {
         const rest = optional.toSpliced(Math.max(0, risky), 1);
         yield* divide(count, base, rest);
-        return yield* divide(count, [...base, optional[Math.max(0, risky)]], rest);
+        return void (yield* divide(count, [...base, optional[Math.max(0, risky)]], rest));
       }
       const items = base.toSorted((a, b) => a - b).map((id) => names[id]);
       if (odd.push(`${rowOf('csv', [items, count, count / baskets])}\n`) === ODD_LINES) yield takeOdd();

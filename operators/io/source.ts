@@ -87,12 +87,15 @@ export function source<Split, T>(options: SourceOptions<Split, T>): Dataset<T> {
 }
 
 /** Only a stream's batches may depend on when its records arrive, since any other task may have to repeat its own. */
-async function* batchesOf<T>(given: Records<T> | PromiseLike<Records<T>> | undefined, isStream: boolean): Batches<T> {
+async function* batchesOf<T>(
+  given: Records<T> | PromiseLike<Records<T>> | undefined,
+  isStream: boolean,
+): AsyncGenerator<T[], void> {
   const records: unknown = await given;
   if (typeof records !== 'object' || !(Symbol.iterator in Object(records) || Symbol.asyncIterator in Object(records)))
     throw new TypeError(`\`read\` must return an array or another iterable, not ${typeof records}`);
-  if (Symbol.iterator in Object(records)) return yield* inBatches(records as Iterable<T>);
-  if (isStream) return yield* inLiveBatches(records as AsyncIterable<T>);
+  if (Symbol.iterator in Object(records)) return void (yield* inBatches(records as Iterable<T>));
+  if (isStream) return void (yield* inLiveBatches(records as AsyncIterable<T>));
   const batcher = new Batcher<T>(FIRST_BATCH);
   for await (const record of records as AsyncIterable<T>) {
     if (!batcher.add(record)) continue;

@@ -88,7 +88,7 @@ export class Chain implements Batches<unknown> {
         state.busy = true;
         const next = await state.iterator.next();
         if (next.done) return undefined;
-        if (Array.isArray(next.value)) return (see?.(next.value), next.value);
+        if (Array.isArray(next.value)) return (see?.(next.value), next.value as Batch);
         throw new TypeError('it must yield arrays of records. Yield [record], or use `through` for single records');
       } catch (error) {
         throw blame(error, node);
