@@ -71,8 +71,8 @@ export function withDirectText<T>(rows: Dataset<T>, fields: readonly string[], t
   return rows;
 }
 
-export function directTextOf({ node }: Dataset<unknown>, format: DirectFormat): Dataset<TextBlock> | undefined {
-  return directText.get(node)?.text(format);
+export function directTextOf(rows: Dataset<unknown>, format: DirectFormat): Dataset<TextBlock> | undefined {
+  return directText.get(rows.node)?.text(format);
 }
 
 export const writeRows = pipeline(

@@ -152,7 +152,11 @@ describe('bundles', () => {
       const messageOf = async (source, options) => (await failureOf(valuesOf(source, options))).message;
       expect(await messageOf(file)).to.match(/orders.csv, line 2: "free" in "Price" is not a number/);
       expect(await messageOf(file, { valueColumn: 'Cost' })).to.match(/no column "Cost".*"Order", 2 "Day"/);
-      expect(await messageOf(fileWith('a b\nb c', 'a.dat'))).to.include('needs a table with a row per item');
+      expect(await messageOf(fileWith('a b\nb c', 'a.dat'))).to.include('a.dat has no column');
+      const lists = fileWith('Order;Items;Price\n1;a, b;2\n2;b, c;3', 'lists.csv');
+      expect(await messageOf(lists, { layout: 'list', itemColumn: 'Items', valueColumn: 'Price' })).to.include(
+        'needs a table with a row per item',
+      );
       expect(await messageOf(parity)).to.include('these records are baskets');
     });
   });

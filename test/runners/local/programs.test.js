@@ -128,7 +128,7 @@ describe('basketflow run', () => {
     const { stderr } = await succeeds(['run', 'j.mjs', '--workers', '2', '--memory', '200MB'], {
       cwd: folderWith({ 'j.mjs': job }),
     });
-    expect(stderr).to.include('the job runs in one process, since `memory` has no room for 2 workers');
+    expect(stderr).to.include('the job runs in one process, since --memory has no room for 2 workers');
   });
 
   it('names the step whose promise never settles', async () => {
