@@ -51,7 +51,7 @@ interface TaskQueue {
 export class ResultQueue {
   readonly #queues: TaskQueue[];
   #head = 0;
-  /** What is waiting, as a share of what may. */
+  /** Buffered results as a fraction of the limit of the buffer. */
   #ahead = 0;
   #held: (() => void)[] = [];
   #wakeCaller: (() => void) | undefined;
