@@ -54,7 +54,7 @@ type Stored = Head | LabelledText | { readonly rows: readonly unknown[] };
 const SAMPLED_ROWS = 3000;
 const LEAST_SAMPLE = 20;
 /** For planning the grouping: about how many bytes of its source a row takes. */
-const ROW_BYTES = 48;
+const ROW_BYTES = 64;
 
 export function fromRecords<T>(records: Dataset<unknown>, request: ReadRequest, build: Build<T>): Dataset<T> {
   const stored = records.apply(firstPass(request)).apply(persist({ until: 'job' }));

@@ -5,8 +5,8 @@ import type { ColumnCells } from '../formats/rows.js';
 
 /** What a cell means. A cell of text can be given as bytes, by a function that spares making its string. */
 export interface Interpreter<T> {
-  ofValue(cell: unknown): T;
-  ofBytes?(bytes: Buffer, start: number, length: number): T | undefined;
+  readonly ofValue: (cell: unknown) => T;
+  readonly ofBytes?: (bytes: Buffer, start: number, length: number) => T | undefined;
 }
 
 /** More distinct texts than this are forgotten between batches. It keeps the dictionary in cache. */

@@ -13,7 +13,7 @@ export type Part = readonly Piece[];
 
 /** Plain baskets are read so fast that a smaller split costs more, in its own dictionary, than it saves. */
 const SMALLEST_DIRECT_SPLIT = 4 * 2 ** 20;
-/** Each task of a table sends each reducer its own dictionary, so they are kept few. */
+/** Each task of a table builds its own dictionary and sends it to each reducer, so they are kept few. */
 const LARGEST_TABLE_SPLIT = 2 ** 30;
 
 /** Large files are cut, and small ones packed, into parts of about one size. */
@@ -22,9 +22,10 @@ export async function partsOf(
   plans: readonly FilePlan[],
   resources: Resources,
   signal: AbortSignal,
+  hasDictionaries = plans[files[0].plan].layout.kind === 'events',
 ): Promise<Split<Part>[]> {
   const smallest = files.every(({ plan }) => isDirect(plans[plan])) ? SMALLEST_DIRECT_SPLIT : undefined;
-  const largest = plans[files[0].plan].layout.kind === 'events' ? LARGEST_TABLE_SPLIT : undefined;
+  const largest = hasDictionaries ? LARGEST_TABLE_SPLIT : undefined;
   const total = files.reduce((sum, planned) => sum + weightOf(planned, plans[planned.plan]), 0);
   const target = splitSize(total, resources, smallest, largest);
   const pieces: Split<Piece>[] = [];

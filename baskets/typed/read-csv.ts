@@ -46,6 +46,7 @@ export function readCsv(
 
 const csvRows = pipeline(import.meta.url, 'readCsv', (location: Location, options: ReadCsvOptions) =>
   tableSource<Record<string, unknown>>('readCsv', location, {
+    hasDictionaries: options.columns !== undefined,
     sniff: (file, job) => sniff(file, options, job),
     open(context) {
       const decoder = new PieceDecoder(false, true, undefined, context);

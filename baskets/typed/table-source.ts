@@ -14,6 +14,8 @@ import { placed } from '../read/row-rules.js';
 import type { SniffingJob } from '../sniff/table-head.js';
 
 export interface TableFormat<T> {
+  /** Set when each task builds dictionaries, so that fewer tasks are faster. */
+  readonly hasDictionaries?: boolean;
   sniff(file: InputFile, job: SniffingJob): Promise<Sniffed>;
   /** Called for each task. What it gives is called for each piece of that task. */
   open(context: TaskContext): (piece: Piece, plan: FilePlan) => AsyncIterable<T[]>;
@@ -28,7 +30,7 @@ export function tableSource<T>(name: string, location: Location, format: TableFo
         sniffed.push(await format.sniff(file, { resources, signal, live: true }));
       const files = sniffed.map(({ file, groups }, plan) => ({ file, groups, plan }));
       const plans = sniffed.map(({ file: _file, groups: _groups, ...plan }) => plan);
-      const splits = await partsOf(files, plans, resources, signal);
+      const splits = await partsOf(files, plans, resources, signal, format.hasDictionaries);
       return splits.map((split) => ({
         ...split,
         part: split.part.map((piece) => ({ piece, plan: plans[piece.plan] })),
