@@ -168,11 +168,16 @@ function joined<Name extends keyof Placed>(blocks: readonly Placed[], name: Name
 
 async function* sortRanges(batches: Batches<RangeBlock>): Batches<BasketRow> {
   const range: RangeBlock[] = [];
+  // Blocks repeat one another's names. Rows that share one string for each take less memory, and are faster to write.
+  let shared: Record<string, string | undefined> = {};
   const take = (): Iterable<BasketRow[]> => inBatches(rowsIn(range.splice(0).map(([, block]) => block)));
   for await (const batch of batches) {
     for (const block of batch) {
-      if (block[0] !== range[0]?.[0]) yield* take();
-      range.push(block);
+      if (block[0] !== range[0]?.[0]) {
+        yield* take();
+        shared = Object.create(null) as typeof shared;
+      }
+      range.push([block[0], { ...block[1], names: block[1].names.map((name) => (shared[name] ??= name)) }]);
     }
   }
   yield* take();

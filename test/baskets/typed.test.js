@@ -90,3 +90,21 @@ describe('the readers of rows', () => {
     expect((await failureOf(readJsonLines(fileWith('1\n{\n')).collect())).message).to.match(/line 2: this is not JSON/);
   });
 });
+
+describe('typed rows of a long table', () => {
+  it('are right whether or not a column stands in runs, and whatever it is called', async () => {
+    const odd = 'a": process.exit(), "b';
+    const rows = Array.from({ length: 9000 }, (_, row) => ({
+      order: Math.floor(row / 9),
+      at: row % 900 < 9 ? null : new Date(Date.UTC(2025, 0, 1, 0, Math.floor(row / 9))),
+      ['__proto__']: `é ${row % 17}`,
+      [odd]: row < 4000 ? 'same' : String(row),
+    }));
+    const lines = rows.map((row) => Object.values({ ...row, at: row.at?.toJSON().slice(0, 16) ?? '' }));
+    const file = fileWith([`order,at,__proto__,"${odd.replaceAll('"', '""')}"`, ...lines].join('\n'), 'long.csv');
+    const columns = { order: 'number', at: 'date?', ['__proto__']: 'string', [odd]: 'string' };
+    const found = await readCsv(file, { columns }).collect();
+    expect(found.map(Object.entries)).to.eql(rows.map(Object.entries));
+    expect(found[10].at).not.to.equal(found[11].at);
+  });
+});
