@@ -215,19 +215,12 @@ function scoreMethod(
 /** Enough of the most frequent items that `top` are left for any test basket. */
 function mostPopular(items: Dataset<Pair<string, number>>, tests: Dataset<Test>, top: number): Broadcast<string[]> {
   const longest = broadcast(
-    tests
-      .apply(
-        named(
-          'longest test',
-          map((test) => test.items.length),
-        ),
-      )
-      .apply(
-        named(
-          'longest test',
-          firstBy(1, (a, b) => b - a),
-        ),
+    tests.apply(map((test) => test.items.length, { name: 'longest test' })).apply(
+      named(
+        'longest test',
+        firstBy(1, (a, b) => b - a),
       ),
+    ),
   );
   const first = items.apply(
     adapt(longest, (all, [length = 0]) => all.apply(named('best sellers', firstBy(top + length, byCount)))),

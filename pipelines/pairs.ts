@@ -89,12 +89,7 @@ function findPairs(baskets: MinerInput, options: PairOptions): Dataset<ItemPair>
   const chosen = top
     ? found.apply(named('keep top', firstBy(top, compare)))
     : sort
-      ? found.apply(
-          named(
-            'sort',
-            sortBy((pair) => pair, { compare }),
-          ),
-        )
+      ? found.apply(sortBy((pair) => pair, { compare, name: 'sort' }))
       : found;
   const toRow = ([count, first, second]: IdPair, { names, counts, baskets: all }: Vocabulary): ItemPair => ({
     items: [names[first], names[second]],
@@ -132,7 +127,9 @@ function findRelated(baskets: MinerInput, options: RelatedOptions): Dataset<Rela
     .apply(unpack())
     .apply(flatMap(bothWays, { broadcast: vocabulary }))
     .apply(named('keep top of each item', topByKey(top, { compare: (a, b) => a[0] - b[0] || b[1] - a[1] })));
-  return (sort ? best.apply(sortByKey()) : best).apply(flatMap(toRows, { broadcast: vocabulary, name: 'name items' }));
+  return (sort ? best.apply(named('sort', sortByKey())) : best).apply(
+    flatMap(toRows, { broadcast: vocabulary, name: 'name items' }),
+  );
 }
 
 /** A search that stops at two items meets only the pairs that occur, never all pairs of items. */

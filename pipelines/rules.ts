@@ -121,14 +121,7 @@ export function arrangeRules(
   );
   const best = top ? ranked.apply(named('keep top', firstBy(top, compareRanked))) : ranked;
   if (!merge) {
-    const sorted = top
-      ? best
-      : best.apply(
-          named(
-            'sort',
-            sortBy((rule) => rule, { compare: compareRanked }),
-          ),
-        );
+    const sorted = top ? best : best.apply(sortBy((rule) => rule, { compare: compareRanked, name: 'sort' }));
     return sorted.apply(map(([, rule], words) => toRule(rule, words, further), name));
   }
   const groups = best
@@ -136,14 +129,7 @@ export function arrangeRules(
     .apply(named('merge rules', groupByKey()))
     .apply(map(([, group]) => [...group].sort(compareRanked)));
   const ordered =
-    top || sort
-      ? groups.apply(
-          named(
-            'sort',
-            sortBy(([first]) => first, { compare: compareRanked }),
-          ),
-        )
-      : groups;
+    top || sort ? groups.apply(sortBy(([first]) => first, { compare: compareRanked, name: 'sort' })) : groups;
   return ordered.apply(map((group, words) => toMerged(group, words, further), name));
 }
 

@@ -16,8 +16,7 @@ const PROBED_ROWS = 64;
 
 export class RowsByColumn {
   readonly #build: RowBuilder;
-  readonly #isDate: boolean[];
-  readonly #columns: { distinct: ColumnMeanings<unknown>; interpreter: Interpreter<unknown> }[];
+  readonly #columns: { distinct: ColumnMeanings<unknown>; interpreter: Interpreter<unknown>; isDate: boolean }[];
 
   constructor(names: readonly string[], options: TableOptions, memory: number) {
     const [arena, siblings] = [new GrowingArena(), [] as TextLoader[]];
@@ -28,23 +27,23 @@ export class RowsByColumn {
       return time === undefined || Number.isNaN(time) ? undefined : new Date(time);
     }
     this.#columns = names.map((name) => {
-      const ofBytes = options.columns?.[name].startsWith('date') ? usualDate : undefined;
-      const interpreter = { ofValue: converterOf(name, options), ofBytes };
+      const isDate = options.columns?.[name].startsWith('date') === true;
+      const interpreter = { ofValue: converterOf(name, options), ofBytes: isDate ? usualDate : undefined };
       return {
         distinct: new ColumnMeanings(arena, new TextLoader(arena, siblings, false), interpreter, share),
         interpreter,
+        isDate,
       };
     });
-    this.#isDate = names.map((name) => options.columns?.[name].startsWith('date') === true);
   }
 
   /** `places` has the column of each name. It throws a `BadCell` that does not know its row. */
   of(batch: ColumnBatch, places: readonly number[]): Record<string, unknown>[] {
-    const columns = this.#columns.map(({ distinct, interpreter }, index) => {
+    const columns = this.#columns.map(({ distinct, interpreter, isDate }, index) => {
       const column = batch.column(places[index]);
       const cells = byRuns(column, batch.length, interpreter) ?? byCodes(column, batch.length, distinct);
       // A Date can be changed, so rows must not share one.
-      return this.#isDate[index] ? cells.map((date) => date && new Date((date as Date).getTime())) : cells;
+      return isDate ? cells.map((date) => date && new Date((date as Date).getTime())) : cells;
     });
     const rows = new Array<Record<string, unknown>>(batch.length);
     for (let row = 0; row < rows.length; row++) rows[row] = this.#build(columns, row);

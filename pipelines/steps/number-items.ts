@@ -159,14 +159,9 @@ function mergeSamples(a: Sample, b: Sample): Sample {
 function merged<T>(merge: (first: T, second: T) => T): Operator<T, T> {
   return named('sketch items', (records) =>
     records
-      .apply(
-        named(
-          'sketch items',
-          keyBy(() => 0),
-        ),
-      )
-      .apply(named('sketch items', reduceByKey(merge, { partitions: 1 })))
-      .apply(named('sketch items', values())),
+      .apply(keyBy(() => 0))
+      .apply(reduceByKey(merge, { partitions: 1 }))
+      .apply(values()),
   );
 }
 
