@@ -9,13 +9,14 @@ import { Feed } from '../operators/io/feed.js';
 import type { Paths } from '../operators/io/files.js';
 import { fromFeed } from '../operators/io/from-iterable.js';
 import { source } from '../operators/io/source.js';
+import { map } from '../operators/map.js';
 import { persist } from '../operators/persist.js';
 import type { Cleaning } from './clean/cleaning.js';
 import { fromFiles } from './from-files.js';
 import { fromRecords, liveBaskets, preparedCleaning } from './from-records.js';
 import { group } from './group/group-events.js';
 import { numberedBaskets, type BasketBlock, type MinerInput } from './group/numbered-baskets.js';
-import { piecesOfText, type OrderPiece } from './group/order-pieces.js';
+import { pieceOfGroups, piecesOfText, type OrderPiece } from './group/order-pieces.js';
 import { groupedPieces, orderedBaskets } from './group/ordered-baskets.js';
 import { segmentsOfGroups, segmentsOfText, type SegmentBlock } from './group/segments.js';
 import { CLEANING_OPTIONS, COLUMN_OPTIONS, pick, type ReadOptions } from './options.js';
@@ -76,7 +77,7 @@ export class Orders extends Plan {
   pieces(): Dataset<OrderPiece> {
     return this.read<OrderPiece>((table, resources) => [
       table.baskets?.(false).apply(piecesOfText()),
-      groupedPieces(table, resources),
+      groupedPieces(table, resources)?.apply(map(pieceOfGroups, { name: 'read baskets' })),
     ]);
   }
 

@@ -1,22 +1,35 @@
 /** The two ends of the shuffle that turns orders into histories. Orders cross it as columns, so no object is made for one. */
 import { written, type Histories } from './histories.js';
-import { compareInts, Packer } from './packed.js';
+import { compareInts, Packer, sortInts } from './packed.js';
 
-/** An order has the items from `starts[o]` up to `starts[o + 1]`. An id that is a short number travels as one. */
+/** An order has the items from `starts[o]` up to `starts[o + 1]`, and the customer `customers[owners[o]]`. */
 export interface OrderBlock {
+  /** One for each run of a customer's orders. */
   readonly customers: readonly string[];
-  readonly ids: readonly (string | number)[];
+  readonly owners: Int32Array;
+  /** An id that is a short number travels as one. */
+  readonly ids: ArrayLike<string | number>;
+  /** NaN where an order has none. */
   readonly times: Float64Array;
   readonly starts: Int32Array;
   readonly items: Int32Array;
 }
 
+export function idColumn(ids: readonly (string | number)[]): OrderBlock['ids'] {
+  return ids.every((id) => typeof id === 'number') ? new Float64Array(ids) : ids;
+}
+
 interface Draft {
   readonly customers: string[];
+  readonly owners: number[];
   readonly ids: (string | number)[];
   readonly times: number[];
   readonly starts: number[];
   readonly items: Packer;
+}
+
+function emptyDraft(): Draft {
+  return { customers: [], owners: [], ids: [], times: [], starts: [0], items: new Packer() };
 }
 
 /** A waiting order takes as much as so many of its items. Blocks gain nothing from waiting for more than `MOST_INTS`. */
@@ -38,37 +51,35 @@ export class OrderBatcher {
     return this.#ints >= Math.min(MOST_INTS, this.memory / 8);
   }
 
-  /** The order has the items in `[from, to)`, whose ids are in `idOf`. */
+  /** Copies one order of a block. Its items get the ids in `idOf`, rising. */
   add(
     partition: number,
     customer: string,
-    id: string,
-    time: number,
-    items: Int32Array,
-    from: number,
-    to: number,
+    { ids, times, starts, items }: OrderBlock,
+    order: number,
     idOf: Int32Array,
   ): void {
-    const draft = (this.#drafts[partition] ??= { customers: [], ids: [], times: [], starts: [0], items: new Packer() });
-    const out = draft.items.reserve(to - from);
-    let { length } = draft.items;
-    for (let at = from; at < to; at++) out[length++] = idOf[items[at]];
-    draft.starts.push((draft.items.length = length));
-    draft.customers.push(customer);
-    draft.ids.push(/^\d{1,15}$/.test(id) ? Number(id) : id);
-    draft.times.push(time);
-    this.#ints += ORDER_INTS + to - from;
+    const draft = (this.#drafts[partition] ??= emptyDraft());
+    const out = draft.items.reserve(starts[order + 1] - starts[order]);
+    const first = draft.items.length;
+    let end = first;
+    for (let at = starts[order]; at < starts[order + 1]; at++) out[end++] = idOf[items[at]];
+    sortInts(out, first, end);
+    draft.starts.push((draft.items.length = end));
+    if (draft.customers.at(-1) !== customer) draft.customers.push(customer);
+    draft.owners.push(draft.customers.length - 1);
+    draft.ids.push(ids[order]);
+    draft.times.push(times[order]);
+    this.#ints += ORDER_INTS + end - first;
   }
 
   *take(): Generator<[partition: number, OrderBlock]> {
     for (const [partition, draft] of this.#drafts.entries()) {
       if (!draft) continue;
-      const { customers, ids, times, starts, items } = draft;
       this.#drafts[partition] = undefined;
-      yield [
-        partition,
-        { customers, ids, times: new Float64Array(times), starts: new Int32Array(starts), items: items.take() },
-      ];
+      const [owners, starts] = [new Int32Array(draft.owners), new Int32Array(draft.starts)];
+      const [ids, times] = [idColumn(draft.ids), new Float64Array(draft.times)];
+      yield [partition, { customers: draft.customers, owners, ids, times, starts, items: draft.items.take() }];
     }
     this.#ints = 0;
   }
@@ -76,18 +87,18 @@ export class OrderBatcher {
 
 /** Sorts each customer's orders by time, and then by number. */
 export class OrderSorter {
-  readonly #blocks: Omit<OrderBlock, 'customers'>[] = [];
+  readonly #blocks: Omit<OrderBlock, 'customers' | 'owners'>[] = [];
   /** By block, the number of its first order among all. By order, its block. */
   readonly #firsts: number[] = [];
-  readonly #owners = new Packer();
+  readonly #homes = new Packer();
   readonly #orders = new Map<string, number[]>();
 
-  add({ customers, ...block }: OrderBlock): void {
-    const [first, owner] = [this.#owners.length, this.#blocks.push(block) - 1];
+  add({ customers, owners, ...block }: OrderBlock): void {
+    const [first, home, orders] = [this.#homes.length, this.#blocks.push(block) - 1, this.#orders];
     this.#firsts.push(first);
-    this.#owners.reserve(customers.length).fill(owner, first, (this.#owners.length += customers.length));
-    for (const [index, customer] of customers.entries())
-      (this.#orders.get(customer) ?? this.#orders.set(customer, []).get(customer))?.push(first + index);
+    this.#homes.reserve(owners.length).fill(home, first, (this.#homes.length += owners.length));
+    const lists = customers.map((customer) => orders.get(customer) ?? orders.set(customer, []).get(customer));
+    for (let order = 0; order < owners.length; order++) lists[owners[order]]?.push(first + order);
   }
 
   /** The customer with the most orders so far. */
@@ -96,10 +107,12 @@ export class OrderSorter {
   }
 
   histories(): Iterable<Histories> {
-    const [blocks, firsts, owners] = [this.#blocks, this.#firsts, this.#owners.ints];
+    const [blocks, firsts, homes] = [this.#blocks, this.#firsts, this.#homes.ints];
     function compare(first: number, second: number): number {
-      const [a, i] = [blocks[owners[first]], first - firsts[owners[first]]];
-      const [b, j] = [blocks[owners[second]], second - firsts[owners[second]]];
+      const a = blocks[homes[first]];
+      const b = blocks[homes[second]];
+      const i = first - firsts[homes[first]];
+      const j = second - firsts[homes[second]];
       return (
         a.times[i] - b.times[j] ||
         compareIds(a.ids[i], b.ids[j]) ||
@@ -114,7 +127,8 @@ export class OrderSorter {
     }
     return written(lists(this.#orders), ([customer, orders], writer) => {
       for (const order of orders) {
-        const [{ times, starts, items }, index] = [blocks[owners[order]], order - firsts[owners[order]]];
+        const { times, starts, items } = blocks[homes[order]];
+        const index = order - firsts[homes[order]];
         writer.addOrder(times[index], items, starts[index], starts[index + 1]);
       }
       writer.endCustomer(customer);

@@ -28,12 +28,10 @@ export function looksLikeSpmf(lines: readonly string[]): boolean {
 
 /** SPMF's transactions, or with `hasSteps` its sequences: numbers, which `@ITEM=number=name` lines give names to. */
 export function spmfRows(chunk: Chunk, names: Map<string, string>, reject: Reject, hasSteps = false): RowBatch {
-  function itemsIn(text: string): string[] {
-    return (text.match(/\S+/g) ?? []).map((word) => {
-      if (/^\d+$/.test(word)) return names.get(word) ?? word;
-      const formats = hasSteps ? 'sequence' : 'transaction';
-      throw new BadCell(`"${word}" is not an item number. Only SPMF's ${formats} format is read: check \`from\`.`);
-    });
+  function itemOf(word: string): string {
+    if (/^\d+$/.test(word)) return (names.size > 0 ? names.get(word) : undefined) ?? word;
+    const formats = hasSteps ? 'sequence' : 'transaction';
+    throw new BadCell(`"${word}" is not an item number. Only SPMF's ${formats} format is read: check \`from\`.`);
   }
   function parse(line: string): readonly unknown[] {
     if (/^\s*[@#%]/.test(line)) {
@@ -41,7 +39,7 @@ export function spmfRows(chunk: Chunk, names: Map<string, string>, reject: Rejec
       if (number) names.set(number, detach(name));
       return BLANK_ROW;
     }
-    if (hasSteps) return line.trim() === '' ? BLANK_ROW : stepsIn(line).map(itemsIn);
+    if (hasSteps) return line.trim() === '' ? BLANK_ROW : stepsIn(line, itemOf);
     if (SEQUENCE.test(line.trim())) {
       throw new BadCell(
         "this is a sequence in SPMF's format, where -1 ends an itemset and -2 a sequence. Mine it with the sequences " +
@@ -49,18 +47,24 @@ export function spmfRows(chunk: Chunk, names: Map<string, string>, reject: Rejec
       );
     }
     // What follows a colon is utilities or a time.
-    return itemsIn(line.replace(/[:|].*/, ''));
+    return wordsIn(line.replace(/[:|].*/, '')).map(itemOf);
   }
   return rowsOfLines(chunk, parse, reject);
 }
 
 /** Leaves out utilities, as in `3[5]`, and times with no unit, as in `<2>`. */
-function stepsIn(line: string): string[] {
+function stepsIn(line: string, itemOf: (word: string) => string): string[][] {
   const end = /(?:^|\s)-2(?:\s+SUtility:.*)?\s*$/.exec(line)?.index;
   if (end === undefined)
     throw new BadCell('this sequence does not end in -2. The file may be cut short: repair the line.');
-  return line
-    .slice(0, end)
-    .replace(/<\d+>|\[[\d.]+\]/g, ' ')
-    .split(/(?<!\S)-1(?!\S)/);
+  const [words, steps] = [wordsIn(line.slice(0, end).replace(/<\d+>|\[[\d.]+\]/g, ' ')), [] as string[][]];
+  for (let at = 0, from = 0; at <= words.length; at++) {
+    if (at < words.length && words[at] !== '-1') words[at] = itemOf(words[at]);
+    else steps.push(words.slice(from, (from = at + 1) - 1));
+  }
+  return steps;
+}
+
+function wordsIn(text: string): string[] {
+  return text.match(/\S+/g) ?? [];
 }

@@ -1,36 +1,67 @@
-/** Baskets as numbers, with their ids, customers and times, in any order. */
+/** Baskets as columns of numbers, with their ids, customers and times, in any order. */
+import { idColumn, type OrderBlock } from '../../mining/order-sorter.js';
+import { FIELDS, LENGTH, Packer } from '../../mining/packed.js';
 import type { Operator } from '../../operators/core/operator.js';
 import { mapPartitions } from '../../operators/map-partitions.js';
-import { BasketRows } from '../text/basket-rows.js';
+import { BasketEncoder } from '../text/basket-encoder.js';
+import type { EncodedBaskets } from '../text/encoder.js';
 import type { LabelledText, Labels } from '../text/labelled-text.js';
+import { ALL_ITEMS } from '../text/tokeniser.js';
+import type { Piece } from './ordered-baskets.js';
 
-/** A dictionary, or baskets of its numbers. Each basket's `counts[basket]` items are in item order. */
-export type OrderPiece =
-  | { readonly names: string[] }
-  | { readonly counts: ArrayLike<number>; readonly items: Int32Array; readonly placed: Labels };
+/** The entries of a dictionary from `firstNumber` on, or orders of its numbers. */
+export type OrderPiece = { readonly names: string[]; readonly firstNumber: number } | OrderBlock;
+
+/** A customer for a sequence. Real names are trimmed, so the space marks this one as made up. */
+const unnamed = (partition: number, index: number): string => ` ${partition} ${index}`;
+
+export const isUnnamed = (customer: string): boolean => customer.startsWith(' ');
+
+export function pieceOfGroups(piece: Piece): OrderPiece {
+  if ('names' in piece) return { names: piece.names, firstNumber: 0 };
+  const starts = new Int32Array(piece.counts.length + 1);
+  for (let order = 0; order < piece.counts.length; order++) starts[order + 1] = starts[order] + piece.counts[order];
+  return blockOf(starts, piece.items, piece.placed);
+}
 
 /** The steps of a file of sequences have their positions for ids, and each sequence gets a customer of its own. */
 export function piecesOfText(): Operator<LabelledText, OrderPiece> {
   return mapPartitions<LabelledText, OrderPiece>(
     async function* (batches, { memory, partition }) {
-      const reader = new BasketRows(false, memory);
+      const encoder = new BasketEncoder(ALL_ITEMS, memory, false);
       let [sequences, sequence] = [0, ''];
       for await (const batch of batches) {
         for (const text of batch) {
-          const [rows, numbers, items] = [reader.of(text), new Map<string, number>(), [] as number[]];
-          for (const row of rows)
-            for (const item of row.items) items.push(numbers.get(item) ?? numbers.set(item, numbers.size).size - 1);
-          const { ids, times } = text;
+          const { records, names, firstNumber } = encoder.encode(text).at(-1) as EncodedBaskets;
           const customers =
-            text.customers ?? ids?.map((id) => (sequence = id === '1' ? `${partition} ${sequences++}` : sequence));
-          const counts = new Int32Array(rows.map((row) => row.items.length));
-          yield [
-            { names: [...numbers.keys()] },
-            { counts, items: new Int32Array(items), placed: { ids, customers, times } },
-          ];
+            text.customers ??
+            text.ids?.map((id) => (id === '1' ? (sequence = unnamed(partition, sequences++)) : sequence));
+          yield [{ names, firstNumber }, blockOf(...unpacked(records), { ...text, customers })];
         }
       }
     },
     { name: 'read baskets' },
   );
+}
+
+function unpacked(records: EncodedBaskets['records']): [starts: Int32Array, items: Int32Array] {
+  const [starts, items] = [[0], new Packer(records.length)];
+  for (let at = 0; at < records.length; starts.push(items.length)) {
+    const end = at + FIELDS + records[at + LENGTH];
+    for (at += FIELDS; at < end; at++) items.ints[items.length++] = records[at];
+  }
+  return [new Int32Array(starts), items.take()];
+}
+
+function blockOf(starts: Int32Array, items: Int32Array, labels: Labels): OrderBlock {
+  const [customers, owners] = [[] as string[], new Int32Array(starts.length - 1)];
+  const times = new Float64Array(owners.length);
+  for (let order = 0; order < owners.length; order++) {
+    const customer = labels.customers?.[order] ?? '';
+    if (customer !== customers[customers.length - 1]) customers.push(customer);
+    owners[order] = customers.length - 1;
+    times[order] = Number.isFinite(labels.times?.[order]) ? (labels.times as ArrayLike<number>)[order] : NaN;
+  }
+  const ids = labels.ids?.map((id) => (/^\d{1,15}$/.test(id) ? Number(id) : id));
+  return { customers, owners, ids: ids ? idColumn(ids) : new Float64Array(owners.length), times, starts, items };
 }

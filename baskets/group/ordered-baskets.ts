@@ -31,7 +31,7 @@ interface Placed extends Labels {
 }
 
 /** A dictionary in item order, or baskets of its numbers. Each basket's `counts[basket]` items are sorted. */
-type Piece =
+export type Piece =
   | { readonly names: string[] }
   | (Pick<NamedBaskets, 'values'> & { counts: ArrayLike<number>; items: Int32Array; placed: Placed });
 

@@ -112,18 +112,20 @@ export class RowReader {
 
   /** A basket for each step, with its position for its id. A sequence with no step gets an empty one, so that it is counted. */
   #readSteps(row: readonly unknown[]): void {
-    const steps = row.map((step) => {
-      this.#items.length = 0;
-      for (const cell of Array.isArray(step) ? step : [step]) this.#add(cellText(cell));
-      return this.#items.slice();
-    });
-    const filled = steps.filter((items) => items.length > 0);
-    for (const [index, items] of (filled.length > 0 ? filled : [[]]).entries()) {
-      for (const item of items) this.#writer.item(item);
-      this.#writer.endBasket();
-      this.#labels.ids.push(String(index + 1));
+    const [items, ends] = [this.#items, [] as number[]];
+    items.length = 0;
+    for (const step of row) {
+      const before = items.length;
+      if (Array.isArray(step)) for (const cell of step) this.#add(cellText(cell));
+      else this.#add(cellText(step));
+      if (items.length > before) ends.push(items.length);
     }
-    this.#counts.baskets += filled.length;
+    for (let step = 0, at = 0; step === 0 || step < ends.length; step++) {
+      while (at < ends[step]) this.#writer.item(items[at++]);
+      this.#writer.endBasket();
+      this.#labels.ids.push(String(step + 1));
+    }
+    this.#counts.baskets += ends.length;
   }
 
   /** All that can fail comes first, so that a bad row leaves nothing behind. */

@@ -12,6 +12,7 @@ import { BasketEncoder } from './basket-encoder.js';
 import { EXACT, EXACT_END, ExactWriter, type BasketText } from './basket-text.js';
 import type { EncodedBaskets } from './encoder.js';
 import type { LabelledText, Labels } from './labelled-text.js';
+import { ALL_ITEMS } from './tokeniser.js';
 
 export interface BasketRow {
   /** Present when the input has ids. */
@@ -71,8 +72,6 @@ function joinedText(baskets: readonly Basket[]): BasketText | undefined {
   }
   return ends === 0 ? { bytes, separator: EXACT } : undefined;
 }
-
-const ALL_ITEMS = Int32Array.of(-1);
 
 /** Makes the rows of one task, with the miner's tokeniser. Each distinct item is decoded once, and its rows share the string. */
 export class BasketRows {

@@ -31,6 +31,8 @@ export const USUAL_TEXT_BYTES = 2 ** 20;
 /** A bitmap over the low bits of items' hashes. Its length is a power of two. */
 export type ItemFilter = Int32Array;
 
+export const ALL_ITEMS: ItemFilter = Int32Array.of(-1);
+
 export interface Sketch {
   readonly baskets: number;
   readonly counters: Uint32Array;

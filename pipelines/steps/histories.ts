@@ -1,11 +1,10 @@
 /** Where the miners of customers over time start: gives the items ids, and brings each customer's orders together in order. */
-import { counted, warning } from '../../baskets/account/account.js';
-import { meansNoValue } from '../../baskets/clean/damage.js';
 import type { OrderPiece } from '../../baskets/group/order-pieces.js';
 import type { Orders } from '../../baskets/orders.js';
 import { ItemIds } from '../../mining/item-ids.js';
 import { OrderSorter, OrderBatcher, type OrderBlock } from '../../mining/order-sorter.js';
-import { historiesIn, rowsIn, type Histories } from '../../mining/histories.js';
+import type { Histories } from '../../mining/histories.js';
+import { Packer } from '../../mining/packed.js';
 import { inItemOrder } from '../../mining/vocabulary.js';
 import {
   BasketflowError,
@@ -23,6 +22,17 @@ import {
   type Operator,
   type Pair,
 } from '../../operators/index.js';
+import {
+  addCensus,
+  countOrders,
+  emptyCensus,
+  isGuest,
+  isLeftOut,
+  remarks,
+  sizesOf,
+  type Census,
+  type HistoryOptions,
+} from './census.js';
 import { after, noInput } from './one-record.js';
 
 export interface Customers {
@@ -35,23 +45,10 @@ export interface Customers {
   readonly count: number;
 }
 
-export interface HistoryOptions {
-  /** Only earlier orders are read. */
-  readonly before?: number;
-  /** What becomes of the rows that belong to no history, for the notice. */
-  readonly strays: string;
-}
-
-/** The rows and orders of an input, and how many of its rows have a time, no customer, and a customer but no time. */
-type Census = Record<'rows' | 'orders' | 'dated' | 'guests' | 'undated', number>;
-
 /** What an item and an order take in a reducer, and the most that one is planned to get. */
 const [ITEM_BYTES, ORDER_BYTES, USUAL_BYTES] = [4, 64, 32 * 2 ** 20];
-/** A customer gets a warning with this share of all rows, so many times the others' mean, and so many orders. */
-const WALK_IN = { share: 0.05, times: 3, orders: 20 };
 
 const name = 'group by customer';
-const isGuest = (customer: string): boolean => customer === '' || meansNoValue(customer);
 
 /** The dataset that `mine` makes of the customers. */
 export function withCustomers<T>(
@@ -97,20 +94,6 @@ export function withCustomers<T>(
   });
 }
 
-function emptyCensus(): Census {
-  return { rows: 0, orders: 0, dated: 0, guests: 0, undated: 0 };
-}
-
-function addCensus(sum: Census, part: Census): Census {
-  for (const field of Object.keys(sum) as (keyof Census)[]) sum[field] += part[field];
-  return sum;
-}
-
-/** An order with no time cannot be shown to be earlier. */
-function isLeftOut(time: number, before: number): boolean {
-  return before !== Infinity && !(time < before);
-}
-
 /** Gives the names of the items, and then a census. */
 function survey(before: number): Operator<OrderPiece, string | Census> {
   return mapPartitions<OrderPiece, string | Census>(
@@ -118,20 +101,8 @@ function survey(before: number): Operator<OrderPiece, string | Census> {
       const census = emptyCensus();
       for await (const batch of batches) {
         for (const piece of batch) {
-          if ('names' in piece) {
-            yield piece.names;
-            continue;
-          }
-          const { customers = [], times = [] } = piece.placed;
-          for (let order = 0; order < piece.counts.length; order++) {
-            const [rows, hasTime] = [piece.counts[order], Number.isFinite(times[order])];
-            if (hasTime && isLeftOut(times[order], before)) continue;
-            census.orders++;
-            census.rows += rows;
-            if (hasTime) census.dated += rows;
-            if (isGuest(customers[order] ?? '')) census.guests += rows;
-            else if (!hasTime) census.undated += rows;
-          }
+          if ('names' in piece) yield piece.names;
+          else countOrders(piece, before, census);
         }
       }
       yield [census];
@@ -151,33 +122,25 @@ function route(
     async function* (batches, context) {
       const [idOf, count] = [await context.get(idsByName), await context.get(partitions)];
       const batcher = new OrderBatcher(count, context.memory / 4);
-      let [ids, strays, last, home] = [new Int32Array(), 0, '', 0];
+      const ids = new Packer();
+      let strays = 0;
+      function add(block: OrderBlock): void {
+        const { customers, owners, times } = block;
+        const homes = customers.map((customer) => (isGuest(customer) ? -1 : hashPartitioner(customer, count)));
+        for (let order = 0; order < owners.length; order++) {
+          if (isLeftOut(times[order], before)) continue;
+          const home = isDated && Number.isNaN(times[order]) ? -1 : homes[owners[order]];
+          if (home < 0) batcher.add(strays++ % count, '', block, order, ids.ints);
+          else batcher.add(home, customers[owners[order]], block, order, ids.ints);
+        }
+      }
       for await (const batch of batches) {
         for (const piece of batch) {
           if ('names' in piece) {
-            ids = Int32Array.from(piece.names, (item) => idOf.get(item) as number);
-            continue;
-          }
-          const { counts, items, placed } = piece;
-          for (let order = 0, at = 0; order < counts.length; at += counts[order++]) {
-            const [customer = '', time = NaN] = [placed.customers?.[order], placed.times?.[order]];
-            if (isLeftOut(time, before)) continue;
-            const hasTime = Number.isFinite(time);
-            const isStray = isGuest(customer) || (isDated && !hasTime);
-            if (customer !== last) [last, home] = [customer, hashPartitioner(customer, count)];
-            const partition = isStray ? strays++ % count : home;
-            const id = placed.ids?.[order] ?? '';
-            batcher.add(
-              partition,
-              isStray ? '' : customer,
-              id,
-              hasTime ? time : NaN,
-              items,
-              at,
-              at + counts[order],
-              ids,
-            );
-          }
+            ids.length = piece.firstNumber;
+            ids.reserve(piece.names.length);
+            for (const item of piece.names) ids.ints[ids.length++] = idOf.get(item) as number;
+          } else add(piece);
           if (batcher.isFull) for (const block of batcher.take()) yield [block];
         }
       }
@@ -206,49 +169,4 @@ function sortOrders(): Operator<Pair<number, OrderBlock>, Histories> {
     },
     { name },
   );
-}
-
-/** How many customers a block has, and its largest. */
-interface Sizes {
-  readonly customers: number;
-  readonly largest: { readonly customer: string; readonly rows: number; readonly orders: number }[];
-}
-
-function sizesOf(block: Histories): Sizes {
-  const all = [...historiesIn([block])].filter(({ customer }) => customer !== '');
-  const largest = all.sort((a, b) => rowsIn(b) - rowsIn(a)).slice(0, 3);
-  return {
-    customers: all.length,
-    largest: largest.map((each) => ({ customer: each.customer, rows: rowsIn(each), orders: each.to - each.from })),
-  };
-}
-
-function remarks(
-  census: Census,
-  customers: number,
-  sizes: readonly Sizes[],
-  { strays, before }: HistoryOptions,
-): string[] {
-  const { rows: all, dated, guests, undated } = census;
-  if (before !== undefined && dated === 0 && all > 0)
-    throw new BasketflowError(
-      '`asOf` needs the times of the orders, and these have none. Name their column with `timeColumn`.',
-    );
-  const have = (rows: number): string => `${counted(rows, 'row')} ${rows === 1 ? 'has' : 'have'}`;
-  const walkIns = sizes
-    .flatMap(({ largest }) => largest)
-    .filter(({ rows, orders }) => orders >= WALK_IN.orders && rows >= WALK_IN.share * all)
-    .filter(({ rows }) => rows * (customers - 1) >= WALK_IN.times * (all - guests - rows));
-  return [
-    ...(guests > 0 ? [`${have(guests)} no customer. Such rows ${strays}.`] : []),
-    ...(dated > 0 && undated > 0
-      ? [warning(`${have(undated)} no time. Such rows ${before === undefined ? strays : 'are left out'}.`)]
-      : []),
-    ...(customers > 1 ? walkIns : []).map(({ customer, rows }) =>
-      warning(
-        `the customer ${JSON.stringify(customer)} has ${Math.round((100 * rows) / all)}% of all rows. If that name stands for ` +
-          "many people, as a till's walk-in does, leave it out with `where`.",
-      ),
-    ),
-  ];
 }
