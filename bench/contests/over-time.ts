@@ -1,8 +1,9 @@
 /** Customers over time: `sequences` against SPMF, and `next` against `pairs`. */
 import type { Contest, Entry } from '../contest.js';
+import { GROCER_HEADER, grocerOrders } from '../data/grocer.js';
 import { ours, printed, spmf } from '../entrants.js';
-import { fimi, OUT } from '../workloads.js';
-import { BY_ORDER, IN_384_MB, pairs, table } from './tables.js';
+import { fimi, made, OUT } from '../workloads.js';
+import { BY_ORDER, IN_384_MB, ORDERS, pairs, table } from './tables.js';
 
 /** Each file's least count, and a share that SPMF rounds up to it. */
 const SEQUENCES = [
@@ -11,8 +12,16 @@ const SEQUENCES = [
 ] as const;
 const SPMF_ALGORITHMS = ['PrefixSpan', 'CM-SPADE', 'SPADE'];
 
-const onTable = (...args: string[]): Entry => ({
-  ours: ours([...args, table(), ...BY_ORDER, '-o', OUT]),
+/** The order table, with every tenth order given to one customer. */
+const withWalkIn = (): string =>
+  made('grocer-walk-in.csv', function* () {
+    yield GROCER_HEADER;
+    let order = 0;
+    for (const rows of grocerOrders(ORDERS, 1)) yield order++ % 10 === 0 ? rows.replace(/,C\d+,/g, ',walk-in,') : rows;
+  });
+
+const on = (file: string, ...args: string[]): Entry => ({
+  ours: ours([...args, file, ...BY_ORDER, '-o', OUT]),
   rivals: [{ ...pairs([], '`pairs`'), answer: undefined }],
 });
 
@@ -31,20 +40,20 @@ export function overTimeOn(folder: string | undefined): Contest[] {
         };
       },
     })),
-    {
-      id: 'sequences-memory',
-      work: '`sequences --min-steps 2`, the order table, in 384 MB',
-      budget: 384,
-      limit: 900,
-      prepare: () => onTable('sequences', '--min-steps', '2', ...IN_384_MB),
-    },
-    { id: 'next-orders', work: '`next`, the order table', target: 3, prepare: () => onTable('next') },
+    { id: 'next-orders', work: '`next`, the order table', target: 3, prepare: () => on(table(), 'next') },
     {
       id: 'next-memory',
-      work: 'The same in 384 MB',
+      work: 'The same with a walk-in, in 384 MB',
       budget: 384,
       limit: 900,
-      prepare: () => onTable('next', ...IN_384_MB),
+      prepare: () => on(withWalkIn(), 'next', ...IN_384_MB),
+    },
+    {
+      id: 'sequences-memory',
+      work: '`sequences --min-steps 2`, the same',
+      budget: 384,
+      limit: 900,
+      prepare: () => on(withWalkIn(), 'sequences', '--min-steps', '2', ...IN_384_MB),
     },
   ];
 }

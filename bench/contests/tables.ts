@@ -9,7 +9,7 @@ import { below, seeded } from '../data/random.js';
 import { duckdb, here, ours, printed, python } from '../entrants.js';
 import { made, OUT, workFolder } from '../workloads.js';
 
-const ORDERS = 3_200_000;
+export const ORDERS = 3_200_000;
 const [FILES, ORDERS_IN_FILES] = [5000, 1_000_000];
 /** About 550,000 rows. */
 const ORDERS_IN_SHEET = 50_000;
