@@ -38,6 +38,8 @@ export { evaluate, type EvaluateOptions, type Evaluation } from './pipelines/eva
 export type { EvaluateNextOptions, NextEvaluation } from './pipelines/evaluate-next.js';
 export * from './model.js';
 export { recommendFromModel, train } from './serving/model/train.js';
+export { serve } from './serving/http/serve.js';
+export type { Server, ServerOptions } from './serving/http/server-options.js';
 export { publish, type Published, type PublishOptions } from './serving/publish/publish.js';
 export type { MeasureName, Measures } from './pipelines/rule-row.js';
 export { rules, type MergedRule, type RuleOptions } from './pipelines/rules.js';

@@ -23,6 +23,7 @@ const COMMANDS = new Map(
     baskets: () => import('./commands/baskets.js'),
     train: () => import('./commands/train.js'),
     evaluate: () => import('./commands/evaluate.js'),
+    serve: () => import('./commands/serve.js'),
     publish: () => import('./commands/publish.js'),
     report: () => import('./commands/report.js'),
     run: () => import('./commands/run.js'),

@@ -100,6 +100,18 @@ const { metafile } = await build({
 fs.cpSync('runners/spark/bridge', 'dist/bridge', { recursive: true });
 fs.chmodSync('dist/basketflow.js', 0o755);
 
+// These stand alone. A build for no platform fails if anything in it imports Node.
+const alone = /** @type {const} */ ({ bundle: true, target: 'es2022', minifySyntax: true, logLevel: 'warning' });
+await build({ ...alone, entryPoints: ['portable.ts'], outdir: 'dist', format: 'esm', platform: 'neutral' });
+await build({
+  ...alone,
+  entryPoints: ['portable.ts', 'model.ts'],
+  outdir: 'dist/cjs',
+  format: 'cjs',
+  platform: 'node',
+});
+fs.writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n');
+
 const page = await build({
   entryPoints: { 'report-page': 'serving/report/page/main.ts', 'report-style': 'serving/report/page/style.css' },
   outdir: 'dist',
@@ -125,5 +137,12 @@ if (withTypes) {
   execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], {
     stdio: ['ignore', 2, 2],
   });
+  // TypeScript takes a declaration's module format from its folder, so `require` needs copies of those that it reaches.
+  const reached = new Set(['model.d.ts', 'portable.d.ts']);
+  for (const file of reached) {
+    fs.cpSync(`dist/types/${file}`, `dist/cjs/${file}`);
+    for (const [, name] of fs.readFileSync(`dist/cjs/${file}`, 'utf8').matchAll(/['"](\.[^'"]*)\.js['"]/g))
+      reached.add(path.join(path.dirname(file), `${name}.d.ts`));
+  }
   fs.writeFileSync('dist/.built', '');
 }

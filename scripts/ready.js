@@ -8,6 +8,7 @@ import { fileURLToPath } from 'node:url';
 const SOURCES = [
   'index.ts',
   'model.ts',
+  'portable.ts',
   'package.json',
   'tsconfig.json',
   'baskets',

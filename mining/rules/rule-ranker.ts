@@ -26,7 +26,11 @@ export class RuleRanker {
   #idOf: ItemIds | undefined;
   #byRank: Int32Array | undefined;
 
-  constructor(private readonly words: Vocabulary) {
+  constructor(
+    private readonly words: Vocabulary,
+    ids?: ItemIds,
+  ) {
+    this.#idOf = ids;
     this.#matcher = new Matcher(words.names.length);
   }
 

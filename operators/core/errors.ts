@@ -1,14 +1,7 @@
 import { inspect } from 'node:util';
+import { BasketflowError } from './error-types.js';
 
-/** A failure that the user can act on. Its message names the place, the cause and a remedy. */
-export class BasketflowError extends Error {
-  override name = 'BasketflowError';
-}
-
-/** A wrong call: an option or argument that cannot be right, whatever the data. */
-export class UsageError extends BasketflowError {
-  override name = 'UsageError';
-}
+export * from './error-types.js';
 
 export function messageOf(error: unknown): string {
   if (error instanceof AggregateError && Array.isArray(error.errors) && error.errors.length > 0) {
@@ -50,20 +43,6 @@ export function attempt<T>(doing: string, operation: () => T): T {
     return operation();
   } catch (cause) {
     throw fileError(doing, cause);
-  }
-}
-
-/** Throws a `UsageError` that names the option, unless its value is left out or is a whole number from `least` up. */
-export function requireInteger(name: string, value: number | undefined, least: number): void {
-  if (value !== undefined && !(Number.isSafeInteger(value) && value >= least)) {
-    throw new UsageError(`${name} must be a whole number of at least ${least}, not ${String(value)}.`);
-  }
-}
-
-/** Throws a `UsageError` that names the option, unless its value is left out or is one of `choices`. */
-export function requireChoice(name: string, value: string | undefined, choices: readonly string[]): void {
-  if (value !== undefined && !choices.includes(value)) {
-    throw new UsageError(`${name} must be one of ${choices.join(', ')}, not "${value}".`);
   }
 }
 

@@ -18,6 +18,7 @@ const NAMES = {
   questions: 'chance with across disjoint against',
   overTime: 'asOf kind maxGap minSteps',
   serving: 'method exclude only fill usersInput testShare split seed title url password what model users table',
+  server: 'port host customers token auth cors basePath modified',
 };
 
 const known = new Set(Object.values(NAMES).flatMap((names) => names.split(' ')));
@@ -50,6 +51,20 @@ export function takeNameWarnings(): string[] {
   const taken = [...warnings];
   warnings.clear();
   return taken;
+}
+
+const warned = new Set<string>();
+
+/** For a caller that runs no job. Each warning is given once, since a server asks again for every cart. */
+export function warnOfNames<T extends object | undefined>(options: T): T {
+  checkNames(options);
+  if (warnings.size === 0) return options;
+  const host = (globalThis as Partial<typeof globalThis>).process;
+  for (const text of takeNameWarnings().filter((each) => warned.size < warned.add(each).size)) {
+    if (host?.emitWarning) host.emitWarning(text, 'BasketflowWarning');
+    else console.warn(text);
+  }
+  return options;
 }
 
 function nearest(name: string): string {

@@ -1,5 +1,6 @@
 /** The half of a recommender that an application needs: how its model is stored, and how it answers one cart. No engine. */
 import type { Reason } from '../../mining/blend/blender.js';
+import type { ItemIds } from '../../mining/item-ids.js';
 import type { Vocabulary } from '../../mining/vocabulary.js';
 import type { Rule } from '../rule-row.js';
 
@@ -29,5 +30,9 @@ export interface ModelMethod<Part = unknown> {
   decode(section: Int32Array): Part;
   /** How many rules or weights a part holds. */
   sizeOf(part: Part): number;
-  suggester(words: Vocabulary, parts: Part[]): (cart: readonly string[], query: CartQuery) => Suggestion[];
+  suggester(
+    words: Vocabulary,
+    parts: Part[],
+    ids: ItemIds,
+  ): (cart: readonly string[], query: CartQuery) => Suggestion[];
 }

@@ -16,8 +16,8 @@ export const ruleModel: ModelMethod<RuleIndex> = {
     return { nodes, entries, counts };
   },
   sizeOf: ({ counts }) => counts.length / 2,
-  suggester(words, shards) {
-    const matcher = new RuleRanker(words);
+  suggester(words, shards, ids) {
+    const matcher = new RuleRanker(words, ids);
     return (cart, { top, exclude, only, fill }) => {
       const query = matcher.byId({ top, exclude: exclude?.list(), only: only?.list(), fill });
       const { hits, popular } = matcher.answer(shards, matcher.idsOf(cart), query);

@@ -1,16 +1,17 @@
 /** The bytes of a model file. `docs/model-format.md` describes them, and every version ever written must stay readable. */
-import fs from 'node:fs';
-import { isCleaning, NO_CLEANING, type Cleaning } from '../../baskets/clean/cleaning.js';
+import { NO_CLEANING, type Cleaning } from '../../baskets/clean/cleaning.js';
 import type { Vocabulary } from '../../mining/vocabulary.js';
-import { attempt, BasketflowError } from '../../operators/core/errors.js';
-import { checksumOf } from '../../operators/io/checksum.js';
+import { BasketflowError } from '../../operators/core/error-types.js';
 import { METHODS, MODEL_METHODS, type Method } from '../../pipelines/recommenders/model-methods.js';
 
-const MAGIC = 'BFMODEL\n';
+export const MAGIC = 'BFMODEL\n';
 /** A model with no cleaning is written as the version before, which earlier releases can read. */
-const [PLAIN_VERSION, VERSION] = [2, 3];
-const START_BYTES = 12;
-const FRAME_BYTES = 8;
+export const [PLAIN_VERSION, VERSION] = [2, 3];
+export const START_BYTES = 12;
+export const FRAME_BYTES = 8;
+
+/** CRC-32, by the fastest means that the platform has. */
+export type Checksum = (bytes: Uint8Array) => number;
 
 /** The thresholds that a model was trained with. */
 export interface ModelSettings {
@@ -47,29 +48,7 @@ export function cleaningIn({ cleaning }: Head): Cleaning {
   return cleaning ? { ...cleaning, lookup: cleaning.lookup && new Map(cleaning.lookup) } : NO_CLEANING;
 }
 
-export function encodeHead(plain: Omit<Head, 'cleaning'>, cleaning: Cleaning): Buffer {
-  const { lookup } = cleaning;
-  const head: Head = isCleaning(cleaning)
-    ? { ...plain, cleaning: { ...cleaning, lookup: lookup && [...lookup] } }
-    : plain;
-  const start = Buffer.alloc(START_BYTES);
-  start.writeUInt32LE(head.cleaning ? VERSION : PLAIN_VERSION, start.write(MAGIC));
-  const json = Buffer.from(JSON.stringify(head));
-  return Buffer.concat([start, section([json, Buffer.alloc(-json.length & 3, ' ')])]);
-}
-
-export function encodePart(arrays: readonly Int32Array[]): Buffer {
-  return section(arrays.map((ints) => new Uint8Array(ints.buffer, ints.byteOffset, ints.byteLength)));
-}
-
-function section(parts: readonly Uint8Array[]): Buffer {
-  const bytes = Buffer.concat([Buffer.alloc(FRAME_BYTES), ...parts]);
-  bytes.writeUInt32LE(bytes.length - FRAME_BYTES, 0);
-  bytes.writeUInt32LE(checksumOf(bytes.subarray(FRAME_BYTES)), 4);
-  return bytes;
-}
-
-/** Reads a model a section at a time. `read` gives buffers that start on a 4-byte boundary. */
+/** Reads a model a section at a time. `read` gives bytes that start on a 4-byte boundary. */
 export class ModelReader {
   readonly head: Head;
   #position = START_BYTES;
@@ -77,22 +56,23 @@ export class ModelReader {
   constructor(
     private readonly name: string,
     private readonly size: number,
-    private readonly read: (position: number, length: number) => Buffer,
+    private readonly read: (position: number, length: number) => Uint8Array,
+    private readonly checksumOf: Checksum,
   ) {
     const start = read(0, START_BYTES);
-    if (start.toString('latin1', 0, MAGIC.length) !== MAGIC) {
+    if (String.fromCharCode(...start.subarray(0, MAGIC.length)) !== MAGIC) {
       throw new BasketflowError(
         `${name} is not a basketflow model, or its start is damaged. Make one with the train command.`,
       );
     }
-    const version = start.length === START_BYTES ? start.readUInt32LE(MAGIC.length) : 0;
+    const version = start.length === START_BYTES ? uint32At(start, MAGIC.length) : 0;
     if (version > VERSION) {
       throw new BasketflowError(
         `${name} is a model of version ${version}, newer than the ${VERSION} that this basketflow reads. Upgrade basketflow.`,
       );
     }
     if (version === 0) throw this.#damaged();
-    const head = JSON.parse(this.#section().toString()) as Head;
+    const head = JSON.parse(new TextDecoder().decode(this.#section())) as Head;
     this.head = version === 1 ? { ...head, method: 'rule' } : head;
     if (!METHODS.includes(this.head.method)) throw this.#damaged();
   }
@@ -114,14 +94,14 @@ export class ModelReader {
     if (this.#position !== this.size) throw this.#damaged();
   }
 
-  #section(): Buffer {
+  #section(): Uint8Array {
     const frame = this.#take(FRAME_BYTES);
-    const payload = this.#take(frame.readUInt32LE(0));
-    if (payload.length === 0 || checksumOf(payload) !== frame.readUInt32LE(4)) throw this.#damaged();
+    const payload = this.#take(uint32At(frame, 0));
+    if (payload.length === 0 || this.checksumOf(payload) !== uint32At(frame, 4)) throw this.#damaged();
     return payload;
   }
 
-  #take(length: number): Buffer {
+  #take(length: number): Uint8Array {
     const bytes = this.#position + length <= this.size ? this.read(this.#position, length) : undefined;
     if (bytes?.length !== length) throw this.#damaged();
     this.#position += length;
@@ -134,7 +114,15 @@ export class ModelReader {
 }
 
 /** A reader of a whole file in memory. */
-export function readModel(path: string | URL): ModelReader {
-  const bytes = attempt(`read ${String(path)}`, () => fs.readFileSync(path));
-  return new ModelReader(String(path), bytes.length, (position, length) => bytes.subarray(position, position + length));
+export function readerOf(name: string, bytes: Uint8Array, checksumOf: Checksum): ModelReader {
+  return new ModelReader(
+    name,
+    bytes.length,
+    (position, length) => bytes.subarray(position, position + length),
+    checksumOf,
+  );
+}
+
+function uint32At(bytes: Uint8Array, at: number): number {
+  return new DataView(bytes.buffer, bytes.byteOffset).getUint32(at, true);
 }

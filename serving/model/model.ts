@@ -1,16 +1,12 @@
-/** A saved model in an application's memory. Nothing here may import the engine. */
+/** A saved model in an application's memory. Nothing here may import the engine, or Node. */
 import { itemsOf, type Basket, type Item } from '../../baskets/basket.js';
-import { inCase, lookUp } from '../../baskets/clean/cleaning.js';
-import { requireInteger } from '../../operators/core/errors.js';
-import { checkNames, takeNameWarnings } from '../../operators/core/option-names.js';
-import type {
-  BlendSuggestion,
-  ItemSet,
-  RuleSuggestion,
-  Suggestion,
-} from '../../pipelines/recommenders/model-method.js';
+import { inCase, lookUp, matcherOf } from '../../baskets/clean/cleaning.js';
+import { idsByName } from '../../mining/item-ids.js';
+import { requireInteger } from '../../operators/core/error-types.js';
+import { warnOfNames } from '../../operators/core/option-names.js';
+import type { ItemSet, Suggestion } from '../../pipelines/recommenders/model-method.js';
 import { MODEL_METHODS, type Method } from '../../pipelines/recommenders/model-methods.js';
-import { cleaningIn, readModel, vocabularyIn, type ModelSettings } from './format.js';
+import { cleaningIn, vocabularyIn, type ModelReader, type ModelSettings } from './format.js';
 import { itemSet } from './item-set.js';
 
 export type { ModelSettings };
@@ -36,18 +32,19 @@ export interface Model<Suggested = Suggestion> {
   readonly items: readonly { readonly item: string; readonly count: number }[];
   /** The best items for a basket, best first. Its items are cleaned as in training, and unknown ones are ignored. */
   recommend(basket: Basket, options?: SuggestOptions): Suggested[];
+  /** The items of a basket that the model does not know, each once. An item that training dropped on purpose is known. */
+  unknown(basket: Basket): string[];
 }
 
-/** Reads and checks a file that `train` wrote, by either method. Naming the `method` checks it, and types the suggestions. */
-export function loadModel(path: string | URL, options: { method: 'blend' }): Model<BlendSuggestion>;
-export function loadModel(path: string | URL, options: { method: 'rule' }): Model<RuleSuggestion>;
-export function loadModel(path: string | URL, options?: { method?: Method }): Model;
-export function loadModel(path: string | URL, options?: { method?: Method }): Model {
-  const reader = readModel(path);
+export function modelOf(reader: ModelReader, options?: { method?: Method }): Model {
   reader.require(warnOfNames(options)?.method);
   const { method, settings, baskets, rules, items, counts } = reader.head;
-  const suggest = MODEL_METHODS[method].suggester(vocabularyIn(reader.head), [...reader.parts()]);
-  const cleaning = cleaningIn(reader.head);
+  const [words, cleaning] = [vocabularyIn(reader.head), cleaningIn(reader.head)];
+  const ids = idsByName(words);
+  const suggest = MODEL_METHODS[method].suggester(words, [...reader.parts()], ids);
+  const [dropped, patterns] = [new Set(cleaning.dropped), (cleaning.droppedLike ?? []).map(matcherOf)];
+  const clean = (item: string): string => inCase(lookUp(item, cleaning) ?? item, cleaning);
+  const knows = (name: string): boolean => ids.has(name) || dropped.has(name) || patterns.some((fits) => fits(name));
   const setOf = (given: SuggestOptions['exclude']): ItemSet | undefined =>
     given === undefined ? undefined : itemSet(given, cleaning);
   return {
@@ -59,18 +56,8 @@ export function loadModel(path: string | URL, options?: { method?: Method }): Mo
     recommend(basket, query = {}) {
       const { top = 1, exclude, only, fill } = warnOfNames(query);
       requireInteger('`top`', top, 1);
-      const cart = itemsOf(basket).map((item) => inCase(lookUp(item, cleaning) ?? item, cleaning));
-      return suggest(cart, { top, exclude: setOf(exclude), only: setOf(only), fill });
+      return suggest(itemsOf(basket).map(clean), { top, exclude: setOf(exclude), only: setOf(only), fill });
     },
+    unknown: (basket) => [...new Set(itemsOf(basket).filter((item) => !knows(clean(item))))],
   };
 }
-
-/** No job will pass these warnings on. Each is given once, since a server asks again for every cart. */
-function warnOfNames<T extends object | undefined>(options: T): T {
-  checkNames(options);
-  for (const text of takeNameWarnings())
-    if (warned.size < warned.add(text).size) process.emitWarning(text, 'BasketflowWarning');
-  return options;
-}
-
-const warned = new Set<string>();

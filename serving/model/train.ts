@@ -10,6 +10,7 @@ import { broadcast } from '../../operators/broadcast.js';
 import { Dataset } from '../../operators/core/dataset.js';
 import { BasketflowError, UsageError } from '../../operators/core/errors.js';
 import { pipeline } from '../../operators/core/pipeline.js';
+import { checksumOf } from '../../operators/io/checksum.js';
 import { listFiles, requireUnchanged } from '../../operators/io/files.js';
 import type { InputFile } from '../../operators/io/input-file.js';
 import type { Output } from '../../operators/io/output.js';
@@ -28,7 +29,8 @@ import { DEFAULT_METHOD, recommenderOf } from '../../pipelines/recommenders/reco
 import type { Recommendation } from '../../pipelines/recommenders/rule.js';
 import type { BlendRecommendation } from '../../pipelines/steps/blend-users.js';
 import { oneRecord } from '../../pipelines/steps/one-record.js';
-import { cleaningIn, encodeHead, encodePart, ModelReader, vocabularyIn } from './format.js';
+import { encodeHead, encodePart } from './encode.js';
+import { cleaningIn, ModelReader, vocabularyIn } from './format.js';
 
 /** Learns what `recommend` would, and saves it for `loadModel`. Call `run` on the result. */
 export function train(baskets: BasketSource, path: string, options: TrainOptions = {}): Output {
@@ -126,7 +128,12 @@ function fromModel<T>(path: string, records: (reader: ModelReader) => Iterable<T
     ranges: (file) => [{ file, start: 0, end: file.size }],
     *readBatches(file) {
       requireUnchanged(file);
-      const reader = new ModelReader(file.name, file.size, (position, length) => readAt(file.path, position, length));
+      const reader = new ModelReader(
+        file.name,
+        file.size,
+        (position, length) => readAt(file.path, position, length),
+        checksumOf,
+      );
       for (const record of records(reader)) yield [record];
       requireUnchanged(file);
     },

@@ -8,7 +8,8 @@ import { queryOf, type ServeOptions } from '../../pipelines/recommend.js';
 import { recommenderOf } from '../../pipelines/recommenders/recommenders.js';
 import type { RelatedItem } from '../../pipelines/related.js';
 import type { MergedRule } from '../../pipelines/rules.js';
-import { cleaningIn, readModel, vocabularyIn } from '../model/format.js';
+import { cleaningIn, vocabularyIn } from '../model/format.js';
+import { readModel } from '../model/load.js';
 import { methodOfModel, modelAnswers } from '../model/train.js';
 import type { Listing, Table } from './store.js';
 

@@ -12,7 +12,7 @@ import type { Method } from '../../pipelines/recommenders/model-methods.js';
 import { recommenderOf } from '../../pipelines/recommenders/recommenders.js';
 import { related } from '../../pipelines/related.js';
 import { rules } from '../../pipelines/rules.js';
-import { readModel } from '../model/format.js';
+import { readModel } from '../model/load.js';
 import { train } from '../model/train.js';
 import {
   linksShape,

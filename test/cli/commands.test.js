@@ -91,6 +91,7 @@ describe('the command', () => {
       'baskets',
       'train',
       'evaluate',
+      'serve',
       'publish',
       'report',
       'run',

@@ -1,13 +1,25 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
+import { needs } from '../support/command.js';
 import { root } from '../support/files.js';
 import { blocksOf, pages, runExamples } from '../support/pages.js';
+import { programNamed } from '../support/servers.js';
 
 describe('the manual', () => {
-  for (const page of pages.filter((name) => blocksOf(name).some(({ kind }) => kind === 'sh'))) {
+  const pagesWith = (wanted) => pages.filter((name) => blocksOf(name).some(({ kind }) => kind === wanted));
+  const [curl, calling] = [programNamed('curl'), pagesWith('sh curl')];
+
+  for (const page of pagesWith('sh').filter((name) => !curl || !calling.includes(name)))
     it(`has working examples in ${page}`, () => runExamples(page, 'sh'));
-  }
+
+  needs(
+    'curl',
+    curl,
+    'install it',
+  )('with servers', () => {
+    for (const page of calling) it(`has working examples in ${page}`, () => runExamples(page, ['sh', 'sh curl']));
+  });
 
   it('names only npm scripts and files that exist', () => {
     const { scripts } = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'utf8'));

@@ -2,30 +2,22 @@ import fs from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { bundles, recommend, report } from 'basketflow';
 import { expect } from 'chai';
-import { chromium } from 'playwright-core';
 import { basketsOf } from '../../support/arbitraries.js';
+import { withBrowser } from '../../support/browser.js';
 import * as brute from '../../support/brute-force.js';
-import { needs } from '../../support/command.js';
 import { fileWith } from '../../support/files.js';
-import { programNamed } from '../../support/servers.js';
 
 const HOSTILE = '</script><b>';
-const executablePath = process.env.CHROMIUM ?? programNamed('chromium', 'chromium-browser', 'google-chrome');
 
-needs(
-  'Chromium',
-  executablePath,
-  'install it, or name it in CHROMIUM',
-)('the report', () => {
+withBrowser('the report', (browser) => {
   const baskets = basketsOf(1, 200, ['tea', 'crème', HOSTILE, '<!--', '=12'], () => 0.4);
   const rules = brute
     .rules(baskets, { minSupport: 0.01, minConfidence: 0.2, by: 'lift' })
     .filter(({ lift }) => lift >= 1);
-  let browser;
   let troubles;
 
   async function open(html, options) {
-    const page = await browser.newPage(options);
+    const page = await browser().newPage(options);
     const url = pathToFileURL(fileWith(html, 'report.html')).href;
     page.on('pageerror', (error) => troubles.push(error.message));
     page.on(
@@ -41,14 +33,6 @@ needs(
     );
   const asRows = (some) => some.slice(0, 10).map(({ antecedent, consequent }) => [...antecedent, ...consequent]);
 
-  before(
-    async () =>
-      (browser = await chromium.launch({
-        executablePath,
-        args: ['--disable-background-networking', '--disable-component-update'],
-      })),
-  );
-  after(() => browser?.close());
   beforeEach(() => (troubles = []));
   afterEach(() => expect(troubles).to.eql([]));
 
