@@ -97,16 +97,11 @@ export class Database {
     return 8 * this.items.length + 4 * this.lists.length + 16 * this.#times.length;
   }
 
-  /** The matches of a whole pattern. */
-  follow(pattern: readonly number[], extensions: Extensions): Matches {
-    let matches = this.start;
-    for (const token of pattern) {
-      this.count(matches, extensions);
-      const size = extensions.sizes[token];
-      extensions.clear();
-      [matches] = this.extend(matches, [token], [size], extensions);
-    }
-    return matches;
+  /** The matches of a pattern with one more token, which need not have been counted: it has at most one in a step. */
+  after(matches: Matches, token: number, extensions: Extensions): Matches {
+    const [found] = this.extend(matches, [token], [this.#times.length], extensions);
+    this.lists.length = found.to;
+    return found;
   }
 
   /** Adds to the counts of all that can follow some matches. A later step is looked at from the nearest match before it. */
@@ -142,7 +137,7 @@ export class Database {
     extensions.turn = turn;
   }
 
-  /** Makes the list of matches for each of some tokens, whose `sizes` have been counted. */
+  /** Makes the list of matches for each of some tokens, which have at most `sizes` of them. */
   extend(
     { from, to }: Matches,
     tokens: readonly number[],
@@ -168,7 +163,10 @@ export class Database {
         cursors[token] = cursor + 2;
       }
     }
-    for (const token of tokens) cursors[token] = 0;
+    for (let index = 0; index < tokens.length; index++) {
+      made[index].to = cursors[tokens[index]];
+      cursors[tokens[index]] = 0;
+    }
     return made;
   }
 

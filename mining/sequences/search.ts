@@ -1,11 +1,14 @@
 /**
- * The depth-first search for sequences. Histories that do not fit in memory are counted a block at a time, and each longer
- * pattern gets a spool of the customers and the items that are still of use to it, until those fit.
+ * The depth-first search for sequences. Histories that do not fit in memory are searched in passes, each for a batch of
+ * patterns. A pattern that few customers hold gets a spool of them, with the items that are still of use, and is searched there.
  */
-import { historiesIn, written, type Histories } from '../histories.js';
+import type { Histories } from '../histories.js';
 import type { Spool } from '../spool.js';
 import { Database, Extensions, type Matches } from './database.js';
 import type { SequenceCollector } from './goal.js';
+import { Holders, pass, Tally, type Node, type Prefix } from './pass.js';
+
+type Source = Iterable<readonly Histories[]>;
 
 export interface SearchJob {
   readonly items: number;
@@ -15,19 +18,17 @@ export interface SearchJob {
   spool(): Spool<Histories>;
 }
 
-/** What the search knows of the pattern that it is at. `base` counts it without its last step. */
-interface Node {
-  readonly count: number;
-  readonly base: number;
-  readonly steps: number;
-}
-
 /** The frequent extensions of a pattern, commonest first, and how many items follow its matches. */
 interface Children {
   readonly tokens: number[];
   readonly counts: number[];
   readonly sizes: number[];
   readonly followers: number;
+}
+
+/** A pattern that waits for a pass. Only the items of the `useful` tokens can be added to it. */
+interface Waiting extends Prefix {
+  readonly useful: Children;
 }
 
 interface Frame extends Children {
@@ -44,11 +45,13 @@ interface Frame extends Children {
 const TURN_WORK = 2 ** 18;
 /** What an item and a step take in memory, with the lists that are made of them. */
 const [ITEM_BYTES, STEP_BYTES] = [16, 24];
+/** A pass writes at most so many spools. Copying costs ten times what counting does, so only a pattern with this share of the customers gets one. */
+const [MOST_SPOOLS, SPOOLED_SHARE] = [32, 1 / 16];
 
 export class SequenceSearch {
   readonly #extensions: Extensions;
   readonly #kept: Uint8Array;
-  readonly #pattern: number[] = [];
+  #pattern: number[] = [];
   #singles: Children | undefined;
 
   constructor(
@@ -60,51 +63,87 @@ export class SequenceSearch {
   }
 
   /** It pauses now and then, so that what has been found can be taken. */
-  *run(source: Iterable<readonly Histories[]>, node: Node = { count: 0, base: 0, steps: 0 }): Generator<void, void> {
-    const [{ collector }, pattern, extensions] = [this, this.#pattern, this.#extensions];
-    const { maxGap } = collector.goal;
-    const whole = this.#ifFits(source);
-    if (whole) {
-      const database = new Database(whole.splice(0), maxGap);
-      return yield* this.#search(database, database.follow(pattern, extensions), node);
+  *run(source: Source, root: Prefix = { pattern: [], count: 0, base: 0, steps: 0 }): Generator<void, void> {
+    const { blocks, customers } = this.#load(source);
+    if (blocks) {
+      const database = new Database(blocks.splice(0), this.collector.goal.maxGap);
+      this.#pattern = [...root.pattern];
+      const matches = root.pattern.reduce((own, token) => database.after(own, token, this.#extensions), database.start);
+      return yield* this.#search(database, matches, root);
     }
-    const [waits, sums] = [[] as number[], new Extensions(this.job.items)];
-    const holders = pattern.length > 0 ? this.job.spool() : undefined;
-    for (const block of blocksIn(source)) {
-      const database = new Database([block], maxGap);
-      const matches = database.follow(pattern, extensions);
-      if (node.base > 0) database.addWaits(matches, waits);
-      database.count(matches, sums);
-      holders?.write([...written(database.holders(matches, block), (history, writer) => writer.copy(history))]);
-      yield;
+    const waiting: Waiting[] = [];
+    yield* this.#pass(source, [new Tally(root, this.job.items)], waiting);
+    while (waiting.length > 0) {
+      const holders = yield* this.#pass(source, this.#takeBatch(waiting, SPOOLED_SHARE * customers), waiting);
+      for (const [prefix, spool] of holders) {
+        if (this.collector.admits(prefix.pattern, prefix.count)) yield* this.run(spool, prefix);
+        spool.discard();
+      }
     }
-    this.#report(node, () => waits);
-    if (pattern.length >= collector.goal.maxLength) return holders?.discard();
-    const children = this.#childrenOf(node, sums);
-    // With a gap, only the counts of single items rule an item out.
-    const useful = maxGap === Infinity ? children : (this.#singles ??= children);
-    for (const [index, token] of children.tokens.entries()) {
-      const child = this.#enter(node, token, children.counts[index]);
-      if (!child) continue;
-      const [spool, kept] = [this.job.spool(), new Uint8Array(this.job.items)];
-      for (const each of [...pattern, ...useful.tokens.filter((_, at) => useful.counts[at] >= collector.minCount)])
-        kept[each >> 1] = 1;
-      for (const block of holding(blocksIn(holders ?? source), token >> 1, kept)) spool.write([block]);
-      yield* this.run(spool, child);
-      spool.discard();
-      pattern.pop();
-    }
-    holders?.discard();
   }
 
-  #ifFits(source: Iterable<readonly Histories[]>): Histories[] | undefined {
-    const blocks: Histories[] = [];
-    let bytes = 0;
+  /** Counts a source's customers, and gives its blocks if they fit in memory. */
+  #load(source: Source): { blocks: Histories[] | undefined; customers: number } {
+    let blocks: Histories[] | undefined = [];
+    let [bytes, customers] = [0, 0];
     for (const block of blocksIn(source)) {
       bytes += ITEM_BYTES * block.items.length + STEP_BYTES * (block.times.length + block.customers.length);
-      if (blocks.push(block) > 1 && bytes > this.job.memory) return undefined;
+      customers += block.customers.length;
+      if (blocks && blocks.push(block) > 1 && bytes > this.job.memory) blocks = undefined;
     }
-    return blocks;
+    return { blocks, customers };
+  }
+
+  /** Takes as many waiting patterns as half the memory has room for. */
+  #takeBatch(waiting: Waiting[], spooledCount: number): (Tally | Holders)[] {
+    const [{ collector, job }, probes] = [this, [] as (Tally | Holders)[]];
+    for (let room = job.memory / 2, spools = 0; room > 0 && spools < MOST_SPOOLS && waiting.length > 0;) {
+      const prefix = waiting.pop() as Waiting;
+      if (!collector.admits(prefix.pattern, prefix.count)) continue;
+      const isSpooled = prefix.count <= spooledCount;
+      room -= (isSpooled ? Holders : Tally).bytesFor(prefix, job.items);
+      spools += Number(isSpooled);
+      probes.push(isSpooled ? new Holders(prefix, this.#keptFor(prefix), job.spool()) : new Tally(prefix, job.items));
+    }
+    return probes;
+  }
+
+  #keptFor({ pattern, useful }: Waiting): Uint8Array {
+    const kept = new Uint8Array(this.job.items);
+    const frequent = useful.tokens.filter((_, at) => useful.counts[at] >= this.collector.minCount);
+    for (const token of [...pattern, ...frequent]) kept[token >> 1] = 1;
+    return kept;
+  }
+
+  /** Reports the patterns that it counts, and adds their children to those that wait. It gives the spools of the others. */
+  *#pass(
+    source: Source,
+    probes: (Tally | Holders)[],
+    waiting: Waiting[],
+  ): Generator<void, [Prefix, Spool<Histories>][]> {
+    const [{ maxGap, maxLength }, spools] = [this.collector.goal, [] as [Prefix, Spool<Histories>][]];
+    if (probes.length > 0) yield* pass(blocksIn(source), probes, maxGap, this.#extensions);
+    // The commonest goes on the stack last, so that it is taken first.
+    for (const probe of probes.splice(0).reverse()) {
+      const { prefix } = probe;
+      if (probe instanceof Holders) {
+        spools.unshift([prefix, probe.finish()]);
+        continue;
+      }
+      this.#pattern = [...prefix.pattern];
+      this.#report(prefix, () => probe.waits);
+      if (prefix.pattern.length >= maxLength) continue;
+      const children = this.#childrenOf(prefix, probe.sums);
+      // With a gap, only the counts of single items rule an item out.
+      const useful = maxGap === Infinity ? children : (this.#singles ??= children);
+      for (let index = children.tokens.length - 1; index >= 0; index--) {
+        const child = this.#enter(prefix, children.tokens[index], children.counts[index]);
+        if (!child) continue;
+        waiting.push({ ...child, pattern: [...this.#pattern], useful });
+        this.#pattern.pop();
+      }
+    }
+    return spools;
   }
 
   *#search(database: Database, start: Matches, root: Node): Generator<void, void> {
@@ -202,16 +241,6 @@ export class SequenceSearch {
   }
 }
 
-function* blocksIn(source: Iterable<readonly Histories[]>): Generator<Histories> {
+function* blocksIn(source: Source): Generator<Histories> {
   for (const batch of source) yield* batch;
-}
-
-/** The customers who have had an item, with only the items that are marked in `kept`. */
-function holding(blocks: Iterable<Histories>, item: number, kept: Uint8Array): Iterable<Histories> {
-  return written(historiesIn(blocks), (history, writer) => {
-    const { items, starts } = history.block;
-    let at = starts[history.from];
-    while (at < starts[history.to] && items[at] !== item) at++;
-    if (at < starts[history.to]) writer.copy(history, kept);
-  });
 }

@@ -77,9 +77,13 @@ describe('sequences', () => {
     const sparse = fc
       .tuple(options, fc.subarray(['minConfidence', 'minSteps', 'minLength', 'maxGap', 'top']))
       .map(([all, dropped]) => Object.fromEntries(Object.entries(all).filter(([name]) => !dropped.includes(name))));
-    const runs = fc.record({ partitions: upTo(4), taskMemory: fc.constantFrom(undefined, 1500) });
+    const runs = fc.record({ partitions: upTo(4), taskMemory: fc.constantFrom(undefined, 1500, 100) });
+    // Beside a crowd, the patterns of the others are rare enough to be searched in spools.
+    const crowded = fc
+      .tuple(customers, fc.constantFrom(0, 100))
+      .map(([all, crowd]) => [...all, ...Array(crowd).fill([[1, 'e']])]);
     await fc.assert(
-      fc.asyncProperty(customers, sparse, runs, async (all, chosen, run) => {
+      fc.asyncProperty(crowded, sparse, runs, async (all, chosen, run) => {
         const found = await sequences(rowsOf(all), { ...chosen, sort: true }).collect({ ...direct, ...run });
         expect(found).to.eql(bruteForce(all, chosen));
       }),
