@@ -13,5 +13,10 @@ export function itemsOf(basket: Basket): string[] {
       `a basket must be an array of items, not ${typeof items === 'string' ? 'text. Split it first' : typeof items}`,
     );
   }
-  return Array.from(items as Iterable<unknown>, cellText).filter((item) => item !== '');
+  const texts: string[] = [];
+  for (const item of items as Iterable<unknown>) {
+    const text = cellText(item);
+    if (text !== '') texts.push(text);
+  }
+  return texts;
 }

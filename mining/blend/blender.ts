@@ -1,5 +1,5 @@
 /** Scores a cart against the coefficients of a blend, which `regression.ts` describes. */
-import { endOf, FIELDS, LENGTH, type Packed } from '../packed.js';
+import { endOf, FIELDS, LENGTH, sortInts, type Packed } from '../packed.js';
 import { idsByRank, type Vocabulary } from '../vocabulary.js';
 import { SUPPORT_SHARE, UNIT } from './recipe.js';
 
@@ -14,8 +14,8 @@ export interface Reason {
 }
 
 const NONE = new Int32Array();
-/** A candidate's state while a cart is scored. */
-const [UNSEEN, SEEN, IN_CART] = [0, 1, 2];
+/** A list up to this long is kept in order by insertion. A longer one is sorted at the end. */
+const MOST_INSERTED = 128;
 
 export class Blender {
   /** By item, the block that holds its coefficients, and their place there. */
@@ -23,8 +23,9 @@ export class Blender {
   readonly #places: Int32Array;
   readonly #bases: Int32Array;
   readonly #byRank: Int32Array;
+  /** By item, while a cart is scored: the sum of its weights, and 1 if it is in the cart or listed in `#seen`. Else all 0. */
   readonly #scores: Float64Array;
-  readonly #states: Uint8Array;
+  readonly #marks: Uint8Array;
   readonly #seen: Int32Array;
 
   constructor(
@@ -40,8 +41,8 @@ export class Blender {
     this.#bases = counts.map((count) => Math.round((UNIT * SUPPORT_SHARE * count) / baskets));
     this.#byRank = idsByRank(counts, 0);
     this.#scores = new Float64Array(counts.length);
-    this.#states = new Uint8Array(counts.length);
-    this.#seen = new Int32Array(counts.length);
+    this.#marks = new Uint8Array(counts.length);
+    this.#seen = new Int32Array(counts.length + 1);
   }
 
   /** An item's coefficients: a target and its weight, in turn. */
@@ -55,83 +56,82 @@ export class Blender {
   }
 
   /** The `top` best items that the cart lacks and `allows` passes, best first. Ties go by count, then by item order. */
-  best(cart: ArrayLike<number> & Iterable<number>, top: number, allows?: (item: number) => boolean): Reason[] {
-    const [scores, states, seen] = [this.#scores, this.#states, this.#seen];
-    for (const item of cart) states[item] = IN_CART;
+  best(cart: ArrayLike<number>, top: number, allows?: (item: number) => boolean): Reason[] {
+    const [scores, marks, seen, byRank] = [this.#scores, this.#marks, this.#seen, this.#byRank];
+    const sources = new Int32Array(cart.length);
+    for (let index = 0; index < cart.length; index++) marks[(sources[index] = cart[index])] = 1;
     let size = 0;
-    for (const item of cart) size = this.#add(this.coefficientsOf(item), size);
+    for (const item of sources) size = this.#add(item, size);
     // Of the items that no coefficient reaches, only the best sellers can be among the best.
-    for (let [rank, taken] = [0, 0]; rank < scores.length && taken < top; rank++) {
-      const item = this.#byRank[rank];
-      if (states[item] !== UNSEEN || (allows && !allows(item))) continue;
-      scores[(seen[size++] = item)] = this.#bases[item];
+    for (let rank = 0, taken = 0; rank < byRank.length && taken < top; rank++) {
+      if (marks[byRank[rank]] === 1 || (allows && !allows(byRank[rank]))) continue;
+      seen[size++] = byRank[rank];
       taken++;
     }
-    const best = this.#select(size, top, allows);
-    for (let index = 0; index < size; index++) states[seen[index]] = UNSEEN;
-    for (const item of cart) states[item] = UNSEEN;
-    return this.#explain(best, cart);
+    const reasons = this.#explain(this.#select(size, top, allows), sources);
+    for (let index = 0; index < size; index++) scores[seen[index]] = marks[seen[index]] = 0;
+    for (const item of sources) scores[item] = marks[item] = 0;
+    return reasons;
   }
 
-  #add(coefficients: Int32Array, size: number): number {
-    const [scores, states, seen, bases] = [this.#scores, this.#states, this.#seen, this.#bases];
-    for (let at = 0; at < coefficients.length; at += 2) {
-      const target = coefficients[at];
-      if (states[target] === UNSEEN) {
-        states[target] = SEEN;
-        scores[(seen[size++] = target)] = bases[target];
-      }
-      scores[target] += coefficients[at + 1];
+  #add(source: number, size: number): number {
+    const [scores, marks, seen] = [this.#scores, this.#marks, this.#seen];
+    const [block, place] = [this.#blocks[source], this.#places[source]];
+    if (block === NONE) return size;
+    for (let at = place + FIELDS, end = endOf(block, place); at < end; at += 2) {
+      const target = block[at];
+      // With no branch, since no processor could predict whether a target is new.
+      seen[size] = target;
+      size += 1 - marks[target];
+      marks[target] = 1;
+      scores[target] += block[at + 1];
     }
     return size;
   }
 
-  /** The list is cut back to `top` whenever it has doubled, so most candidates cost one comparison. */
+  /** Adds the bases. Most candidates cost one comparison, with the last of the best so far. */
   #select(size: number, top: number, allows?: (item: number) => boolean): number[] {
-    const [scores, seen, { counts }] = [this.#scores, this.#seen, this.words];
+    const [scores, seen, bases, { counts }] = [this.#scores, this.#seen, this.#bases, this.words];
+    const compare = (a: number, b: number): number => scores[b] - scores[a] || counts[b] - counts[a] || a - b;
     const best: number[] = [];
     let bar = -Infinity;
-    const cut = (): void => {
-      best.sort((a, b) => scores[b] - scores[a] || counts[b] - counts[a] || a - b);
-      if (best.length >= top) bar = scores[best[(best.length = top) - 1]];
-    };
-    for (let index = size - 1; index >= 0; index--) {
+    for (let index = 0; index < size; index++) {
       const item = seen[index];
-      if (scores[item] >= bar && (!allows || allows(item)) && best.push(item) >= 2 * top) cut();
+      if ((scores[item] += bases[item]) < bar || (allows && !allows(item))) continue;
+      let at = best.push(item) - 1;
+      if (top > MOST_INSERTED) continue;
+      for (; at > 0 && compare(item, best[at - 1]) < 0; at--) best[at] = best[at - 1];
+      best[at] = item;
+      if (best.length > top) best.pop();
+      if (best.length === top) bar = scores[best[top - 1]];
     }
-    cut();
-    return best;
+    return top > MOST_INSERTED ? best.sort(compare).slice(0, top) : best;
   }
 
-  #explain(best: readonly number[], cart: Iterable<number>): Reason[] {
+  #explain(best: readonly number[], sources: Int32Array): Reason[] {
     const { names } = this.words;
-    const reasons = best.map((id): Reason => ({
-      item: names[id],
-      score: this.#scores[id] / UNIT,
-      base: this.baseOf(id),
-      because: [],
-    }));
-    for (const source of Int32Array.from(cart).sort()) {
-      const coefficients = this.coefficientsOf(source);
-      for (let index = 0; index < best.length; index++) {
-        const weight = weightOf(coefficients, best[index]) / UNIT;
+    sortInts(sources, 0, sources.length);
+    return best.map((id): Reason => {
+      const because: Reason['because'] = [];
+      for (const source of sources) {
+        const weight = weightOf(this.#blocks[source], this.#places[source], id) / UNIT;
         if (weight === 0) continue;
-        const { because } = reasons[index];
         let at = because.length;
         for (; at > 0 && because[at - 1].weight < weight; at--) because[at] = because[at - 1];
         because[at] = { item: names[source], weight };
       }
-    }
-    return reasons;
+      return { item: names[id], score: this.#scores[id] / UNIT, base: this.baseOf(id), because };
+    });
   }
 }
 
-function weightOf(coefficients: Int32Array, target: number): number {
-  for (let low = 0, high = coefficients.length >> 1; low < high;) {
-    const middle = (low + high) >> 1;
-    if (coefficients[2 * middle] === target) return coefficients[2 * middle + 1];
-    if (coefficients[2 * middle] < target) low = middle + 1;
-    else high = middle;
+/** A binary search with no branch, in the record of coefficients at `place`. */
+function weightOf(block: Packed, place: number, target: number): number {
+  if (block === NONE || block[place + LENGTH] === 0) return 0;
+  let at = place + FIELDS;
+  for (let left = block[place + LENGTH] >> 1; left > 1; left -= left >> 1) {
+    const step = left & ~1;
+    at += step & ((block[at + step] - target - 1) >> 31);
   }
-  return 0;
+  return block[at] === target ? block[at + 1] : 0;
 }

@@ -6,6 +6,7 @@ import { LIMITS, quoted, Refusal, tooLarge, type Incoming } from './exchange.js'
 export const DEFAULT_TOP = 10;
 /** The fields beside the cart's items. */
 export const OPTIONS = ['top', 'exclude', 'only', 'fill'];
+const [SHORT_BODY, MOST_MARKS] = [4096, 64];
 
 export interface Cart {
   readonly items: readonly Item[];
@@ -67,10 +68,23 @@ let decoder: { decode(bytes: Uint8Array): string } | undefined;
 
 function parsed(bytes: Uint8Array): unknown {
   try {
-    return JSON.parse((decoder ??= new TextDecoder('utf-8', { fatal: true })).decode(bytes));
+    const text = (decoder ??= new TextDecoder('utf-8', { fatal: true })).decode(bytes);
+    return text.length < SHORT_BODY || isFlat(text) ? JSON.parse(text) : undefined;
   } catch {
     return undefined;
   }
+}
+
+/** Whether JSON has no more objects, lists and fields than a cart might. A megabyte of them would parse to thirty megabytes. */
+function isFlat(text: string): boolean {
+  let [marks, isInString] = [0, false];
+  for (let at = 0; at < text.length && marks <= MOST_MARKS; at++) {
+    const character = text[at];
+    if (character === '\\') at++;
+    else if (character === '"') isInString = !isInString;
+    else if (!isInString && (character === '{' || character === '[' || character === ':')) marks++;
+  }
+  return marks <= MOST_MARKS;
 }
 
 /** A null is as good as a field that is left out. */
@@ -94,6 +108,9 @@ function checked({ items, top, exclude, only, fill }: Record<string, unknown>): 
 function listOf(name: string, value: unknown): Item[] {
   if (!Array.isArray(value)) throw new Refusal(400, `${name} must be a list of items, such as ["tea","honey"].`);
   for (const item of value as unknown[]) {
+    // Composing accents takes quadratic time, on a text that is made of them.
+    if (typeof item === 'string' && item.length > LIMITS.itemLength)
+      throw new Refusal(413, `an item is over the limit of ${LIMITS.itemLength} characters. Send its name or its id.`);
     if (typeof item === 'string' || item === null || Number.isSafeInteger(item)) continue;
     throw new Refusal(
       400,

@@ -1,11 +1,10 @@
-/** The rows of a file that `next` wrote, by customer. Each distinct value is kept once, so a row takes 32 bytes. */
+/** The rows of a file that `next` wrote, by customer. Each distinct text is kept once, so a row takes 56 bytes. */
 import fs from 'node:fs';
 import { setImmediate as turn } from 'node:timers/promises';
 import { cellText } from '../../baskets/cells.js';
 import { readCsv } from '../../baskets/typed/read-csv.js';
 import { readJsonLines } from '../../baskets/typed/read-json-lines.js';
 import { readParquet } from '../../baskets/typed/read-parquet.js';
-import { Packer } from '../../mining/packed.js';
 import { attempt, BasketflowError } from '../../operators/core/errors.js';
 import { detach } from '../../operators/core/weigh.js';
 import { isFormula } from '../../operators/io/csv-text.js';
@@ -14,41 +13,58 @@ import { readAt } from '../../operators/io/storage.js';
 import type { NextItem } from '../../pipelines/next.js';
 import type { CustomerRows } from './held.js';
 
-const FIELDS = ['customer', 'rank', 'item', 'chance', 'timesBought', 'lastBought', 'usualGap'] as const;
 const REMEDY = 'Write it with next, as JSON Lines, CSV or Parquet.';
+/** The numbers of a row, and the rows of a page. */
+const [WIDTH, PAGE_ROWS] = [7, 4096];
 
 type Row = Partial<Record<keyof NextItem, unknown>>;
 
 export class CustomerLists implements CustomerRows {
-  readonly #values: unknown[] = [];
-  readonly #codes = new Map<unknown, number>();
-  /** A row is the place of its customer's row before it, or -1, and then a code for each field. */
-  readonly #rows = new Packer();
+  readonly #texts: string[] = [];
+  readonly #codes = new Map<string, number>();
+  /** A row is the number of its customer's row before it, or -1, and then its fields. A text is a code, and a null is NaN. */
+  readonly #pages: Float64Array[] = [];
   readonly #lastRows = new Map<string, number>();
+  #rows = 0;
 
   get size(): number {
     return this.#lastRows.size;
   }
 
-  add(row: Row): void {
-    const [customer, ints] = [cellText(row.customer), this.#rows.reserve(1 + FIELDS.length)];
+  add(name: string, { rank, item, chance, timesBought, lastBought, usualGap }: Row): void {
+    if (this.#rows % PAGE_ROWS === 0) this.#pages.push(new Float64Array(WIDTH * PAGE_ROWS));
+    const [customer, page] = [cellText(name), this.#pages[this.#pages.length - 1]];
     const before = this.#lastRows.get(customer);
-    this.#lastRows.set(before === undefined ? detach(customer) : customer, this.#rows.length);
-    ints[this.#rows.length++] = before ?? -1;
-    for (const field of FIELDS) ints[this.#rows.length++] = this.#codes.get(row[field]) ?? this.#newCode(row[field]);
+    let at = WIDTH * (this.#rows % PAGE_ROWS);
+    this.#lastRows.set(before === undefined ? detach(customer) : customer, this.#rows++);
+    page[at++] = before ?? -1;
+    page[at++] = Number(rank);
+    page[at++] = this.#codeOf(item);
+    page[at++] = Number(chance ?? NaN);
+    page[at++] = Number(timesBought ?? NaN);
+    page[at++] = this.#codeOf(lastBought);
+    page[at] = Number(usualGap ?? NaN);
   }
 
-  get(customer: string): Row[] | undefined {
-    const [rows, { ints }] = [[] as Row[], this.#rows];
-    for (let at = this.#lastRows.get(customer) ?? -1; at >= 0; at = ints[at])
-      rows.push(Object.fromEntries(FIELDS.map((field, index) => [field, this.#values[ints[at + 1 + index]]])));
+  get(customer: string): NextItem[] | undefined {
+    const rows: NextItem[] = [];
+    for (let row = this.#lastRows.get(customer) ?? -1; row >= 0;) {
+      const page = this.#pages[Math.floor(row / PAGE_ROWS)];
+      const [before, rank, item, chance, timesBought, last, gap] = page.subarray(WIDTH * (row % PAGE_ROWS));
+      const [lastBought, usualGap] = [this.#texts[last] ?? null, Number.isNaN(gap) ? null : gap];
+      rows.push({ customer, rank, item: this.#texts[item], chance, timesBought, lastBought, usualGap });
+      row = before;
+    }
     return rows.length > 0 ? rows.reverse() : undefined;
   }
 
-  #newCode(value: unknown): number {
-    const own = detach(value);
-    this.#codes.set(own, this.#values.length);
-    return this.#values.push(own) - 1;
+  #codeOf(text: unknown): number {
+    if (typeof text !== 'string') return NaN;
+    const code = this.#codes.get(text);
+    if (code !== undefined) return code;
+    const own = detach(text);
+    this.#codes.set(own, this.#texts.length);
+    return this.#texts.push(own) - 1;
   }
 }
 
@@ -61,7 +77,7 @@ export async function readCustomerLists(path: string, signal: AbortSignal): Prom
       count++;
       if (typeof row.customer !== 'string' || typeof row.item !== 'string' || !Number.isInteger(row.rank))
         throw new BasketflowError(`${path}, row ${count}: it lacks a customer, a rank or an item. ${REMEDY}`);
-      lists.add(row);
+      lists.add(row.customer, row);
     }
     // Requests are answered meanwhile.
     await turn();

@@ -1,7 +1,7 @@
 /** A request and its reply, as the routes see them. `handler.ts` and `listener.ts` make them from a platform's own. */
 
 /** `docs/server.md` states these. */
-export const LIMITS = { bodyBytes: 2 ** 20, cartItems: 2000, top: 500, seconds: 10 };
+export const LIMITS = { bodyBytes: 2 ** 20, cartItems: 2000, itemLength: 1000, top: 500, seconds: 10 };
 
 export interface Incoming {
   readonly method: string;

@@ -13,6 +13,8 @@ import type { Routes } from './routes.js';
 const MOST = { connections: 4096, headerBytes: 64 * 1024, pipelined: 64, heldBytes: 32 * 2 ** 20 };
 /** A body or a reply up to this size is outside the allowance, so ordinary carts are never refused for it. */
 const SMALL_BYTES = 16 * 1024;
+/** The replies of so many requests are made before any is sent. */
+const BATCH = 16;
 /** Longer than a load balancer keeps an idle connection, so that it never sends on one that is being closed. */
 const IDLE_SECONDS = 75;
 
@@ -23,6 +25,7 @@ export class Listener {
   readonly server: http.Server;
   /** By connection, its requests that wait for an earlier one. */
   readonly #waiting = new Map<Socket, number>();
+  readonly #ready: [http.IncomingMessage, http.ServerResponse][] = [];
   #heldBytes = 0;
 
   constructor(private readonly routes: Routes) {
@@ -56,15 +59,25 @@ export class Listener {
   }
 
   #accept(request: http.IncomingMessage, response: http.ServerResponse): void {
-    if (response.socket) return this.#answer(request, response);
+    if (response.socket) return this.#enqueue(request, response);
     const { socket } = request;
     const waiting = this.#waiting.get(socket) ?? Infinity;
     if (waiting >= MOST.pipelined) return void socket.destroy();
     this.#waiting.set(socket, waiting + 1);
     response.once('socket', () => {
       if (this.#waiting.has(socket)) this.#waiting.set(socket, (this.#waiting.get(socket) as number) - 1);
-      this.#answer(request, response);
+      this.#enqueue(request, response);
     });
+  }
+
+  /** The requests of one turn of the event loop go through each step together, which keeps its code in the processor's cache. */
+  #enqueue(request: http.IncomingMessage, response: http.ServerResponse): void {
+    if (this.#ready.push([request, response]) === 1) setImmediate(() => this.#answerReady());
+  }
+
+  #answerReady(): void {
+    for (const exchange of this.#ready.splice(0, BATCH)) this.#answer(...exchange);
+    if (this.#ready.length > 0) setImmediate(() => this.#answerReady());
   }
 
   #answer(request: http.IncomingMessage, response: http.ServerResponse): void {

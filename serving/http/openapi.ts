@@ -7,7 +7,7 @@ const ERRORS = {
   401: 'The token is missing or wrong',
   404: 'Unknown',
   408: 'The body came too slowly',
-  413: 'The body or the cart is too large',
+  413: 'The body, the cart or an item is too large',
 };
 
 const typed = (...types: string[]): object => ({ type: types.length === 1 ? types[0] : types });
@@ -105,7 +105,7 @@ export function openApi(): object {
         }),
       },
       '/related/{item}': {
-        get: operation('related', "The best items for an item's page", suggestions, [400, 401, 404], {
+        get: operation('related', "The best items for an item's page", suggestions, [400, 401, 404, 413], {
           parameters: [...parameters('path', { item: text }), ...parameters('query', optionsOf(text))],
         }),
       },

@@ -3,7 +3,7 @@ import { itemsOf } from '../../baskets/basket.js';
 import { cellText } from '../../baskets/cells.js';
 import type { Access } from './access.js';
 import { cartInBody, cartInQuery, fieldsIn, type Cart } from './cart.js';
-import { json, quoted, Refusal, reply, type Incoming, type Reply } from './exchange.js';
+import { json, LIMITS, quoted, Refusal, reply, type Incoming, type Reply } from './exchange.js';
 import type { Held, Served } from './held.js';
 import { Metrics } from './metrics.js';
 import { openApi } from './openapi.js';
@@ -101,7 +101,7 @@ export class Routes {
     const { top } = fieldsIn(query, ['top']).top ? cartInQuery(query).options : { top: undefined };
     const { customers } = this.served;
     if (!customers) throw new Refusal(404, "no customers' lists are loaded. Give the server those that next wrote.");
-    const rows = customers.value.get(cellText(id));
+    const rows = id.length > LIMITS.itemLength ? undefined : customers.value.get(cellText(id));
     if (!rows) throw new Refusal(404, `the customer ${quoted(id)} has no list. Ask /recommend for best sellers.`);
     const answer = json({ items: rows.slice(0, top) });
     answer.headers['cache-control'] = 'no-store';

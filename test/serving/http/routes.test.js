@@ -159,13 +159,18 @@ for (const [way, open] of Object.entries(WAYS))
         [405, '/recommend', { method: 'PUT' }],
         [405, '/health', posting('{}')],
         [413, '/recommend', posting(JSON.stringify({ items: Array(2001).fill('tea') }))],
+        [413, `/related/${'a'.repeat(1001)}`],
         [413, '/recommend', posting(' '.repeat(2 ** 20 + 1))],
         [413, '/recommend', { ...posting(stream), duplex: 'half' }],
       ];
       for (const [status, path, init] of cases)
         expect((await call(path, init)).status, `${path} ${String(init?.body).slice(0, 40)}`).to.equal(status);
       expect((await call('/recommend', { method: 'DELETE' })).headers.get('allow')).to.equal('GET, POST, HEAD');
-      const largest = JSON.stringify({ items: Array(2000).fill('tea'), top: 500 }).padEnd(2 ** 20);
+      const largest = JSON.stringify({
+        items: Array(2000).fill('tea'),
+        top: 500,
+        exclude: Array(99).fill('\\"{[:'),
+      }).padEnd(2 ** 20);
       expect(await bodyOf('/recommend', posting(largest))).to.eql(await bodyOf('/recommend?item=tea'));
     });
 
