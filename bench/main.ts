@@ -9,6 +9,7 @@ import { engine } from './contests/engine.js';
 import { onFimi } from './contests/fimi.js';
 import { mainJob } from './contests/main-job.js';
 import { overTimeOn } from './contests/over-time.js';
+import { serverOn } from './contests/server.js';
 import { shop } from './contests/shop.js';
 import { tables } from './contests/tables.js';
 import { peerVersions } from './entrants.js';
@@ -46,6 +47,7 @@ const all = [
   ...questionsOn(folder),
   ...overTimeOn(folder),
   ...shop,
+  ...serverOn(folder),
 ];
 const chosen = all.filter(({ id }) => new RegExp(options.only).test(id));
 const print = (text: string): boolean => process.stdout.write(`${text}\n`);

@@ -24,7 +24,7 @@ export function reply(body: string, type: string, status = 200): Reply {
 }
 
 export function json(value: unknown, status = 200): Reply {
-  return reply(JSON.stringify(value), 'application/json', status);
+  return reply(`${JSON.stringify(value)}\n`, 'application/json', status);
 }
 
 /** Thrown to answer with `{ error }`. */

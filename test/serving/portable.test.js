@@ -86,7 +86,7 @@ describe('basketflow/portable', () => {
     // Later releases of Node can require an ES module, and earlier ones cannot.
     for (const own of [[], ...(process.features.require_module ? [['--no-experimental-require-module']] : [])])
       expect(await run([...own, 'app.cjs', FILES[2]])).to.include({
-        stdout: `${items[0].score} ${JSON.stringify({ items, unknown: [] })}\n`,
+        stdout: `${items[0].score} ${JSON.stringify({ items, unknown: [] })}\n\n`,
       });
   });
 });
