@@ -53,16 +53,22 @@ export function takeNameWarnings(): string[] {
   return taken;
 }
 
+/** Node, or a platform that has only a console. */
+interface Host {
+  readonly process?: { emitWarning?(text: string, type: string): void };
+  readonly console: { warn(text: string): void };
+}
+
 const warned = new Set<string>();
 
 /** For a caller that runs no job. Each warning is given once, since a server asks again for every cart. */
 export function warnOfNames<T extends object | undefined>(options: T): T {
   checkNames(options);
   if (warnings.size === 0) return options;
-  const host = (globalThis as Partial<typeof globalThis>).process;
+  const host = globalThis as unknown as Host;
   for (const text of takeNameWarnings().filter((each) => warned.size < warned.add(each).size)) {
-    if (host?.emitWarning) host.emitWarning(text, 'BasketflowWarning');
-    else console.warn(text);
+    if (host.process?.emitWarning) host.process.emitWarning(text, 'BasketflowWarning');
+    else host.console.warn(text);
   }
   return options;
 }

@@ -19,8 +19,10 @@ const LISTEN_FAULTS: Partial<Record<string, string>> = {
   EADDRNOTAVAIL: 'that is no address of this machine. Check `host`',
 };
 
+const log = (text: string): void => void process.stderr.write(`${text}\n`);
+
 export async function startServer(path: string, options: ServerOptions): Promise<Server> {
-  const { port = DEFAULT_PORT, host = DEFAULT_HOST, customers, onNotice: say = console.error } = warnOfNames(options);
+  const { port = DEFAULT_PORT, host = DEFAULT_HOST, customers, onNotice: say = log } = warnOfNames(options);
   if (!Number.isInteger(port) || port < 0 || port > 65535)
     throw new UsageError(`\`port\` must be a whole number from 0 to 65535, not ${String(port)}.`);
   const address = await addressOf(host);
