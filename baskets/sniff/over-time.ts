@@ -57,6 +57,9 @@ export function layoutOverTime(sample: Table, { overTime, ...options }: ReadOpti
       fillDown: usual?.fillDown ?? options.fillDown ?? false,
     }),
   });
+  const item = options.itemColumn === undefined && layout.list === undefined ? layout.item : undefined;
+  if (item !== undefined && table.profile(item)?.hint === 'order' && table.profile(item)?.kind !== 'name')
+    table.refuse('has only order numbers where its items should be', 'Name their column with `itemColumn`');
   const isByCustomer = layout.keys.length > 1 && layout.keys[0] === layout.customer;
   return {
     ...layout,

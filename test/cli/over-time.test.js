@@ -50,6 +50,11 @@ describe('a history', () => {
       await refuses([command, fileWith('customer,item\n1,tea\n1,jam\n2,tea\n', 'a.csv')], 2, /--time-column/);
     }
     const file = fileWith(files['no order key'], 'a.csv');
+    const itemless = Array.from(
+      { length: 60 },
+      (_, row) => `C${row % 5},${1000 + (row % 20)},2025-03-${10 + (row % 20)}\n`,
+    );
+    await refuses(['next', fileWith(`customer,order_id,date\n${itemless.join('')}`, 'a.csv')], 2, /--item-column/);
     await refuses(['next', fileWith('1 -1 2 -1 -2\n', 'a.txt')], 2, /holds sequences/);
     const unfilled = path.join(root, 'data/export.csv');
     await refuses(['next', unfilled, '--where', 'Status=paid'], 2, /--fill-down/);
