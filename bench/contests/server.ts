@@ -1,5 +1,6 @@
 /** `serve` under load, on loopback. */
 import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
 import path from 'node:path';
 import type { Contest, Entrant } from '../contest.js';
 import { here, ours, printed, program } from '../entrants.js';
@@ -9,6 +10,7 @@ export function serverOn(folder: string | undefined): Contest[] {
   function loads(seconds: number, ways: Record<string, number | 'bare'>): Entrant[] {
     const [retail, model] = [fimi(folder, 'retail.dat'), path.join(workFolder, 'retail.model')];
     const [node, ...args] = ours(['train', retail, '--method', 'blend', '-q', '-o', model]).command;
+    fs.mkdirSync(workFolder, { recursive: true });
     execFileSync(node, args, { stdio: 'inherit' });
     return Object.entries(ways).map(([label, way]) =>
       program(
