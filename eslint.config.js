@@ -20,7 +20,10 @@ const layers = Object.entries(MAY_IMPORT).map(([folder, allowed]) => {
   const barred = [...Object.keys(MAY_IMPORT), 'bench', 'test'].filter((other) => other !== folder);
   // A selector's pattern cannot hold a slash, so it is written by its code.
   const open = allowed.map((name) => `(?!${name}(/|$))`).join('');
-  const regex = `^([.][.]/)+${open}((${barred.join('|')})/|(index|model|portable)[.]js$)`.replaceAll('/', '\\x2f');
+  const regex = `^([.][.]/)+${open}((${barred.join('|')})/|(index|library|model|portable)[.]js$)`.replaceAll(
+    '/',
+    '\\x2f',
+  );
   const message = `${folder}/ may import only: ${allowed.join(', ') || 'its own files'}.`;
   return {
     files: [`${folder}/**/*.ts`],

@@ -9,6 +9,7 @@ import { extensionOf, type Paths } from '../operators/io/files.js';
 import { fromArray } from '../operators/io/from-array.js';
 import { fromIterable } from '../operators/io/from-iterable.js';
 import type { ByteStream } from '../operators/io/location.js';
+import { isAsyncSource } from '../operators/io/streams.js';
 import { map } from '../operators/map.js';
 import type { Basket } from './basket.js';
 import {
@@ -102,7 +103,7 @@ function originOf(source: BasketSource): Origin {
   if (Array.isArray(source)) return fromArray(source);
   if (typeof source !== 'object' || source === null)
     throw new UsageError('the baskets must be a path, an array of baskets or rows, a dataset or a stream.');
-  return Symbol.asyncIterator in source ? feedOf<unknown>(source) : fromIterable(source);
+  return isAsyncSource(source) ? feedOf<unknown>(source) : fromIterable<unknown>(source);
 }
 
 function isSame(first: ReadOptions, second: ReadOptions, names: readonly (keyof ReadOptions)[]): boolean {

@@ -1,5 +1,7 @@
+import type { Batches } from './core/context.js';
+import { copyOf } from './core/copy.js';
 import { operator, type Operator } from './core/operator.js';
-import { shuffle } from './core/primitives.js';
+import { folding, shuffle } from './core/primitives.js';
 import { mapPartitions } from './map-partitions.js';
 
 /**
@@ -16,15 +18,17 @@ export function aggregate<T, C>(
   merge: (first: C, second: C) => C,
 ): Operator<T, C> {
   const name = 'aggregate';
-  const fold = <V>(step: (result: C, value: V) => C): Operator<V, C> =>
-    mapPartitions<V, C>(
-      async function* (batches) {
-        let result = zero();
-        for await (const batch of batches) for (const value of batch) result = step(result, value);
-        yield [result];
-      },
-      { name },
-    );
+  async function* fold<V>(batches: Batches<V> | Iterable<readonly V[]>, step: (result: C, value: V) => C): Batches<C> {
+    let result = zero();
+    for await (const batch of batches) for (const value of batch) result = step(result, value);
+    yield [result];
+  }
+  const combine = folding<T, C>(
+    name,
+    (batches) => fold(batches, add),
+    (partials) => fold(partials, (result, partial) => merge(result, copyOf(partial))),
+  );
   const gather = shuffle<C>({ name, partitions: 1, route: () => () => 0 });
-  return operator((input) => input.apply(fold(add)).apply(gather).apply(fold(merge)));
+  const finish = mapPartitions<C, C>((batches) => fold(batches, merge), { name });
+  return operator((input) => input.apply(combine).apply(gather).apply(finish));
 }

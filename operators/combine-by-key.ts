@@ -1,8 +1,9 @@
 import { CombineTable } from './core/collections/combine-table.js';
 import { mergeByKey } from './core/collections/merge-by-key.js';
+import { copyOf } from './core/copy.js';
 import { operator, type Operator, type Pair } from './core/operator.js';
 import { checkNames } from './core/option-names.js';
-import { shuffle } from './core/primitives.js';
+import { folding, shuffle } from './core/primitives.js';
 import { mapPartitions } from './map-partitions.js';
 import { byKey, type PartitionerOptions } from './partitioners.js';
 
@@ -28,7 +29,8 @@ export function combineByKey<K, V, C>(
   options: PartitionerOptions<K> & { name?: string } = {},
 ): Operator<Pair<K, V>, Pair<K, C>> {
   const { partitioner, partitions, name = 'combineByKey' } = checkNames(options);
-  const combine = mapPartitions<Pair<K, V>, Pair<K, C>>(
+  const combine = folding<Pair<K, V>, Pair<K, C>>(
+    name,
     async function* (batches, { memory }) {
       const table = new CombineTable<K, V, C>(create, add, memory, true);
       for await (const batch of batches) {
@@ -37,11 +39,17 @@ export function combineByKey<K, V, C>(
       }
       yield* table.drain();
     },
-    { name },
+    (partials, context) => mergeByKey(copied(partials), merge, context),
   );
   const exchange = shuffle<Pair<K, C>>({ name, partitions, route: byKey(partitioner), tuples: true });
   const finish = mapPartitions<Pair<K, C>, Pair<K, C>>((batches, context) => mergeByKey(batches, merge, context), {
     name,
   });
   return operator((input) => input.apply(combine).apply(exchange).apply(finish));
+}
+
+function* copied<K, C>(partials: Iterable<readonly Pair<K, C>[]>): Generator<readonly Pair<K, C>[]> {
+  const isObject = (pair: Pair<K, C>): boolean => typeof pair[1] === 'object';
+  for (const batch of partials)
+    yield batch.some(isObject) ? batch.map(([key, result]) => [key, copyOf(result)]) : batch;
 }

@@ -1,6 +1,6 @@
 import type { Batcher } from './core/batcher.js';
 import type { Operator } from './core/operator.js';
-import { recordStep, type RecordOptions } from './core/record-step.js';
+import { recordStep, type RecordFunction, type RecordOptions, type WithContext } from './core/record-step.js';
 
 /**
  * The records that pass a test, which may be async.
@@ -10,6 +10,10 @@ import { recordStep, type RecordOptions } from './core/record-step.js';
  * await range(0, 5).apply(filter((n) => n % 2 === 0)).collect();
  * // => [0, 2, 4]
  */
+export function filter<T, Shared = undefined>(
+  test: RecordFunction<T, Shared, PromiseLike<boolean>>,
+  options: RecordOptions<Shared> & WithContext,
+): Operator<T, T>;
 export function filter<T, Kept extends T, Shared = undefined>(
   test: (record: T, shared: Shared) => record is Kept,
   options?: RecordOptions<Shared>,
@@ -19,7 +23,7 @@ export function filter<T, Shared = undefined>(
   options?: RecordOptions<Shared>,
 ): Operator<T, T>;
 export function filter<T, Shared>(
-  test: (record: T, shared: Shared) => boolean | PromiseLike<boolean>,
+  test: RecordFunction<T, Shared, boolean | PromiseLike<boolean>>,
   options: RecordOptions<Shared> = {},
 ): Operator<T, T> {
   return recordStep<T, boolean, T, Shared>('filter', options, test, emitIfPassed);

@@ -1,5 +1,5 @@
 import type { Operator, Pair } from './core/operator.js';
-import { isPromise } from './core/record-step.js';
+import { isPromise, type AsyncOptions, type RecordFunction, type WithContext } from './core/record-step.js';
 import { flatMap, type Many } from './flat-map.js';
 import { keyOf } from './partitioners.js';
 
@@ -11,15 +11,26 @@ import { keyOf } from './partitioners.js';
  * await fromArray([['a', 'x y']]).apply(flatMapValues((text) => text.split(' '))).collect();
  * // => [['a', 'x'], ['a', 'y']]
  */
-export function flatMapValues<K, V, W>(fn: (value: V, key: K) => Many<W>): Operator<Pair<K, V>, Pair<K, W>> {
+export function flatMapValues<K, V, W>(
+  fn: RecordFunction<V, K, Many<W>>,
+  options: AsyncOptions & WithContext,
+): Operator<Pair<K, V>, Pair<K, W>>;
+export function flatMapValues<K, V, W>(
+  fn: (value: V, key: K) => Many<W>,
+  options?: AsyncOptions,
+): Operator<Pair<K, V>, Pair<K, W>>;
+export function flatMapValues<K, V, W>(
+  fn: RecordFunction<V, K, Many<W>>,
+  options: AsyncOptions = {},
+): Operator<Pair<K, V>, Pair<K, W>> {
   return flatMap<Pair<K, V>, Pair<K, W>>(
-    (pair) => {
+    (pair, _, call) => {
       const key = keyOf(pair);
-      const values = fn(pair[1], key);
+      const values = fn(pair[1], key, call);
       if (isPromise(values)) return values.then((awaited) => keyed(key, awaited));
       return Symbol.asyncIterator in Object(values) ? keyedAsync(key, values) : keyed(key, values as Iterable<W>);
     },
-    { name: 'flatMapValues' },
+    { name: 'flatMapValues', ...options } as AsyncOptions & WithContext,
   );
 }
 

@@ -6,7 +6,8 @@ export type { Dataset } from './core/dataset.js';
 export type { JobStats, Progress, RunOptions, StageStats } from './core/engine.js';
 export { operator, type Operator, type Pair, type ShuffleOptions } from './core/operator.js';
 export { pipeline } from './core/pipeline.js';
-export type { RecordOptions } from './core/record-step.js';
+export type { CallContext } from './core/attempts.js';
+export type { AsyncOptions, RecordOptions } from './core/record-step.js';
 
 // Sources and outputs
 export type { Paths } from './io/files.js';
@@ -54,6 +55,7 @@ export { reduceByKey } from './reduce-by-key.js';
 export { repartitionAndSortWithinPartitions } from './repartition-and-sort-within-partitions.js';
 export { repartition } from './repartition.js';
 export { randomAt, sample } from './sample.js';
+export { scanByKey, type ScanOptions } from './scan-by-key.js';
 export { sortByKey } from './sort-by-key.js';
 export { sortBy, type SortOptions } from './sort-by.js';
 export { subtract } from './subtract.js';
@@ -61,6 +63,7 @@ export type { Group } from './core/collections/group.js';
 export { through, type RecordStream } from './through.js';
 export { toTransform } from './to-transform.js';
 export { topByKey } from './top-by-key.js';
+export { tryMap, type Tried } from './try-map.js';
 export { union } from './union.js';
 export { values } from './values.js';
 export { zipWithIndex } from './zip-with-index.js';
@@ -69,7 +72,7 @@ export { zipWithIndex } from './zip-with-index.js';
 export type { Duration } from './core/duration.js';
 export { windowed, type WindowOptions } from './windowed.js';
 export { fixedWindows, sessionWindows, slidingWindows } from './windows.js';
-export type { Session, SessionWindows, SlidingWindows, Window } from './windows.js';
+export type { Session, SessionWindows, SlidingOptions, SlidingWindows, Window } from './windows.js';
 
 // For writing an operator
 export { inBatches, recordsIn } from './core/batcher.js';

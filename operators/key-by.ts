@@ -1,5 +1,5 @@
 import type { Operator, Pair } from './core/operator.js';
-import { isPromise } from './core/record-step.js';
+import { isPromise, type AsyncOptions } from './core/record-step.js';
 import { map } from './map.js';
 
 /**
@@ -10,12 +10,15 @@ import { map } from './map.js';
  * await fromArray(['tea', 'milk']).apply(keyBy((word) => word.length)).collect();
  * // => [[3, 'tea'], [4, 'milk']]
  */
-export function keyBy<T, K>(key: (record: T) => K | PromiseLike<K>): Operator<T, Pair<K, T>> {
+export function keyBy<T, K>(
+  key: (record: T) => K | PromiseLike<K>,
+  options: AsyncOptions = {},
+): Operator<T, Pair<K, T>> {
   return map<T, Pair<K, T>>(
     (record) => {
       const made = key(record);
       return isPromise(made) ? made.then((awaited) => [awaited, record] as const) : [made, record];
     },
-    { name: 'keyBy' },
+    { name: 'keyBy', ...options },
   );
 }

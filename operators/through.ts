@@ -1,8 +1,7 @@
-import { Readable } from 'node:stream';
 import { inLiveBatches } from './core/batcher.js';
 import type { Batches } from './core/context.js';
 import type { Operator } from './core/operator.js';
-import { readUntil } from './io/feed.js';
+import { readUntil } from './io/streams.js';
 import { mapPartitions } from './map-partitions.js';
 
 /** A Node or through2 Transform in object mode, or a highland pipeline. */
@@ -11,6 +10,14 @@ export interface RecordStream {
   end(): unknown;
   on(event: string, listener: () => void): unknown;
 }
+
+/** A web `TransformStream`, or any pair of web streams. */
+export interface WebTransform<T, U> {
+  readonly writable: WritableStream<T>;
+  readonly readable: ReadableStream<U>;
+}
+
+type Stream<T, U> = RecordStream | WebTransform<T, U>;
 
 /**
  * Makes an operator of an async generator function, or of a function that returns a fresh stream. Either is called once
@@ -25,62 +32,60 @@ export interface RecordStream {
  * // => [0, 0, 1, 1]
  */
 export function through<T, U = unknown>(
-  stage: (() => RecordStream) | ((records: AsyncIterable<T>) => AsyncIterable<U>) | RecordStream,
+  stage: (() => Stream<T, U>) | ((records: AsyncIterable<T>) => AsyncIterable<U>) | Stream<T, U>,
   { name = 'through' }: { name?: string } = {},
 ): Operator<T, U> {
   return mapPartitions<T, U>(
-    (batches, { signal, partitions }) => {
+    async function* (batches, { signal, partitions }) {
       if (typeof stage !== 'function' && (partitions > 1 || used.has(stage))) {
         throw new TypeError(
           'a stream can serve one partition, once. Pass a function that makes it: through(() => stream)',
         );
       }
       const made = typeof stage === 'function' ? stage(recordsOf(batches)) : stage;
-      if (!isStream(made) || (typeof stage === 'function' && stage.length > 0))
-        return inLiveBatches(readable(made, signal));
+      const closed = new AbortController();
+      signal.addEventListener('abort', () => closed.abort(), { once: true });
+      const output = inLiveBatches(readUntil<U>(isWeb(made) ? made.readable : made, closed.signal));
+      const readsItself = typeof stage === 'function' && stage.length > 0;
+      if (!isWeb(made) && (readsItself || !isNode(made))) return void (yield* output);
       used.add(made);
-      const output = readableOf(made);
-      feed(batches, made, signal).catch((error: Error) => output.destroy(error));
-      return inLiveBatches(recordsFrom<U>(made, output, signal));
+      const fed = isWeb(made) ? feedWeb(batches, made) : feedNode(batches, made, signal);
+      fed.catch((error) => closed.abort(error));
+      try {
+        yield* output;
+      } catch (error) {
+        if (!closed.signal.aborted) throw error;
+      }
+      closed.signal.throwIfAborted();
     },
     { name },
   );
 }
 
-const used = new WeakSet<RecordStream>();
+const used = new WeakSet<object>();
 
 async function* recordsOf<T>(batches: Batches<T>): AsyncGenerator<T> {
   for await (const batch of batches) for (const record of batch) yield record;
 }
 
-function isStream(value: object): value is RecordStream {
+function isNode(value: object): value is RecordStream {
   return 'write' in value && 'on' in value;
 }
 
-function readable<U>(made: RecordStream | AsyncIterable<U>, signal: AbortSignal): AsyncIterable<U> {
-  return isStream(made) ? recordsFrom<U>(made, readableOf(made), signal) : made;
+function isWeb<T, U>(value: Stream<T, U> | AsyncIterable<U>): value is WebTransform<T, U> {
+  return 'writable' in value && typeof value.writable === 'object';
 }
 
-/** A null would end a Node stream, so highland's records cross it in boxes. */
-function recordsFrom<U>(stream: RecordStream, output: Readable, signal: AbortSignal): AsyncIterable<U> {
-  if (!isHighland(stream)) return readUntil<U>(output, signal);
-  return (async function* () {
-    for await (const [record] of readUntil<[U]>(output, signal)) yield record;
-  })();
+/** A write fails when the stream has failed or has ended itself, and its readable side then tells which. */
+async function feedWeb<T>(batches: Batches<T>, stream: WebTransform<T, unknown>): Promise<void> {
+  const writer = stream.writable.getWriter();
+  const [passed, failed] = [(): boolean => true, (): boolean => false];
+  for await (const batch of batches)
+    for (const record of batch) if (!(await writer.write(record).then(passed, failed))) return;
+  await writer.close().catch(failed);
 }
 
-function isHighland(stream: object): stream is Highland.Stream<unknown> {
-  return 'toNodeStream' in stream;
-}
-
-/** Highland's streams, and those of readable-stream 3 and earlier, are not Node's own. */
-function readableOf(stream: RecordStream): Readable {
-  if (isHighland(stream)) return stream.map((record) => [record]).toNodeStream({ objectMode: true }) as Readable;
-  if (Symbol.asyncIterator in stream) return stream as unknown as Readable;
-  return new Readable({ objectMode: true }).wrap(stream as unknown as NodeJS.ReadableStream);
-}
-
-async function feed<T>(batches: Batches<T>, stream: RecordStream, signal: AbortSignal): Promise<void> {
+async function feedNode<T>(batches: Batches<T>, stream: RecordStream, signal: AbortSignal): Promise<void> {
   let resume: (() => void) | undefined;
   let drains = 0;
   const wake = (): void => (drains++, resume?.());

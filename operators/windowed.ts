@@ -7,7 +7,7 @@ import type { Operator, Pair } from './core/operator.js';
 import { checkNames } from './core/option-names.js';
 import { finiteWindows } from './core/windowing/finite.js';
 import { liveWindows } from './core/windowing/live.js';
-import { timeReader, type Windowing } from './core/windowing/panes.js';
+import { timeReader, type Windowing } from './core/windowing/windowing.js';
 import type { Session, SessionWindows, SlidingWindows, Window } from './windows.js';
 
 export interface WindowOptions<T> {
@@ -15,6 +15,14 @@ export interface WindowOptions<T> {
   time: (record: T) => number | Date;
   /** On a stream, how far the watermark stays behind the latest time so far. Default: 0. */
   allowedLateness?: Duration;
+  /** On a stream that has given no record for this long, the watermark goes on at the pace of the clock. */
+  idle?: Duration;
+  /** On a stream, open windows give their results so far this often, with `early: true` in the window. */
+  early?: Duration;
+  /** On a stream, a record that is more than this past the latest time is left out, as a late one is. */
+  maxAhead?: Duration;
+  /** Gets each record that is late or too far ahead. It may be async. */
+  onLate?: (record: T) => unknown;
 }
 
 /**
@@ -23,6 +31,7 @@ export interface WindowOptions<T> {
  *
  * On a stream, a window comes out as soon as the watermark reaches its end. A record that would have changed a window
  * which is out already is left out of it, and counted under `late records`. On any other input, no record is late.
+ * An aggregation that starts with a combiner, such as `reduceByKey`, keeps partial results in place of a stream's records.
  *
  * @example
  * const sold = fromArray([['tea', 1], ['tea', 65_000], ['tea', 2]]);
@@ -49,11 +58,19 @@ export function windowed<T, U>(
       "windowed takes windows, an operator and a time, as in windowed(fixedWindows('1m'), countByKey(), { time }).",
     );
   }
-  checkNames(options);
+  const { onLate } = checkNames(options);
+  if (onLate !== undefined && typeof onLate !== 'function')
+    throw new UsageError('windowed: onLate must be a function.');
+  const lengthOf = (name: 'idle' | 'early' | 'maxAhead'): number =>
+    options[name] === undefined ? Infinity : millisecondsOf(name, options[name], name !== 'early');
   const windowing: Windowing<T> = {
     windows,
     timeOf: timeReader(options.time),
     lateness: millisecondsOf('allowedLateness', options.allowedLateness ?? 0, true),
+    idle: lengthOf('idle'),
+    early: lengthOf('early'),
+    maxAhead: lengthOf('maxAhead'),
+    onLate,
     inner: innerGraphOf('windowed', aggregation),
   };
   return byLiveness('windowed', liveWindows<T, U>(windowing), finiteWindows<T, U>(windowing));

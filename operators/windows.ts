@@ -1,12 +1,15 @@
-/** The ways to divide event time. Times are milliseconds since 1970, and windows line up with that moment, in UTC. */
-import { millisecondsOf, type Duration } from './core/duration.js';
+/** The ways to divide event time. Times are milliseconds since 1970, and windows line up with that moment. */
+import { millisecondsOf, signedMillisecondsOf, type Duration } from './core/duration.js';
 import { UsageError } from './core/errors.js';
+import { zoneNamed } from './core/time-zone.js';
 import { keyOf } from './partitioners.js';
 
 /** It holds the times from `start` up to `end`, which is left out. */
 export interface Window {
   readonly start: number;
   readonly end: number;
+  /** Set on the results so far of a window that is still open. */
+  readonly early?: true;
 }
 
 export interface Session<K = unknown> extends Window {
@@ -17,6 +20,14 @@ export interface SlidingWindows {
   readonly size: number;
   readonly period: number;
   readonly offset: number;
+  readonly timeZone?: string;
+}
+
+export interface SlidingOptions {
+  /** Shifts the windows, later or with a minus sign earlier: with `4h`, days start at 04:00. */
+  offset?: Duration;
+  /** Windows go by the clock of this zone, such as Europe/Paris, so a day may last 23 or 25 hours. Default: UTC. */
+  timeZone?: string;
 }
 
 export interface SessionWindows<T, K> {
@@ -27,13 +38,13 @@ export interface SessionWindows<T, K> {
 const MOST_OVERLAP = 10_000;
 
 /**
- * Windows of one size, each starting where the last one ends. `offset` shifts them, as for days in another time zone.
+ * Windows of one size, each starting where the last one ends.
  *
  * @example
  * await fromArray([1, 7, 12]).apply(windowed(fixedWindows(10), limit(1), { time: (n) => n })).collect();
  * // => [[{ start: 0, end: 10 }, 1], [{ start: 10, end: 20 }, 12]]
  */
-export function fixedWindows(size: Duration, options: { offset?: Duration } = {}): SlidingWindows {
+export function fixedWindows(size: Duration, options: SlidingOptions = {}): SlidingWindows {
   return slidingWindows(size, size, options);
 }
 
@@ -47,13 +58,15 @@ export function fixedWindows(size: Duration, options: { offset?: Duration } = {}
 export function slidingWindows(
   size: Duration,
   period: Duration,
-  { offset = 0 }: { offset?: Duration } = {},
+  { offset = 0, timeZone }: SlidingOptions = {},
 ): SlidingWindows {
   const windows = {
     size: millisecondsOf("a window's size", size),
     period: millisecondsOf("a window's period", period),
-    offset: millisecondsOf("a window's offset", offset, true),
+    offset: signedMillisecondsOf("a window's offset", offset),
+    ...(timeZone !== undefined && { timeZone }),
   };
+  if (timeZone !== undefined) zoneNamed(timeZone);
   if (windows.size / windows.period <= MOST_OVERLAP) return windows;
   throw new UsageError(`each record would be in over ${MOST_OVERLAP} windows. Give slidingWindows a longer period.`);
 }

@@ -56,7 +56,7 @@ const shareOneChunk = {
     const engine = ['operators/index', 'runners/start-job', 'runners/task/rebuild'];
     const miners = ['itemsets', 'rules', 'pairs', 'recommend', 'batch', 'summary'].map((name) => `pipelines/${name}`);
     const entries =
-      /^(index|cli\/(main|commands\/.*)|runners\/(start-job|task\/rebuild|local\/worker(-slot)?|spark\/(executor|spark-job|application)))\.ts$/;
+      /^(library|cli\/(main|commands\/.*)|runners\/(start-job|task\/rebuild|local\/worker(-slot)?|spark\/(executor|spark-job|application)))\.ts$/;
     plugin.onLoad({ filter: /\.ts$/ }, ({ path: file }) => {
       const name = path.relative('.', file).replaceAll(path.sep, '/');
       if (!entries.test(name)) return undefined;
@@ -70,7 +70,7 @@ const shareOneChunk = {
 const { metafile } = await build({
   entryPoints: {
     basketflow: 'cli/basketflow.ts',
-    index: 'index.ts',
+    index: 'library.ts',
     model: 'model.ts',
     worker: 'runners/local/worker.ts',
     executor: 'runners/spark/executor.ts',
@@ -85,14 +85,18 @@ const { metafile } = await build({
   metafile: true,
   // This puts the values of constants, such as the offsets in a record, into the hot loops.
   minifySyntax: true,
-  define: { KERNELS_BASE64: JSON.stringify(kernels) },
+  define: { KERNELS_BASE64: JSON.stringify(kernels), 'import.meta.url': 'ownUrl' },
   external: Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies }).filter(
     (name) => !BUNDLED.includes(name),
   ),
   alias: { 'readable-stream': 'node:stream' },
-  // Bundled CommonJS packages call `require` for Node's own modules, and an ES module has none.
+  // Bundled CommonJS packages call `require` for Node's own modules, and an ES module has none. If an application bundles
+  // this code as CommonJS in turn, it has no `import.meta`.
   banner: {
-    js: "import { createRequire as requireFor } from 'node:module'; const require = requireFor(import.meta.url);",
+    js:
+      "import { createRequire as requireFor } from 'node:module'; " +
+      "const ownUrl = import.meta.url ?? requireFor(__filename)('node:url').pathToFileURL(__filename).href; " +
+      'const require = requireFor(ownUrl);',
   },
   plugins: [requireBuiltins, shareOneChunk],
   logLevel: 'warning',

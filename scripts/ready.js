@@ -7,6 +7,7 @@ import { fileURLToPath } from 'node:url';
 
 const SOURCES = [
   'index.ts',
+  'library.ts',
   'model.ts',
   'portable.ts',
   'package.json',

@@ -60,7 +60,7 @@ export function openBadRows(
   };
   logs.set(log, append);
   job.signal.addEventListener('abort', () => (logs.delete(log), fs.closeSync(descriptor)), { once: true });
-  job.atEnd((counters) => {
+  job.atEnd((counters, warn) => {
     const lines = [...counters.keys()].flatMap((key) =>
       key.startsWith(counterOf(log)) ? key.slice(counterOf(log).length) : [],
     );
@@ -69,7 +69,8 @@ export function openBadRows(
       a.file === b.file ? Number(a.line) - Number(b.line) : String(a.file) < String(b.file) ? -1 : 1,
     );
     append(rows.map(({ json }) => json));
-    return count > 0 ? [`left out ${counted(count, 'bad row')}, which ${name} lists.`] : [];
+    if (count > 0) warn(`left out ${counted(count, 'bad row')}, which ${name} lists.`);
+    return [];
   });
   return log;
 }

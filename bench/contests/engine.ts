@@ -11,6 +11,13 @@ const KEYS = 30_000_000;
 const job = (...args: (string | number)[]): Entrant => ours(['run', here('jobs/dataflow.js'), ...args], printed);
 const oneWorker = (): Entrant => ({ ...job('wordCount', text(500), '--workers', 1), label: 'one worker' });
 
+const sliding = (way: 'basketflow' | 'loop', records: number): Entrant =>
+  program(
+    way === 'loop' ? 'a loop with a Map for each pane' : way,
+    [process.execPath, here('jobs/sliding.js'), way, records],
+    printed,
+  );
+
 function wordCount(id: string, target: number, rival: () => Entrant): Contest {
   return {
     id: `words-${id}`,
@@ -63,6 +70,20 @@ export const engine: Contest[] = [
         expected: String(3 * STREAM_RECORDS),
       };
     },
+  },
+  {
+    id: 'windows-sliding',
+    work: 'Counts by key, 10 minutes each minute, on 10 million live records',
+    target: 3,
+    prepare: () => ({ ours: sliding('basketflow', STREAM_RECORDS), rivals: [sliding('loop', STREAM_RECORDS)] }),
+  },
+  {
+    id: 'windows-flat',
+    work: 'The same with ten times the records in each window',
+    prepare: () => ({
+      ours: sliding('basketflow', 10 * STREAM_RECORDS),
+      rivals: [{ ...sliding('basketflow', STREAM_RECORDS), label: '10 million records', answer: undefined }],
+    }),
   },
   {
     id: 'memory-sort',

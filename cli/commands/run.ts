@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import os from 'node:os';
 import type { Command } from 'commander';
 import { writeParquet } from '../../baskets/typed/write-parquet.js';
 import { attempt, UsageError } from '../../operators/core/errors.js';
@@ -33,9 +34,13 @@ export function addCommand(program: Command): void {
     ...output,
     to.choices(['lines', ...OUTPUT_FORMATS.filter((format) => format !== 'fimi')]),
   ]);
-  addGroup(command, 'Running', runningFlags());
-  command.action(async (module: string, args: string[], flags: CallFlags) => {
+  addGroup(command, 'Running', [
+    ...runningFlags(),
+    flag('--drain', 'on SIGTERM, end the streams, write the open windows and exit 0'),
+  ]);
+  command.action(async (module: string, args: string[], flags: CallFlags & { drain?: boolean }) => {
     const call = new Call(flags, [module, ...args]);
+    if (flags.drain) call.run.drain = drainOnSigterm(call);
     const { loadPipeline } = await import('../../runners/task/rebuild.js');
     const plan = await loadPipeline(
       attempt(`read ${module}`, () => fs.realpathSync(module)),
@@ -57,4 +62,15 @@ export function addCommand(program: Command): void {
       rows,
     );
   });
+}
+
+/** A second SIGTERM stops the job as usual. */
+function drainOnSigterm(call: Call): AbortSignal {
+  const drain = new AbortController();
+  process.on('SIGTERM', () => {
+    if (drain.signal.aborted) process.exit(128 + os.constants.signals.SIGTERM);
+    call.say('draining: the job ends when its open windows are out.');
+    drain.abort();
+  });
+  return drain.signal;
 }

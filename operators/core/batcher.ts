@@ -46,6 +46,11 @@ export class Batcher<T> {
   }
 }
 
+/** How many records of a known size make a batch. */
+export function batchLength(bytesEach: number): number {
+  return Math.min(MOST_RECORDS, Math.ceil(MOST_BYTES / bytesEach));
+}
+
 /** Cuts any iterable into batches, lazily. */
 export function* inBatches<T>(records: Iterable<T>): Generator<T[]> {
   const batcher = new Batcher<T>();
@@ -62,26 +67,41 @@ export function* inBatches<T>(records: Iterable<T>): Generator<T[]> {
 export async function* inLiveBatches<T>(records: AsyncIterable<T>): AsyncGenerator<T[]> {
   const iterator = records[Symbol.asyncIterator]();
   const batcher = new Batcher<T>();
-  let pending: Promise<IteratorResult<T>> | undefined;
-  let done = false;
-  try {
-    while (!done) {
-      let waited: Promise<undefined> | undefined;
-      for (let full = false; !full && !done;) {
-        pending ??= iterator.next();
-        if (!batcher.isEmpty) waited ??= new Promise((resolve) => setImmediate(resolve, undefined));
-        const result = await (waited ? Promise.race([pending, waited]) : pending);
-        if (!result) break;
-        pending = undefined;
-        if (result.done) done = true;
-        else full = batcher.add(result.value);
+  let [isWanted, isReading, isDone] = [false, false, false];
+  let failure: { error: unknown } | undefined;
+  let wake = (): void => undefined;
+  // The generator sleeps meanwhile. A race with a timer for each record would take three times as long.
+  async function read(): Promise<void> {
+    isReading = true;
+    try {
+      while (isWanted && !batcher.isFull) {
+        const next = await iterator.next();
+        isDone = next.done === true;
+        if (next.done) break;
+        if (batcher.isEmpty) setImmediate(wake);
+        batcher.add(next.value);
       }
+    } catch (error) {
+      [isDone, failure] = [true, { error }];
+    }
+    isReading = false;
+    wake();
+  }
+  try {
+    while (!isDone) {
+      await new Promise<void>((resolve) => {
+        [isWanted, wake] = [true, resolve];
+        if (!batcher.isEmpty) setImmediate(resolve);
+        if (!isReading) void read();
+      });
+      isWanted = false;
       if (!batcher.isEmpty) yield batcher.take();
     }
+    if (failure) throw failure.error;
   } finally {
     // An iterator that is waiting answers `return` only after that wait, which may never end.
-    if (pending) Promise.all([pending, iterator.return?.()]).catch(() => undefined);
-    else if (!done) await iterator.return?.();
+    if (isReading) Promise.resolve(iterator.return?.()).catch(() => undefined);
+    else if (!isDone) await iterator.return?.();
   }
 }
 

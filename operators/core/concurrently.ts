@@ -1,4 +1,4 @@
-/** Calls an async function on several records at once, and gives each record with its result, in order. */
+/** Calls an async function on several records at once, and gives each record with its result. */
 import { Batcher } from './batcher.js';
 import type { Batches, Pace } from './context.js';
 
@@ -15,11 +15,11 @@ const END = Symbol('end');
 export async function* concurrently<T, R>(
   batches: Batches<T>,
   fn: (record: T) => R | PromiseLike<R>,
-  concurrency: number,
+  { concurrency, ordered }: { concurrency: number; ordered: boolean },
   pace: Pace,
 ): Batches<[T, R]> {
   const queue: (Promise<[T, R] | typeof END> | typeof END_OF_BATCH)[] = [];
-  let [running, waiting, isStopped] = [0, 0, false];
+  let [running, waiting, started, settled, isStopped] = [0, 0, 0, 0, false];
   const sleepers: (() => void)[] = [];
   const change = (): Promise<void> => new Promise((resolve) => sleepers.push(resolve));
   const wake = (): void => sleepers.splice(0).forEach((resolve) => resolve());
@@ -44,10 +44,14 @@ export async function* concurrently<T, R>(
         while (!isStopped && (running >= concurrency || waiting >= LOOKAHEAD * concurrency)) await change();
         if (isStopped) return END;
         if (pace.isOver || pace.isDue()) await pace.pause();
-        enqueue(call(record));
+        const result = call(record);
+        if (ordered) enqueue(result);
+        else void result.catch(() => undefined).then(() => (settled++, enqueue(result)));
+        started++;
       }
-      if (batch.length > 0) enqueue(END_OF_BATCH);
+      if (ordered && batch.length > 0) enqueue(END_OF_BATCH);
     }
+    while (!ordered && !isStopped && settled < started) await change();
     return END;
   }
   const fed = feed();
@@ -58,12 +62,12 @@ export async function* concurrently<T, R>(
     for (;;) {
       while (queue.length === 0) await change();
       const next = await queue.shift();
-      if (next === END) return;
+      if (next === END) return void (out.isEmpty || (yield out.take()));
       if (Array.isArray(next)) {
         waiting--;
         wake();
-        if (!out.add(next)) continue;
-        out.most = Math.min(LONGEST_BATCH, 2 * out.most);
+        if (out.add(next)) out.most = Math.min(LONGEST_BATCH, 2 * out.most);
+        else if (ordered || queue.length > 0) continue;
       }
       if (!out.isEmpty) yield out.take();
     }

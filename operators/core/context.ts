@@ -55,7 +55,13 @@ export interface Spool<T> extends Iterable<readonly T[]> {
   write(batch: readonly T[]): void;
   /** Frees the spool's memory and disk before the task ends. */
   discard(): void;
+  /** @internal Writes a batch that can be read by itself. A spool of pages is not iterated. */
+  writePage(batch: readonly T[]): PagePlace;
+  /** @internal */
+  readPage(place: PagePlace): readonly T[];
 }
+
+export type PagePlace = readonly [offset: number, length: number];
 
 export interface TaskContext {
   /** This partition's number, from 0, and how many there are. */

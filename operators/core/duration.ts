@@ -20,3 +20,9 @@ export function millisecondsOf(name: string, duration: Duration, mayBeZero = fal
   if (Number.isFinite(length) && (length > 0 || (mayBeZero && length === 0))) return length;
   throw new UsageError(`${name} must be a length of time such as 45s, 30m, 12h, 3d or 1w, not "${duration}".`);
 }
+
+/** For a shift in time, which may have a sign. */
+export function signedMillisecondsOf(name: string, shift: Duration): number {
+  const length = typeof shift === 'number' ? Math.abs(shift) : String(shift).replace(/^\s*[+-]/, '');
+  return (/^\s*-/.test(String(shift)) ? -1 : 1) * millisecondsOf(name, length, true) + 0;
+}

@@ -1,6 +1,7 @@
 /** Runs a graph on one group of records after another, as a job nested in the task. `perKey` and `windowed` are made of it. */
 import { Batcher } from './batcher.js';
-import type { Batch, Batches, Spool, TaskContext } from './context.js';
+import type { Batch, Batches, Spool } from './context.js';
+import type { InnerGraph, NestedJob, StepContext } from './graph.js';
 import type { Inner } from './inner-graph.js';
 import type { Operator, Pair } from './operator.js';
 import { transform } from './primitives.js';
@@ -12,10 +13,15 @@ export interface KeyGroup<K> {
   /** They can be read any number of times, until the next group is asked for. */
   readonly records: Iterable<Batch>;
   readonly bytes: number;
+  /** What is left to run, where the records have been through a part of the graph. */
+  readonly graph?: InnerGraph;
 }
 
 /** Gives the groups that each batch completes. Their results are passed on before the next batch is read. */
-export type Grouping<T, K> = (batches: Batches<T>, context: TaskContext) => AsyncIterable<Iterable<KeyGroup<K>>>;
+export type Grouping<T, K> = (
+  batches: Batches<T>,
+  context: StepContext,
+) => AsyncIterable<Iterable<KeyGroup<K>> | AsyncIterable<KeyGroup<K>>>;
 
 /** The share of the step's memory for a group that is being gathered. Past it, the group goes to disk. */
 const GROUP_SHARE = 1 / 8;
@@ -33,10 +39,12 @@ export function eachGroup<T, K, U>(
     holds: true,
     open: (context) => ({
       async *all(batches) {
-        const job = context.nest(graph, context.memory * (1 - share));
+        const jobs = new Map<InnerGraph, NestedJob>();
         const out = new Batcher<Pair<K, U>>();
         for await (const groups of groupsIn(batches, context)) {
-          for (const { key, records, bytes } of groups) {
+          for await (const { key, records, bytes, graph: own = graph } of groups) {
+            const job = jobs.get(own) ?? context.nest(own, context.memory * (1 - share));
+            jobs.set(own, job);
             for await (const batch of job.run(records, bytes))
               for (const result of withListsLoaded(batch, true)) if (out.add([key, result as U])) yield out.take();
           }

@@ -17,7 +17,10 @@ export interface RunOptions {
   memory?: number | string;
   /** Where the scratch folder goes. Default: the system's temporary folder. */
   tempDir?: string;
+  /** Stops the job, which then fails. */
   signal?: AbortSignal;
+  /** Ends the job's streams, so that open windows come out and the job ends well. */
+  drain?: AbortSignal;
   onProgress?: (progress: Progress) => void;
   onNotice?: (text: string) => void;
   /** Called once, when the job has ended well or was left early. */
@@ -48,6 +51,14 @@ export interface Progress {
   secondsLeft: number | undefined;
   /** How many rows of the result have come out so far. */
   rows: number;
+  /** How many records have been read from streams, and how many have come out. The latter is `rows`. */
+  recordsIn: number;
+  recordsOut: number;
+  /** Of the windows on streams: the earliest watermark, in milliseconds, once there is one, and how many are open. */
+  watermark: number | undefined;
+  openWindows: number;
+  /** The counters of the stages that have ended, and of those that read a stream. */
+  counters: Record<string, number>;
 }
 
 export interface StageStats {

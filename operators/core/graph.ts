@@ -35,6 +35,7 @@ export interface Split<Part = unknown> {
    */
   readonly stream?: 'whole' | 'divisible';
   readonly ends?: boolean;
+  readonly isFilled?: boolean;
 }
 
 /**
@@ -43,8 +44,8 @@ export interface Split<Part = unknown> {
  */
 export const PRIVATE_COUNTER = '\0';
 
-/** Turns the private counters of a job that has run to its end into notices. */
-export type Conclusion = (counters: ReadonlyMap<string, number>) => readonly string[];
+/** Turns the private counters of a job that has run to its end into notices. One given to `warn` is shown even if nobody listens. */
+export type Conclusion = (counters: ReadonlyMap<string, number>, warn: (text: string) => void) => readonly string[];
 
 export interface SourceNode<Part = unknown> extends NodeBase {
   readonly kind: 'source';
@@ -61,6 +62,13 @@ export interface SourceNode<Part = unknown> extends NodeBase {
 export interface StepContext extends TaskContext {
   /** Prepares to run a graph within this task, any number of times, in `memory` bytes. */
   nest(graph: InnerGraph, memory: number): NestedJob;
+  /** Has `onProgress` show the state of this step's windows. */
+  show(windows: () => WindowFigures): void;
+}
+
+export interface WindowFigures {
+  readonly watermark: number;
+  readonly openWindows: number;
 }
 
 export interface NestedJob {
@@ -73,12 +81,19 @@ export type Step =
   | { readonly each: (batch: Batch) => Batch | Promise<Batch> }
   | { readonly all: (batches: Batches<unknown>) => Batches<unknown> };
 
+/** Folds partial results, in their order, into fewer that mean the same. It must not change them. */
+export type MergePartials<P = unknown> = (partials: Iterable<readonly P[]>, context: TaskContext) => Batches<P>;
+
 export interface TransformNode extends NodeBase {
   readonly kind: 'transform';
   /** Whether the step holds records between batches, and so takes a share of the task's memory. */
   readonly holds: boolean;
   /** Set when its records are wanted while a stream is still open. */
   readonly isLive?: boolean;
+  /** Set when what it makes of a record depends on no other record. */
+  readonly isPerRecord?: boolean;
+  /** Set when it folds its records into partial results. */
+  readonly merge?: MergePartials;
   open(context: StepContext): Step | Promise<Step>;
 }
 

@@ -3,11 +3,13 @@
  * program can give one object to several. `test/package/types.test.js` holds this list to the public types.
  */
 const NAMES = {
-  actions: 'runner master conf workers partitions memory tempDir signal onProgress onNotice onStats initial compare',
+  actions:
+    'runner master conf workers partitions memory tempDir signal drain onProgress onNotice onStats initial compare',
   internal: 'taskMemory eager drafts ranges staysInDriver effort',
-  operators:
-    'name broadcast broadcasts side uses concurrency holds partitioner descending until tooLarge step offset time allowedLateness',
-  sources: 'splits read readBatches describe columns names format overwrite',
+  operators: 'name broadcast broadcasts side uses concurrency holds partitioner descending until tooLarge step',
+  calls: 'timeout retries ordered',
+  live: 'offset time allowedLateness idle early maxAhead onLate expireAfter',
+  sources: 'splits read readBatches describe columns names format overwrite forSpreadsheets',
   files: 'from separator encoding escape sheet skipRows header layout dedupe badRows sourceTable query',
   columns:
     'basketColumn itemColumn dropColumn listSeparator customerColumn timeColumn valueColumn segment window timeZone dateOrder timeUnit decimalMark',

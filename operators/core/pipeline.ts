@@ -4,12 +4,13 @@
  * same graph with its closures and imports intact.
  */
 import { pathToFileURL } from 'node:url';
+import { isBundled } from './bundled.js';
 import { UsageError } from './errors.js';
 import type { GraphNode } from './graph.js';
 import { travels } from './weigh.js';
 
 export interface Recipe {
-  /** The URL of the module that defines the pipeline. */
+  /** The URL of the module that defines the pipeline. It is empty where a bundler has left `import.meta.url` undefined. */
   readonly module: string;
   /** The name given to `pipeline`. Without one, the module's default export is called. */
   readonly name: string | undefined;
@@ -51,9 +52,11 @@ export function pipeline<Args extends unknown[], Result extends Plan>(
   name: string,
   build: (...args: Args) => Result,
 ): (...args: Args) => Result {
-  const url = /^[a-z]{2,}:/.test(module) ? module : pathToFileURL(module).href;
+  const url = !module || /^[a-z]{2,}:/.test(module) ? (module ?? '') : pathToFileURL(module).href;
   const key = `${url}#${name}`;
-  if (defined.has(key)) throw new UsageError(`${module} defines two pipelines named "${name}". Rename one.`);
+  // In a bundle all modules have one URL, and no worker will look for the name.
+  if (defined.has(key) && url && !isBundled())
+    throw new UsageError(`${module} defines two pipelines named "${name}". Rename one.`);
   const call = (...args: Args): Result => {
     let result: Result;
     building++;

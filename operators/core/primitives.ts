@@ -2,7 +2,14 @@
 import type { Batches, Broadcast, Ordering, TaskContext } from './context.js';
 import { Dataset } from './dataset.js';
 import { requireInteger } from './errors.js';
-import { callSite, specOf, type ShuffleNode, type StepContext, type TransformNode } from './graph.js';
+import {
+  callSite,
+  specOf,
+  type MergePartials,
+  type ShuffleNode,
+  type StepContext,
+  type TransformNode,
+} from './graph.js';
 import { operator, type Operator } from './operator.js';
 
 export type TypedStep<T, U> =
@@ -14,17 +21,26 @@ export interface TransformSpec<T, U> {
   broadcasts?: readonly (Broadcast<unknown> | undefined)[];
   holds?: boolean;
   isLive?: boolean;
+  isPerRecord?: boolean;
+  merge?: MergePartials<U>;
   open: (context: StepContext) => TypedStep<T, U> | Promise<TypedStep<T, U>>;
 }
 
 export function transform<T, U>(spec: TransformSpec<T, U>): Operator<T, U> {
   const site = callSite();
-  const { name, holds = false, isLive } = spec;
+  const { holds = false } = spec;
   const broadcasts = (spec.broadcasts ?? []).flatMap((broadcast) => (broadcast ? specOf(broadcast) : []));
-  const open = spec.open as TransformNode['open'];
-  return operator(
-    ({ node }) => new Dataset({ kind: 'transform', name, site, inputs: [node], broadcasts, holds, isLive, open }),
-  );
+  const own = spec as Pick<TransformNode, 'name' | 'isLive' | 'isPerRecord' | 'merge' | 'open'>;
+  return operator(({ node }) => new Dataset({ ...own, kind: 'transform', site, inputs: [node], broadcasts, holds }));
+}
+
+/** The first step of a combiner, which folds a partition's records into partial results. */
+export function folding<T, P>(
+  name: string,
+  fold: (batches: Batches<T>, context: TaskContext) => Batches<P>,
+  merge: MergePartials<P>,
+): Operator<T, P> {
+  return transform({ name, holds: true, merge, open: (context) => ({ all: (batches) => fold(batches, context) }) });
 }
 
 export interface ShuffleSpec<T> {

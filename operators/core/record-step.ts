@@ -4,24 +4,38 @@
  * A step's first batches are short, so that `take` does not wait for thousands of calls. Their lengths depend on the
  * records alone and never on the clock, since a task that is run again has to repeat them.
  */
+import { limitsOf, withAttempts, type AttemptOptions, type CallContext, type Limits } from './attempts.js';
 import { Batcher, MOST_RECORDS } from './batcher.js';
 import { concurrently } from './concurrently.js';
-import type { Batches, Broadcast, Pace } from './context.js';
+import type { Batches, Broadcast, Pace, TaskContext } from './context.js';
+import type { Duration } from './duration.js';
 import { requireInteger } from './errors.js';
 import type { Operator } from './operator.js';
 import { checkNames } from './option-names.js';
 import { transform } from './primitives.js';
 
-export interface RecordOptions<Shared = undefined> {
+export interface AsyncOptions extends AttemptOptions {
+  /** How many calls of an async function may be under way in each task. Default: 1. */
+  concurrency?: number;
+  /** With `false`, each result goes on as soon as it is there, and not in the order of the records. */
+  ordered?: boolean;
+  /** The step's name in plans and errors. */
+  name?: string;
+}
+
+export interface RecordOptions<Shared = undefined> extends AsyncOptions {
   /** A broadcast whose value is passed to the function as its second argument. */
   broadcast?: Broadcast<Shared>;
   /** Another name for `broadcast`. */
   side?: Broadcast<Shared>;
-  /** How many calls of an async function may be under way in each task. The records keep their order. Default: 1. */
-  concurrency?: number;
-  /** The step's name in plans and errors. */
-  name?: string;
 }
+
+/** With any of these options, the function gets a `CallContext` as its third argument. */
+export type WithContext = { timeout: Duration } | { retries: number } | { ordered: boolean };
+
+export type RecordFunction<T, Shared, R> = (record: T, shared: Shared, call: CallContext) => R;
+
+type Call<T, Shared, R> = (record: T, shared: Shared) => R | PromiseLike<R>;
 
 export type Lazy<U> = Iterable<U> | AsyncIterable<U>;
 
@@ -33,20 +47,25 @@ const LONGEST_ASYNC_BATCH = 256;
 /** The clock is read after at most this many calls. */
 const CALLS_A_LOOK = 64;
 
-export function recordStep<T, R, U, Shared>(
+/** `wrap` goes around all the attempts for a record. */
+export function recordStep<T, R, U, Shared, Made = R>(
   name: string,
   options: RecordOptions<Shared>,
-  fn: (record: T, shared: Shared) => R | PromiseLike<R>,
+  given: RecordFunction<T, Shared, Made | PromiseLike<Made>>,
   emit: Emit<T, R, U>,
+  wrap = (call: Call<T, Shared, Made>) => call as unknown as Call<T, Shared, R>,
 ): Operator<T, U> {
-  const { side, broadcast = side, concurrency = 1 } = checkNames(options);
+  const { side, broadcast = side, concurrency = 1, ordered = true } = checkNames(options);
   requireInteger(`${name}: concurrency`, concurrency, 1);
+  const limits = limitsOf(name, options);
   return transform<T, U>({
     name: options.name ?? name,
     broadcasts: [broadcast],
+    isPerRecord: true,
     async open(context) {
       const shared = (broadcast && (await context.get(broadcast))) as Shared;
       const { pace } = context;
+      const fn = wrap(withContext(given, limits, options, context));
       if (concurrency === 1) return { all: (batches) => new RecordLoop(fn, shared, emit, pace).run(batches) };
       const loop = new RecordLoop<[T, R], R, U, void>(
         ([, result]) => result,
@@ -54,9 +73,23 @@ export function recordStep<T, R, U, Shared>(
         (result, [record], out) => emit(result, record, out),
         pace,
       );
-      return { all: (batches) => loop.run(concurrently(batches, (record) => fn(record, shared), concurrency, pace)) };
+      const call = (record: T): R | PromiseLike<R> => fn(record, shared);
+      return { all: (batches) => loop.run(concurrently(batches, call, { concurrency, ordered }, pace)) };
     },
   });
+}
+
+/** Only a step with one of its options passes a context. A function such as `Buffer.from` has its own use for a third argument. */
+function withContext<T, Shared, R>(
+  fn: RecordFunction<T, Shared, R | PromiseLike<R>>,
+  limits: Limits | undefined,
+  { ordered }: AsyncOptions,
+  task: TaskContext,
+): Call<T, Shared, R> {
+  if (limits) return (record, shared) => withAttempts((call) => fn(record, shared, call), limits, task.signal);
+  if (ordered === undefined) return fn as Call<T, Shared, R>;
+  const call = { signal: task.signal };
+  return (record, shared) => fn(record, shared, call);
 }
 
 export function isPromise<T>(value: T | PromiseLike<T>): value is PromiseLike<T> {
@@ -71,7 +104,7 @@ class RecordLoop<T, R, U, Shared> {
   #lazy: Lazy<U> | undefined;
 
   constructor(
-    private readonly fn: (record: T, shared: Shared) => R | PromiseLike<R>,
+    private readonly fn: Call<T, Shared, R>,
     private readonly shared: Shared,
     private readonly emit: Emit<T, R, U>,
     private readonly pace: Pace,

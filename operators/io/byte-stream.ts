@@ -1,10 +1,11 @@
 import { pipeline, Readable } from 'node:stream';
+import { drainOf, unlessDrained } from '../core/drain.js';
 import { attempt, BasketflowError, codeOf, fileError, messageOf } from '../core/errors.js';
-import { readUntil } from './feed.js';
 import { isGzip, requireUnchanged } from './files.js';
 import type { InputFile, ZipEntry } from './input-file.js';
 import { copyOfStandardInput, keeping } from './kept-input.js';
 import { openStream, readAt } from './storage.js';
+import { readUntil } from './streams.js';
 
 const READ_BYTES = 256 * 1024;
 
@@ -36,7 +37,8 @@ export async function headOf(file: InputFile, enough: (head: Buffer) => boolean,
   }
   const stop = new AbortController();
   signal.addEventListener('abort', () => (stop.abort(), peeked.delete(file.path)), { once: true });
-  const { head, all } = await peek(streamBytes(file, stop.signal), enough);
+  const drain = file.kind === 'stream' ? drainOf(signal) : undefined;
+  const { head, all } = await peek(streamBytes(file, stop.signal), enough, drain);
   if (file.kind === 'stream') peeked.set(file.path, { all, stop });
   else stop.abort();
   return head;
@@ -128,15 +130,20 @@ async function* inflated(
 async function peek(
   stream: AsyncIterable<Buffer>,
   enough: (head: Buffer) => boolean,
+  drain?: AbortSignal,
 ): Promise<{ head: Buffer; all: AsyncIterable<Buffer> }> {
   const iterator = stream[Symbol.asyncIterator]();
-  let head = Buffer.alloc(0);
-  for (let next; (head.length === 0 || !enough(head)) && !(next = await iterator.next()).done;) {
+  let [head, isDrained] = [Buffer.alloc(0), false];
+  while (head.length === 0 || !enough(head)) {
+    const next = await unlessDrained(iterator.next(), drain);
+    // A drained stream ends with its last whole line.
+    if (!next) [head, isDrained] = [head.subarray(0, head.lastIndexOf('\n') + 1), true];
+    if (!next || next.done) break;
     head = Buffer.concat([head, next.value]);
   }
   async function* all(): AsyncGenerator<Buffer> {
     if (head.length > 0) yield head;
-    yield* { [Symbol.asyncIterator]: () => iterator };
+    if (!isDrained) yield* { [Symbol.asyncIterator]: () => iterator };
   }
   return { head, all: all() };
 }

@@ -10,9 +10,12 @@ export function isFormula(text: string): boolean {
 }
 
 /** Text that a spreadsheet would run as a formula gets a leading apostrophe. */
-export function csvText(text: string, needsQuotes = /[",;\t\n\r]/): string {
-  const safe = isFormula(text) ? `'${text}` : text;
-  return needsQuotes.test(safe) ? quote(safe) : safe;
+export function csvText(text: string, needsQuotes?: RegExp): string {
+  return exactCsvText(isFormula(text) ? `'${text}` : text, needsQuotes);
+}
+
+export function exactCsvText(text: string, needsQuotes = /[",;\t\n\r]/): string {
+  return needsQuotes.test(text) ? quote(text) : text;
 }
 
 function quote(text: string): string {

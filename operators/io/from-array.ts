@@ -1,6 +1,6 @@
 import type { Dataset } from '../core/dataset.js';
 import { requireInteger } from '../core/errors.js';
-import type { ShuffleOptions } from '../core/operator.js';
+import type { Pair, ShuffleOptions } from '../core/operator.js';
 import { checkNames } from '../core/option-names.js';
 import { pipeline } from '../core/pipeline.js';
 import { estimate } from '../core/weigh.js';
@@ -9,6 +9,11 @@ import { source } from './source.js';
 const PARTITION_BYTES = 4 * 2 ** 20;
 
 /** The elements of an array. Each partition travels with its task. */
+export function fromArray<T extends Pair<unknown, unknown>>(
+  records: readonly T[],
+  options?: ShuffleOptions,
+): Dataset<T>;
+export function fromArray<T>(records: readonly T[], options?: ShuffleOptions): Dataset<T>;
 export function fromArray<T>(records: readonly T[], options: ShuffleOptions = {}): Dataset<T> {
   const { partitions } = checkNames(options);
   requireInteger('fromArray: partitions', partitions, 1);

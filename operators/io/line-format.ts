@@ -1,12 +1,14 @@
 /** How a record becomes a line of text. */
-import { csvText, listElement } from './csv-text.js';
+import { csvText, exactCsvText, listElement } from './csv-text.js';
 import { toJson } from './json.js';
 
-export type Format = 'lines' | 'jsonl' | 'json' | 'csv' | 'tsv' | 'xlsx' | 'table';
+export type Format = 'lines' | 'jsonl' | 'json' | 'csv' | 'exact csv' | 'tsv' | 'xlsx' | 'table';
 
 /** A row of one empty cell is quoted, or it would be a blank line. A workbook is made later, of rows as JSON. */
 const ROW_WRITERS = {
   csv: (cells: readonly unknown[]): string => cells.map((cell) => csvCell(cell)).join(',') || '""',
+  'exact csv': (cells: readonly unknown[]): string =>
+    cells.map((cell) => exactCsvText(spellCell(cell))).join(',') || '""',
   tsv: (cells: readonly unknown[]): string => cells.map((cell) => csvCell(cell, /["\t\n\r]/)).join('\t') || '""',
   xlsx: (cells: readonly unknown[]): string => JSON.stringify(cells.map(sheetCell)),
   table: (cells: readonly unknown[]): string => cells.map(tableCell).join('\t'),

@@ -5,6 +5,7 @@ import { Feed, feedOf } from './feed.js';
 import { listFiles, type Paths } from './files.js';
 import type { InputFile } from './input-file.js';
 import { givenStreams, STREAM_BYTES } from './storage.js';
+import { isAsyncSource } from './streams.js';
 
 /** A Node or web stream of bytes, or any async iterable of them. Text counts as its UTF-8. */
 export type ByteStream = AsyncIterable<Uint8Array | string>;
@@ -12,7 +13,7 @@ export type ByteStream = AsyncIterable<Uint8Array | string>;
 export type Location = Paths | Feed;
 
 export function locationOf(input: Paths | ByteStream): Location {
-  if (Symbol.asyncIterator in Object(input)) return feedOf(input as ByteStream);
+  if (isAsyncSource(input)) return feedOf(input as ByteStream);
   if ([input].flat().every((path) => typeof path === 'string')) return input as Paths;
   throw new UsageError('the input must be a path, an array of paths, or a stream of bytes.');
 }
@@ -22,9 +23,9 @@ let streams = 0;
 /** A stream can be opened by its path until `signal` fires. That of a file keeps its name, whose extension tells the format. */
 export async function filesAt(location: Location, signal: AbortSignal): Promise<InputFile[]> {
   if (!(location instanceof Feed)) return listFiles(location);
-  location.claim();
+  location.claim(signal);
   const [path, { path: name }] = [`stream ${++streams}`, location.records as { path?: unknown }];
-  givenStreams.set(path, () => Readable.from(bytesOf(location.read(signal)), { highWaterMark: 1 }));
+  givenStreams.set(path, () => Readable.from(bytesOf(location.read()), { highWaterMark: 1 }));
   signal.addEventListener('abort', () => givenStreams.delete(path), { once: true });
   return [{ name: typeof name === 'string' ? name : 'the stream', path, kind: 'stream', size: 0, version: '' }];
 }

@@ -67,9 +67,11 @@ export class Output extends Plan {
     let cutShort = false;
     let stats!: JobStats;
     const onStats = (ended: JobStats): void => void (stats = ended);
-    const onProgress =
-      options.onProgress &&
-      ((progress: Progress): void => options.onProgress?.({ ...progress, rows: rows().reduce((a, b) => a + b) }));
+    function withRows(progress: Progress): void {
+      const total = rows().reduce((a, b) => a + b, 0);
+      options.onProgress?.({ ...progress, rows: total, recordsOut: total });
+    }
+    const onProgress = options.onProgress && withRows;
     const disconnect = await engine().connect(options);
     try {
       for (const { destination } of this.targets) writers.push(await destination.open(options));

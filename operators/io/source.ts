@@ -5,6 +5,7 @@ import { UsageError } from '../core/errors.js';
 import { callSite, type Conclusion, type SourceNode } from '../core/graph.js';
 import { checkNames } from '../core/option-names.js';
 import type { FileRange } from './input-file.js';
+import { isAsyncSource, readUntil } from './streams.js';
 
 /** The batches of an async split start short, so that `take` does not wait for thousands of records. */
 const FIRST_BATCH = 16;
@@ -31,6 +32,8 @@ export interface SplitFacts {
   readonly stream?: 'whole' | 'divisible';
   /** @internal Set for a stream that is known to end, so that none of its records is late for a window. */
   readonly ends?: boolean;
+  /** @internal Set for a stream of records that are all there already, as in an array. Nothing has to wait for it. */
+  readonly isFilled?: boolean;
 }
 
 type Records<T> = (Iterable<T> & object) | AsyncIterable<T>;
@@ -77,13 +80,13 @@ export function source<Split, T>(options: SourceOptions<Split, T>): Dataset<T> {
       if (!Array.isArray(listed)) throw new TypeError('`splits` must be an array, or a function that gives one');
       if (listed.length === 0) return [{ part: undefined, bytes: 0 }];
       return listed.map((split: Split) => {
-        const { bytes = 0, storedBytes, stream, ends } = describe?.(split) ?? {};
-        return { part: [split, stream !== undefined], bytes, storedBytes, stream, ends };
+        const { bytes = 0, storedBytes, stream, ends, isFilled } = describe?.(split) ?? {};
+        return { part: [split, stream !== undefined], bytes, storedBytes, stream, ends, isFilled };
       });
     },
     rangesOf: (part) => (part && ranges?.(part[0])) ?? [],
     read: (part, context) =>
-      !part ? [] : readBatches ? readBatches(part[0], context) : batchesOf(read?.(part[0], context), part[1]),
+      !part ? [] : readBatches ? readBatches(part[0], context) : batchesOf(read?.(part[0], context), part[1], context),
   };
   return new Dataset(node);
 }
@@ -92,14 +95,16 @@ export function source<Split, T>(options: SourceOptions<Split, T>): Dataset<T> {
 async function* batchesOf<T>(
   given: Records<T> | PromiseLike<Records<T>> | undefined,
   isStream: boolean,
+  { signal }: TaskContext,
 ): AsyncGenerator<T[], void> {
-  const records: unknown = await given;
-  if (typeof records !== 'object' || !(Symbol.iterator in Object(records) || Symbol.asyncIterator in Object(records)))
-    throw new TypeError(`\`read\` must return an array or another iterable, not ${typeof records}`);
-  if (Symbol.iterator in Object(records)) return void (yield* inBatches(records as Iterable<T>));
-  if (isStream) return void (yield* inLiveBatches(records as AsyncIterable<T>));
+  const made: unknown = await given;
+  if (typeof made !== 'object' || !(Symbol.iterator in Object(made) || isAsyncSource(made)))
+    throw new TypeError(`\`read\` must return an array or another iterable, not ${typeof made}`);
+  if (Symbol.iterator in Object(made)) return void (yield* inBatches(made as Iterable<T>));
+  const records = readUntil<T>(made, signal);
+  if (isStream) return void (yield* inLiveBatches(records));
   const batcher = new Batcher<T>(FIRST_BATCH);
-  for await (const record of records as AsyncIterable<T>) {
+  for await (const record of records) {
     if (!batcher.add(record)) continue;
     batcher.most = Math.min(MOST_RECORDS, 2 * batcher.most);
     yield batcher.take();

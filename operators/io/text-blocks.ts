@@ -66,7 +66,7 @@ export function rearranged(
   const places = wanted.map((name) => own.indexOf(name));
   const arrange = <Cell>(cells: readonly Cell[]): (Cell | string)[] => places.map((place) => cells[place] ?? '');
   if (format === 'xlsx') return text.replace(/[^\n]+/g, (row) => rowOf(format, arrange(JSON.parse(row) as unknown[])));
-  const mark = format === 'csv' ? ',' : '\t';
+  const mark = format.endsWith('csv') ? ',' : '\t';
   const cell = new RegExp(`(${format === 'table' ? '' : '(?:"[^"]*")+|'}[^${mark}\\n]*)([${mark}\\n])`, 'gy');
   let [result, cells] = ['', [] as string[]];
   for (const [, content, end] of text.matchAll(cell)) {

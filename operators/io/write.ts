@@ -21,6 +21,11 @@ import { textWriter, type TextBlock, type TextRules } from './text-writer.js';
 export interface CsvOptions {
   /** The fields to write, in order. Default: those of the first record. Arrays are written as they are. */
   columns?: readonly string[];
+  /**
+   * By default, text that a spreadsheet would run as a formula gets an apostrophe, and a file a byte-order mark. With
+   * `false` there is neither, so a program reads back what was written.
+   */
+  forSpreadsheets?: boolean;
 }
 
 export interface PartsOptions extends CsvOptions {
@@ -30,7 +35,7 @@ export interface PartsOptions extends CsvOptions {
   overwrite?: boolean;
 }
 
-export interface TextDestination extends CsvOptions {
+export interface TextDestination extends Pick<CsvOptions, 'columns'> {
   /** `-` is standard output. A name that ends in `.gz` is compressed. */
   path: string;
   format: Format;
@@ -51,13 +56,23 @@ export function writeJsonLines(path = '-'): Write {
 
 export function writeCsv(path = '-', options: CsvOptions = {}): Write {
   const { columns } = checkNames(options);
-  return (dataset) => writeRows(dataset, { path, format: 'csv', columns });
+  return (dataset) => writeRows(dataset, { path, format: csvFormat(options), columns });
+}
+
+function csvFormat({ forSpreadsheets = true }: CsvOptions): Format {
+  return forSpreadsheets ? 'csv' : 'exact csv';
 }
 
 /** A folder of `part-00000`, `part-00001`, … and `_SUCCESS`. */
 export function writeParts(folder: string, { format = 'lines', ...options }: PartsOptions = {}): Write {
   checkNames(options);
-  return (dataset) => writeRows(dataset, { ...options, path: folder, format, parts: true });
+  return (dataset) =>
+    writeRows(dataset, {
+      ...options,
+      path: folder,
+      format: format === 'csv' ? csvFormat(options) : format,
+      parts: true,
+    });
 }
 
 export type DirectFormat = Format | 'fimi';
@@ -72,7 +87,7 @@ export function withDirectText<T>(rows: Dataset<T>, fields: readonly string[], t
 }
 
 export function directTextOf(rows: Dataset<unknown>, format: DirectFormat): Dataset<TextBlock> | undefined {
-  return directText.get(rows.node)?.text(format);
+  return format === 'exact csv' ? undefined : directText.get(rows.node)?.text(format);
 }
 
 export const writeRows = pipeline(

@@ -1,6 +1,7 @@
 /**
  * Reads lines of `time,user,item`, and prints the pairs that most users took together in each window, as it closes:
  * `tail -f clicks.csv | npm run -s example:trending -- 10m 30s`. The arguments are a window's size and the allowed lateness.
+ * When the lines stop for a second, time goes on by the clock. On SIGTERM the open windows come out.
  */
 import { countByKey, filter, firstBy, fixedWindows, flatMap, groupByKey, map, readCsv, windowed } from 'basketflow';
 import type { Dataset, Pair } from 'basketflow';
@@ -31,6 +32,6 @@ export default function trending([size = '1m', allowedLateness = '10s']: string[
   return readCsv('-', { names: ['time', 'user', 'item'], separator: ',' })
     .apply(filter(({ time }) => time !== 'time'))
     .apply(map(({ time, user, item }) => ({ time: millisecondsOf(time), user, item })))
-    .apply(windowed(fixedWindows(size), topPairs, { time: ({ time }) => time, allowedLateness }))
+    .apply(windowed(fixedWindows(size), topPairs, { time: ({ time }) => time, allowedLateness, idle: '1s' }))
     .apply(map(([{ start, end }, [items, users]]) => ({ start: new Date(start), end: new Date(end), items, users })));
 }

@@ -1,19 +1,25 @@
 /** What a job does on any runner: plans its stages, yields its results, can be cancelled, and keeps the statistics. */
 import { setMaxListeners } from 'node:events';
-import type { Delivery, JobStats, Progress, RunOptions, StageStats } from '../../operators/core/engine.js';
+import { setDrain } from '../../operators/core/drain.js';
+import type { Delivery, JobStats, RunOptions, StageStats } from '../../operators/core/engine.js';
 import { BasketflowError } from '../../operators/core/errors.js';
 import { PRIVATE_COUNTER } from '../../operators/core/graph.js';
 import { checkNames, takeNameWarnings } from '../../operators/core/option-names.js';
 import { Scratch } from '../../operators/io/scratch.js';
 import { keep } from '../plan/kept-runs.js';
+import { scheduleOf, type Branch } from '../plan/live-outputs.js';
 import { Planner, type Scheduler, type Stage } from '../plan/planner.js';
 import { batchesOfRun, bytesOf, type Run } from '../shuffle/block-file.js';
 import type { Executor } from '../task/executor.js';
+import { runTask } from '../task/run-task.js';
 import type { BroadcastInputs, TaskResult } from '../task/task.js';
+import { Handoff } from './handoff.js';
+import { runBranches, type RunBranch } from './live-branches.js';
+import { progressOf, type StageProgress } from './progress.js';
 
 const PROGRESS_MILLISECONDS = 100;
-/** The share of a stage's bytes that tasks count. */
-const ALL_BUT_HEADERS = 0.995;
+/** A stream that has ended by then needs no warning on standard error. */
+const BRIEF_STREAM_MILLISECONDS = 250;
 
 /** A warning goes to standard error if the program does not listen for notices. */
 export function tell({ onNotice }: RunOptions, text: string, isWarning: boolean): void {
@@ -24,16 +30,10 @@ export function tell({ onNotice }: RunOptions, text: string, isWarning: boolean)
 export abstract class Job implements Scheduler {
   readonly #planner: Planner;
   protected readonly scratch: Scratch;
-  protected readonly progress: Progress = {
-    stage: '',
-    tasksDone: 0,
-    tasks: 0,
-    bytes: 0,
-    bytesRead: 0,
-    secondsLeft: undefined,
-    rows: 0,
-  };
+  protected readonly progress: StageProgress = { stage: '', tasksDone: 0, tasks: 0, bytes: 0, bytesRead: 0, rows: 0 };
   #stageStarted = 0;
+  #liveTasks: Promise<void>[] = [];
+  #warning: NodeJS.Timeout | undefined;
   readonly #cancel = new AbortController();
   readonly #started = performance.now();
   readonly #stages: StageStats[] = [];
@@ -44,10 +44,13 @@ export abstract class Job implements Scheduler {
   constructor(
     protected readonly executor: Executor,
     protected readonly options: RunOptions,
+    /** Whether the steps are a user's. It is no news that a miner needs all its input. */
+    private readonly isUsers: boolean,
   ) {
     this.#planner = new Planner(executor, this);
     this.scratch = new Scratch(options.tempDir);
     setMaxListeners(0, this.#cancel.signal);
+    setDrain(this.#cancel.signal, options.drain);
   }
 
   abstract store(stage: Stage): Promise<readonly (readonly Run[])[]>;
@@ -69,25 +72,26 @@ export abstract class Job implements Scheduler {
     const { signal, onProgress, onStats } = checkNames(this.options);
     signal?.throwIfAborted();
     signal?.addEventListener('abort', () => this.fail(signal.reason), { signal: this.signal });
-    const ticker = onProgress && setInterval(() => onProgress(this.#progressNow()), PROGRESS_MILLISECONDS).unref();
+    const report = (): void =>
+      onProgress?.(progressOf(this.progress, this.#stageStarted, this.#counters, this.executor));
+    const ticker = onProgress && setInterval(report, PROGRESS_MILLISECONDS).unref();
     let [failed, isComplete] = [false, false];
     try {
       for (const text of takeNameWarnings()) this.notice(text, true);
-      for (const [root, node] of this.executor.graph.roots.entries()) {
-        for await (const { partition, batch } of this.deliver(await this.#planner.resultStage(node), root)) {
-          this.progress.rows += batch.length;
-          yield { root, partition, batch };
-          await this.executor.pacer.pace();
-        }
+      for await (const delivery of this.#deliverAll()) {
+        this.progress.rows += delivery.batch.length;
+        yield delivery;
+        await this.executor.pacer.pace();
       }
       for (const conclude of this.#planner.conclusions)
-        for (const text of conclude(this.#privateCounters)) this.notice(text);
+        for (const text of conclude(this.#privateCounters, (warning) => this.notice(warning, true))) this.notice(text);
       isComplete = true;
     } catch (error) {
       failed = true;
       throw error;
     } finally {
       clearInterval(ticker);
+      clearTimeout(this.#warning);
       if (!this.signal.aborted && !failed) this.#keep(isComplete);
       this.#cancel.abort(new BasketflowError('the job has ended.'));
       await this.#cleanUp();
@@ -95,7 +99,66 @@ export abstract class Job implements Scheduler {
     }
   }
 
-  protected begin({ name, pieces }: Stage): StageStats {
+  async *#deliverAll(): AsyncGenerator<Delivery> {
+    const schedule = await scheduleOf(this.executor.graph, this.#planner);
+    yield* this.#deliverInTurn(schedule.first);
+    const branches = await schedule.branches();
+    if (schedule.last.length > 0) {
+      const outputs = schedule.last.map((root) => root + 1).join(' and ');
+      this.sayWaits(`output ${outputs} of together`);
+    }
+    if (branches.length > 0) yield* this.deliverLive(branches);
+    yield* this.#deliverInTurn(schedule.last);
+  }
+
+  async *#deliverInTurn(roots: readonly number[]): AsyncGenerator<Delivery> {
+    for (const root of roots) {
+      const stage = await this.#planner.resultStage(this.executor.graph.roots[root]);
+      for await (const { partition, batch } of this.deliver(stage, root)) yield { root, partition, batch };
+    }
+  }
+
+  /** Runs stages that read streams in the driver, all at once. */
+  protected async *deliverLive(branches: readonly Branch[]): AsyncGenerator<Delivery, void> {
+    const results = new Handoff<Delivery>();
+    this.#liveTasks = runBranches(branches, this.executor, results, this.signal, this.#runBranch);
+    Promise.all(this.#liveTasks).then(
+      () => results.end(),
+      (error: unknown) => (this.fail(error), results.end({ error })),
+    );
+    yield* results;
+  }
+
+  readonly #runBranch: RunBranch = async ({ stage, from, to }, executor, deliver) => {
+    const [stats, started, task] = [this.begin(stage), performance.now(), stage.task(0)];
+    const broadcasts = await this.withBroadcasts(
+      () => task.broadcasts,
+      (inputs) => inputs,
+    );
+    const result = await runTask({ ...task, broadcasts }, executor, this.scratch.prefix(), {
+      signal: this.signal,
+      deliver,
+      onRead: (bytesRead) => void (from ?? (this.progress.bytesRead = bytesRead)),
+      notice: (text, isWarning) => this.notice(text, isWarning),
+    });
+    this.record(stage, stats, [result], started);
+    if (typeof to === 'object' && 'stored' in to)
+      this.#planner.setStored(to.stored, result.gaveUp ? undefined : result.runs);
+  };
+
+  /** Says that something waits for the end of a stream. The end of a stage takes back a warning that is not yet given. */
+  protected sayWaits(waiter: string): void {
+    if (!this.isUsers) return;
+    const text =
+      `${waiter} waits for the end of a stream. If that never comes, ` +
+      'put the steps that need all records inside windowed(…), or end the job with `drain`.';
+    clearTimeout(this.#warning);
+    if (this.options.onNotice) this.notice(text, true);
+    else this.#warning = setTimeout(() => this.notice(text, true), BRIEF_STREAM_MILLISECONDS).unref();
+  }
+
+  protected begin({ name, pieces, waiter }: Stage): StageStats {
+    if (waiter) this.sayWaits(`step "${waiter}"`);
     const zeros = { retries: 0, seconds: 0, recordsIn: 0, recordsOut: 0, shuffledBytes: 0, spilledBytes: 0 };
     const stats = { name, tasks: pieces.length, ...zeros, skew: 1 };
     this.#stages.push(stats);
@@ -107,6 +170,7 @@ export abstract class Job implements Scheduler {
 
   /** Takes one result for each task of a stage that has ended. */
   protected record(stage: Stage, stats: StageStats, results: readonly TaskResult[], started: number): void {
+    if (stage.waiter) clearTimeout(this.#warning);
     stats.seconds = (performance.now() - started) / 1000;
     const mean = results.reduce((sum, { seconds }) => sum + seconds, 0) / results.length;
     for (const result of results) {
@@ -135,18 +199,6 @@ export abstract class Job implements Scheduler {
     void this.#cleanUp();
   }
 
-  /** A task may go on long after it has read its input, so a stage that has read it all gets no estimate. */
-  #progressNow(): Progress {
-    const { bytes, bytesRead } = this.progress;
-    const seconds = (performance.now() - this.#stageStarted) / 1000;
-    const canTell = bytesRead > 0 && bytesRead < ALL_BUT_HEADERS * bytes;
-    return {
-      ...this.progress,
-      bytesRead: Math.round(bytesRead),
-      secondsLeft: canTell ? seconds * (bytes / bytesRead - 1) : undefined,
-    };
-  }
-
   #keep(isComplete: boolean): void {
     for (const [{ keeping }, partitions] of this.canKeep ? this.#planner.persisted() : [])
       if (keeping && (isComplete || !keeping.fragile)) keep(keeping, partitions, this.options.tempDir);
@@ -154,6 +206,7 @@ export abstract class Job implements Scheduler {
 
   async #cleanUp(): Promise<void> {
     await this.release();
+    await Promise.allSettled(this.#liveTasks);
     this.scratch.remove();
   }
 

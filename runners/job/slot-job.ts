@@ -35,8 +35,9 @@ export class SlotJob extends Job {
     private readonly driver: Slot,
     private readonly runner: Runner,
     options: RunOptions,
+    isUsers: boolean,
   ) {
-    super(executor, options);
+    super(executor, options, isUsers);
   }
 
   protected get workers(): number {

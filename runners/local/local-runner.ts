@@ -15,7 +15,7 @@ const CHECK_MILLISECONDS = 40;
 /**
  * Runs tasks in the driver for as long as the job looks small. A large stage moves the job to forked workers for good.
  * A stage that is small but slow stays in the driver, whose code is warm, and workers join in as they become ready.
- * If a worker's functions would see other values than the driver's, the job stays in the driver, and says so.
+ * If a worker cannot load the pipeline, or would see other values than the driver, the job stays in the driver, and says so.
  */
 export class LocalRunner implements Runner {
   peakWorkers = 0;

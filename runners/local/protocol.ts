@@ -22,7 +22,7 @@ export type ToWorker =
   | { type: 'proceed' };
 
 export type FromWorker =
-  /** `difference` is set if its functions do not see what the driver's do. */
+  /** `difference` is set if it cannot load the pipeline, or its functions do not see what the driver's do. */
   | { type: 'ready'; difference?: string }
   | { type: 'batch'; batch: ResultBatch }
   | { type: 'read'; bytes: number }

@@ -6,7 +6,7 @@ import { BlockFile } from '../shuffle/block-file.js';
 import { encodeBlock } from '../shuffle/block.js';
 import { escaped, packError } from '../task/blame.js';
 import type { Executor } from '../task/executor.js';
-import { CapturesDiffer, catchUp, prepare, workerEngine } from '../task/rebuild.js';
+import { UnfitWorker, catchUp, prepare, workerEngine } from '../task/rebuild.js';
 import { runTask } from '../task/run-task.js';
 import { GRACE_MILLISECONDS } from '../task/stall-watch.js';
 import type { FromWorker, ToWorker } from './protocol.js';
@@ -76,7 +76,7 @@ function setUp({ setup, bytes }: ToWorker & { type: 'setup' }): void {
   });
   prepared.then(
     () => send({ type: 'ready' }),
-    (error) => send({ type: 'ready', difference: error instanceof CapturesDiffer ? error.message : undefined }),
+    (error) => send({ type: 'ready', difference: error instanceof UnfitWorker ? error.message : undefined }),
   );
 }
 

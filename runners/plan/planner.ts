@@ -34,6 +34,9 @@ export interface Piece {
   readonly storedBytes?: number;
   /** Only the driver can read it, and only once. */
   readonly isStream: boolean;
+  /** Set for a stream that may never end. One that `isFilled` has all its records already. */
+  readonly isEndless?: boolean;
+  readonly isFilled?: boolean;
   readonly steps: Placed[];
   readonly broadcasts: (() => BroadcastInputs)[];
 }
@@ -44,6 +47,8 @@ export interface Stage {
   readonly holds: boolean;
   /** Whether its results are wanted while its stream is still open. */
   readonly isLive: boolean;
+  /** The name of the step that waits for this stage, if it reads a stream that may never end. */
+  readonly waiter?: string;
   /** Set by the job, when a task could not share its records. */
   gaveUp?: boolean;
   task(index: number): Task;
@@ -94,30 +99,61 @@ export class Planner {
   }
 
   async resultStage(root: GraphNode): Promise<Stage> {
-    return this.#stage(await this.#pieces(root, false), () => 'deliver');
+    return this.#stage(await this.#pieces(root), () => 'deliver');
   }
 
-  /** `toStore` says that the stage feeds another, so nobody is waiting for its first record. */
-  async #pieces(last: GraphNode, toStore: boolean): Promise<Piece[]> {
+  /** A stage of one task, which runs beside those that read the same stream. */
+  async liveStage(
+    head: GraphNode,
+    input: Task['input'],
+    steps: TransformNode[],
+    output: Task['output'],
+  ): Promise<Stage> {
+    const piece: Piece = {
+      ...{ head: this.#place(head, 0, 1), input: () => input, bytes: 0, isStream: true, isEndless: true },
+      steps: steps.map((step) => this.#place(step, 0, 1)),
+      broadcasts: [],
+    };
+    for (const step of steps) piece.broadcasts.push(await this.#broadcasts(step));
+    // A later stage that asks for the stream is refused, unless it has been stored.
+    if ('part' in input) this.#partitions.set(head, [piece]);
+    return this.#stage([piece], () => output);
+  }
+
+  /** Takes the records of a node that a live stage has stored, or failed to. */
+  setStored(node: GraphNode, runs: readonly Run[] | undefined): void {
+    this.#forks.delete(node);
+    if (runs) this.#partitions.set(node, this.#storedPieces(node, [runs]));
+  }
+
+  isKept({ keeping }: PlainNode): boolean {
+    return keeping !== undefined && keptRuns(keeping, this.scheduler.signal) !== undefined;
+  }
+
+  /** `waiter` names the step that needs all the records before it can go on. Without one, they are wanted as they come. */
+  async #pieces(last: GraphNode, waiter?: string): Promise<Piece[]> {
     const chain: TransformNode[] = [];
     let head = last;
     while (head.kind === 'transform' || head.kind === 'adapt') {
-      if (this.#forks.delete(head)) await this.#share(head);
+      if (this.#forks.delete(head)) await this.#share(head, waiter ?? 'together');
       if (this.#partitions.has(head)) break;
       if (head.kind === 'transform') chain.push(head);
-      head = head.kind === 'adapt' ? await this.#expand(head) : head.inputs[0];
+      head = head.kind === 'adapt' ? await this.expand(head) : head.inputs[0];
     }
     let pieces: Piece[] = [];
     if (head.kind === 'union' && !this.given.has(head)) {
-      for (const input of head.inputs) pieces = pieces.concat(await this.#pieces(input, toStore));
+      for (const input of head.inputs) pieces = pieces.concat(await this.#pieces(input, waiter));
     } else {
       if (!this.#partitions.has(head)) {
-        this.#partitions.set(head, await (head.kind === 'source' ? this.#split(head, toStore) : this.#store(head)));
+        this.#partitions.set(
+          head,
+          await (head.kind === 'source' ? this.#split(head, waiter) : this.#store(head, chain.at(-1)?.name ?? waiter)),
+        );
       }
       pieces = (this.#partitions.get(head) ?? []).map((piece) => ({ ...piece, steps: [], broadcasts: [] }));
     }
     for (const node of chain.reverse()) {
-      const broadcasts = await this.#broadcasts(node.broadcasts);
+      const broadcasts = await this.#broadcasts(node);
       pieces.forEach((piece, partition) => {
         piece.steps.push(this.#place(node, partition, pieces.length));
         if (node.broadcasts.length > 0) piece.broadcasts.push(broadcasts);
@@ -127,9 +163,8 @@ export class Planner {
   }
 
   /** Stores what several results read, if it can be stored. */
-  async #share(fork: GraphNode): Promise<void> {
-    const pieces = await this.#pieces(fork, true);
-    const stage = this.#stage(pieces, () => 'share');
+  async #share(fork: GraphNode, waiter: string): Promise<void> {
+    const stage = this.#stage(await this.#pieces(fork, waiter), () => 'share', waiter);
     const runs = await this.scheduler.store(stage);
     if (!stage.gaveUp) this.#partitions.set(fork, this.#storedPieces(fork, runs));
     else
@@ -143,12 +178,12 @@ export class Planner {
   /** Whether a node's records come straight from one stream. It reads none of them. */
   async #isLive(node: GraphNode): Promise<boolean> {
     while ((node.kind === 'transform' || node.kind === 'adapt') && !this.given.has(node))
-      node = node.kind === 'adapt' ? await this.#expand(node) : node.inputs[0];
-    const splits = node.kind === 'source' && !this.given.has(node) ? await this.#splitsOf(node) : [];
-    return splits.length === 1 && splits[0].stream !== undefined && !splits[0].ends;
+      node = node.kind === 'adapt' ? await this.expand(node) : node.inputs[0];
+    const splits = node.kind === 'source' && !this.given.has(node) ? await this.splitsOf(node) : [];
+    return splits.length === 1 && isEndless(splits[0]);
   }
 
-  async #splitsOf(source: SourceNode): Promise<Split[]> {
+  async splitsOf(source: SourceNode): Promise<Split[]> {
     let splits = this.#splits.get(source);
     if (splits) return splits;
     try {
@@ -164,12 +199,12 @@ export class Planner {
     return splits;
   }
 
-  async #split(source: SourceNode, toStore: boolean): Promise<Piece[]> {
-    const splits = await this.#splitsOf(source);
+  async #split(source: SourceNode, waiter: string | undefined): Promise<Piece[]> {
+    const splits = await this.splitsOf(source);
     // A step that is planned for one stream must get it in one piece.
     const staysWhole = this.executor.graph.nodes.some(({ broadcasts }) => broadcasts[0]?.from === 'liveness');
     const pieces: Piece[] = [];
-    for (const [index, { part, bytes, storedBytes, stream }] of splits.entries()) {
+    for (const [index, { part, bytes, storedBytes, stream, isFilled }] of splits.entries()) {
       const head = this.#place(source, index, splits.length);
       const piece = {
         head,
@@ -177,16 +212,18 @@ export class Planner {
         bytes,
         storedBytes,
         isStream: stream !== undefined,
+        isEndless: isEndless(splits[index]),
+        isFilled,
         steps: [],
         broadcasts: [],
       };
       const isDivisible = stream === 'divisible' && !staysWhole;
-      const divide = isDivisible && toStore && this.#resources.workers > 1;
+      const divide = isDivisible && waiter !== undefined && this.#resources.workers > 1;
       if (!stream || !(divide || this.executor.graph.mayReadTwice(source))) {
         pieces.push(piece);
         continue;
       }
-      const [runs] = await this.scheduler.store(this.#stage([piece], () => 'store'));
+      const [runs] = await this.scheduler.store(this.#stage([piece], () => 'store', waiter ?? this.#rereader(source)));
       const count = isDivisible ? Math.min(runs.length, this.#partitionsFor(bytesOf(runs))) || 1 : 1;
       for (let part = 0; part < count; part++) {
         const share = runs.slice(
@@ -199,21 +236,31 @@ export class Planner {
     return pieces;
   }
 
+  /** The step to name when a stream is stored only because it is read twice. */
+  #rereader(source: SourceNode): string {
+    const { nodes } = this.executor.graph;
+    const readsTwice = ({ inputs, broadcasts }: GraphNode): boolean =>
+      inputs.length > 1 || broadcasts.some(({ from }) => from !== 'liveness');
+    return (nodes.slice(nodes.indexOf(source)).find(readsTwice) ?? source).name;
+  }
+
   /** Runs the stage that ends in a shuffle or a `persist`, and gives the partitions that it leaves. */
-  async #store(node: GraphNode): Promise<Piece[]> {
+  async #store(node: GraphNode, reader: string | undefined): Promise<Piece[]> {
     const kept = node.kind === 'persist' && node.keeping && keptRuns(node.keeping, this.scheduler.signal);
     if (kept) return this.#storedPieces(node, kept);
-    const inputs = await this.#pieces(node.inputs[0], true);
+    // What is stored for one job is stored for the step that reads it.
+    const waiter = node.kind === 'persist' && !node.keeping ? (reader ?? node.name) : node.name;
+    const inputs = await this.#pieces(node.inputs[0], waiter);
     if (node.kind !== 'shuffle') {
-      const runs = await this.scheduler.store(this.#stage(inputs, () => 'store'));
+      const runs = await this.scheduler.store(this.#stage(inputs, () => 'store', waiter));
       this.#persisted.set(node as PlainNode, runs);
       return this.#storedPieces(node, runs);
     }
-    const broadcasts = await this.#broadcasts(node.broadcasts);
+    const broadcasts = await this.#broadcasts(node);
     const into = await this.#width(node, broadcasts, bytesIn(inputs));
     for (const piece of inputs) piece.broadcasts.push(broadcasts);
     const output = (index: number): Task['output'] => ({ shuffle: this.#place(node, index, inputs.length), into });
-    const runs = await this.scheduler.store(this.#stage(inputs, output, node));
+    const runs = await this.scheduler.store(this.#stage(inputs, output, waiter, node));
     const runsOf = (partition: number): Run[] =>
       runs.flatMap((own) => own.filter((run) => run.partition === partition));
     return Array.from({ length: into }, (_, index) => storedPiece(this.#place(node, index, into), () => runsOf(index)));
@@ -232,11 +279,11 @@ export class Planner {
     return partitions ?? workers * Math.max(least, Math.ceil(Math.min(512, bytes / PARTITION_BYTES) / workers));
   }
 
-  async #expand(node: AdaptNode): Promise<GraphNode> {
+  async expand(node: AdaptNode): Promise<GraphNode> {
     const { graph } = this.executor;
     const known = graph.expansions.get(node);
     if (known) return known;
-    const broadcasts = await this.#broadcasts(node.broadcasts);
+    const broadcasts = await this.#broadcasts(node);
     const value = await this.#valueOf(node, node.broadcasts[0], broadcasts);
     const firstNewNode = graph.nodes.length;
     const expansion = graph.expand(node, value, this.#resources);
@@ -259,7 +306,7 @@ export class Planner {
     });
   }
 
-  async #broadcasts(broadcasts: readonly BroadcastSpec[]): Promise<() => BroadcastInputs> {
+  async #broadcasts({ name, broadcasts }: GraphNode): Promise<() => BroadcastInputs> {
     const lookUps: (() => [string, BroadcastInputs[string]])[] = [];
     for (const broadcast of broadcasts) {
       if (this.executor.cache.outer?.has(broadcast)) continue;
@@ -269,14 +316,14 @@ export class Planner {
         lookUps.push(() => [key, Number(isLive)]);
         continue;
       }
-      const pieces = await this.#pieces(broadcast.node, true);
+      const pieces = await this.#pieces(broadcast.node, name);
       const runs = (): Run[] => pieces.flatMap((piece) => (piece.input() as { runs: Run[] }).runs);
       lookUps.push(() => [key, broadcast.from === 'size' ? bytesIn(pieces) : runs()]);
     }
     return () => Object.fromEntries(lookUps.map((lookUp) => lookUp()));
   }
 
-  #stage(pieces: Piece[], output: (index: number) => Task['output'], shuffle?: ShuffleNode): Stage {
+  #stage(pieces: Piece[], output: (index: number) => Task['output'], waiter?: string, shuffle?: ShuffleNode): Stage {
     const { nodes } = this.executor.graph;
     for (const { isStream, input, head } of pieces) {
       if (isStream && this.#consumed.has(input)) {
@@ -287,6 +334,7 @@ export class Planner {
     const used = [...new Set(pieces.flatMap(({ head, steps }) => [head, ...steps].map(({ node }) => nodes[node])))];
     if (shuffle) used.push(shuffle);
     const expansions = [...this.#expansions];
+    const endless = pieces.findIndex(({ isEndless, isFilled }) => isEndless && !isFilled);
     return {
       name: chainName(used),
       pieces,
@@ -294,11 +342,13 @@ export class Planner {
         node.kind === 'transform' ? node.holds || node.broadcasts.length > 0 : node.kind === 'shuffle' && node.order,
       ),
       isLive: pieces[0]?.isStream && used.some((node) => node.kind === 'transform' && node.isLive),
+      // Partitions come out in turn, so those after a stream wait for its end.
+      waiter: endless < 0 ? undefined : (waiter ?? (endless < pieces.length - 1 ? 'union' : undefined)),
       expansions: () => expansions.map((expansion) => expansion()),
       task(index) {
-        const { head, input, isStream, steps, broadcasts } = pieces[index];
+        const { head, input, isStream: readsStream, isEndless = false, steps, broadcasts } = pieces[index];
         const all = Object.assign({}, ...broadcasts.map((lookUp) => lookUp())) as BroadcastInputs;
-        return { head, input: input(), readsStream: isStream, steps, broadcasts: all, output: output(index) };
+        return { head, input: input(), readsStream, isEndless, steps, broadcasts: all, output: output(index) };
       },
     };
   }
@@ -310,6 +360,10 @@ export class Planner {
 
 function storedPiece(head: Placed, runs: () => readonly Run[]): Piece {
   return { head, input: () => ({ runs: runs() }), bytes: bytesOf(runs()), isStream: false, steps: [], broadcasts: [] };
+}
+
+export function isEndless({ stream, ends }: Split): boolean {
+  return stream !== undefined && !ends;
 }
 
 export function bytesIn(pieces: readonly Piece[]): number {

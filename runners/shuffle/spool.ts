@@ -1,5 +1,5 @@
 import { inBatches } from '../../operators/core/batcher.js';
-import type { Spool } from '../../operators/core/context.js';
+import type { PagePlace, Spool } from '../../operators/core/context.js';
 import { withListsLoaded } from '../../operators/core/spilled-list.js';
 import { weigh } from '../../operators/core/weigh.js';
 import { readRun, type BlockFile, type Run } from './block-file.js';
@@ -38,6 +38,18 @@ export class FileSpool<T> implements Spool<T> {
       yield decodeBlock(block) as readonly T[];
       this.tidy();
     }
+  }
+
+  writePage(batch: readonly T[]): PagePlace {
+    const { offset, length } = (this.#stored = this.file.append(0, [encodeBlock(0, batch)]));
+    this.tidy();
+    return [offset, length];
+  }
+
+  readPage([offset, length]: PagePlace): readonly T[] {
+    const [block] = readRun({ ...(this.#stored as Run), offset, length });
+    this.tidy();
+    return decodeBlock(block) as readonly T[];
   }
 
   discard(): void {

@@ -10,13 +10,13 @@ import { isUrl } from '../../operators/io/path-syntax.js';
 import { haveSameFields, type TextBlock } from '../../operators/io/text-writer.js';
 import { driverSlot } from '../direct/direct-runner.js';
 import { Job } from '../job/job.js';
-import { ResultQueue } from '../job/result-queue.js';
 import { heapFlags, planBudget } from '../plan/budget.js';
 import { GraphIndex } from '../plan/graph-index.js';
 import type { Stage } from '../plan/planner.js';
 import { readRun, type Run } from '../shuffle/block-file.js';
 import { decodeBlock } from '../shuffle/block.js';
 import { executorFor, type Executor } from '../task/executor.js';
+import { isUsers } from '../task/own-code.js';
 import { setupFor } from '../task/rebuild.js';
 import type { BroadcastInputs, Task } from '../task/task.js';
 import { Application } from './application.js';
@@ -51,7 +51,13 @@ export async function* run(
     const [bytes, code] = [cluster.taskBytes, await application.codeOf(modulesOf(recipe))];
     const taskMemory = options.taskMemory ?? planBudget(bytes, 0).taskMemory;
     const resources = { workers: options.workers ?? cluster.slots, partitions: options.partitions, taskMemory };
-    const executor = executorFor(new GraphIndex(roots), resources, planBudget(undefined, 0).driverBytes, true);
+    const executor = executorFor(
+      new GraphIndex(roots),
+      resources,
+      planBudget(undefined, 0).driverBytes,
+      true,
+      options.drain,
+    );
     const shared = { setup: await setupFor(recipe, executor), bytes };
     const job = new SparkJob(executor, application, shared, options);
     const node = cluster.node ?? (cluster.isLocal ? process.execPath : 'node');
@@ -75,7 +81,7 @@ class SparkJob extends Job {
     private readonly shared: Pick<TaskSpec, 'setup' | 'bytes'>,
     options: RunOptions,
   ) {
-    super(executor, options);
+    super(executor, options, isUsers(shared.setup.recipe));
     this.workers = application.cluster.slots;
   }
 
@@ -109,7 +115,9 @@ class SparkJob extends Job {
   }
 
   protected async *deliver(stage: Stage, root: number): AsyncGenerator<Omit<Delivery, 'root'>> {
-    if (stage.isLive && stage.pieces.length === 1) return yield* this.#deliverLive(stage);
+    // A stream that may never end cannot be copied to the cluster first, so its windows are worked out here.
+    if (stage.isLive && stage.pieces.length === 1) return yield* this.deliverLive([{ stage, to: root }]);
+    if (stage.pieces.some(({ isEndless, isFilled }) => isEndless && !isFilled)) this.sayWaits('Spark');
     const draft = this.options.drafts?.[root];
     // On a cluster, a file: URL is a different disk for each executor.
     if (draft && (this.application.cluster.isLocal || !/^file:/i.test(draft.path)))
@@ -148,33 +156,6 @@ class SparkJob extends Job {
     }
     this.record(stage, stats, reports, started);
     if (opening) yield { partition: 0, batch: [{ bytes: new Uint8Array(), rows } satisfies TextBlock] };
-  }
-
-  /** A stream that may never end cannot be copied to the cluster first, so its windows are worked out here. */
-  async *#deliverLive(stage: Stage): AsyncGenerator<Omit<Delivery, 'root'>, void> {
-    const [stats, started, task] = [this.begin(stage), performance.now(), stage.task(0)];
-    const queue = new ResultQueue(1, this.executor.resources.taskMemory, (_, lost) => Promise.reject(lost));
-    const ended = driverSlot(this.executor).run({
-      task: {
-        ...task,
-        broadcasts: await this.withBroadcasts(
-          () => task.broadcasts,
-          (inputs) => inputs,
-        ),
-      },
-      expansions: [],
-      prefix: this.scratch.prefix(),
-      signal: this.signal,
-      deliver: (batch) => queue.deliver(0, batch),
-      onRead: (bytesRead) => void (this.progress.bytesRead = bytesRead),
-      notice: (text, isWarning) => this.notice(text, isWarning),
-    });
-    ended.then(
-      () => queue.close(0),
-      (error) => queue.fail(error),
-    );
-    yield* queue.read();
-    this.record(stage, stats, [await ended], started);
   }
 
   protected async release(): Promise<void> {

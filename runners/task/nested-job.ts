@@ -151,6 +151,7 @@ class JobInTask implements NestedJob, Scheduler, TaskHost {
   };
 
   readonly advance = (): void => undefined;
+  readonly show = (): void => undefined;
 
   notice(text: string, isWarning?: boolean): void {
     this.#outer.notice(text, isWarning);

@@ -12,6 +12,11 @@ export function isOwnCode(url: string): boolean {
   return OWN_FOLDERS.some((folder) => url.startsWith(folder));
 }
 
+/** Whether a pipeline of the job was not told its module. */
+export function lacksModule({ module, args }: Recipe): boolean {
+  return module === '' || args.some((arg) => 'made' in arg && lacksModule(arg.made));
+}
+
 /** Whether a user's own module is part of the job. */
 export function isUsers({ module, args }: Recipe): boolean {
   return !isOwnCode(module) || args.some((arg) => 'made' in arg && isUsers(arg.made));

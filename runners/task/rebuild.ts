@@ -1,4 +1,5 @@
 /** Loads the module that a recipe names and makes the same call again. */
+import type net from 'node:net';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Dataset } from '../../operators/core/dataset.js';
 import type { Engine } from '../../operators/core/engine.js';
@@ -52,8 +53,23 @@ export async function setupFor(recipe: Recipe, { graph, resources }: Executor): 
   };
 }
 
-/** A step would see another value than in the driver. */
-export class CapturesDiffer extends BasketflowError {}
+/** A worker cannot do as the driver does, though the driver can run the job by itself. */
+export class UnfitWorker extends BasketflowError {}
+
+/**
+ * A module that defines a pipeline may also start a server, which must stay the driver's. Here that counts as its first action.
+ * A framework may listen some time after the module has loaded, so only a task's server on a port of the system's choice starts.
+ */
+async function keepServersOff(): Promise<void> {
+  const { prototype } = (await import('node:net')).Server;
+  const listen = Reflect.get(prototype, 'listen') as (this: net.Server, ...args: unknown[]) => net.Server;
+  prototype.listen = function (this: net.Server, ...args: unknown[]): net.Server {
+    const port = typeof args[0] === 'object' ? (args[0] as net.ListenOptions | null)?.port : args[0];
+    if (loading === 0 && port === 0) return listen.apply(this, args);
+    reportAction();
+    return this;
+  };
+}
 
 /** The next look for changes waits this many times as long as the last one took. */
 const LOOK_SPACING = 30;
@@ -68,7 +84,13 @@ export async function prepare(setup: WorkerSetup, bytes: number): Promise<Prepar
   const { recipe, fingerprint, resources, args, captures } = setup;
   // The script's own path is not passed on, or a module that asks whether it is the main one would start its work again.
   process.argv.splice(2, Infinity, ...args);
-  const plan = await rebuild(recipe);
+  if (isUsers(recipe)) await keepServersOff();
+  const plan = await rebuild(recipe, (cause, file) => {
+    const remedy = 'Define the pipeline at the top level of a module that loads by itself, with no test runner';
+    return new UnfitWorker(
+      `a worker cannot load ${file} (${messageOf(cause).split('\n')[0]}). ${remedy}, or choose the runner 'direct'.`,
+    );
+  });
   const graph = new GraphIndex(plan.roots);
   graph.check(0, fingerprint);
   const executor = { ...executorFor(graph, resources, bytes, true), plan };
@@ -77,7 +99,7 @@ export async function prepare(setup: WorkerSetup, bytes: number): Promise<Prepar
   const findDifference = await differenceFinder(graph.nodes, captures, bundled.size > 0);
   const difference = findDifference();
   if (difference) {
-    throw new CapturesDiffer(
+    throw new UnfitWorker(
       `${difference}, which has another value in a worker. Pass it to the pipeline as an argument, or choose the runner 'direct'.`,
     );
   }
@@ -105,14 +127,22 @@ export function catchUp({ graph, cache, resources }: Executor, expansions: reado
   }
 }
 
-async function rebuild(recipe: Recipe, made = new Map<Recipe, Plan>()): Promise<Plan> {
+/** `unloadable` makes the error for a module that fails to load, or lacks the pipeline. */
+async function rebuild(
+  recipe: Recipe,
+  unloadable?: (cause: unknown, file: string) => Error,
+  made = new Map<Recipe, Plan>(),
+): Promise<Plan> {
   const known = made.get(recipe);
   if (known) return known;
   const args: unknown[] = [];
-  for (const arg of recipe.args) args.push('made' in arg ? await rebuild(arg.made, made) : arg.value);
+  for (const arg of recipe.args) args.push('made' in arg ? await rebuild(arg.made, unloadable, made) : arg.value);
   const file = recipe.module.startsWith('file:') ? fileURLToPath(recipe.module) : recipe.module;
   try {
-    const plan = await (await builderOf(recipe, file))(...args);
+    const build = await builderOf(recipe, file).catch((cause) =>
+      Promise.reject(unloadable?.(cause, file) ?? (cause as Error)),
+    );
+    const plan = await build(...args);
     if (!(plan instanceof Plan)) {
       throw new UsageError(`${file} must return a dataset or an output, made with the same basketflow that runs it.`);
     }
@@ -135,7 +165,7 @@ async function builderOf({ module, name }: Recipe, file: string): Promise<Builde
   throw new UsageError(
     name === undefined
       ? `${file} must export a default function that takes the arguments and returns a dataset or an output, and run no job itself.`
-      : `a worker imported ${file} and found no pipeline "${name}". Define it at the top level, before any job runs.`,
+      : `it has no pipeline "${name}" before its first job or server starts`,
   );
 }
 

@@ -1,7 +1,7 @@
 /** Runs a task of a job whose blocks are files of this machine. It watches the task, cancels it and deletes its spools. */
 import { setMaxListeners } from 'node:events';
 import type { Batch, Pace, Spool } from '../../operators/core/context.js';
-import type { GraphNode } from '../../operators/core/graph.js';
+import type { GraphNode, WindowFigures } from '../../operators/core/graph.js';
 import { withListsLoaded } from '../../operators/core/spilled-list.js';
 import { weigh } from '../../operators/core/weigh.js';
 import { withCounters } from '../../operators/counter.js';
@@ -52,6 +52,7 @@ class RunningTask implements TaskHost {
   readonly #runs: Run[] = [];
   readonly #spools = new Set<BlockFile>();
   readonly #counters = new Map<string, number>();
+  readonly #windows: (() => WindowFigures)[] = [];
   #spoolsMade = 0;
   #spilledBytes = 0;
   #bytesRead = 0;
@@ -74,7 +75,15 @@ class RunningTask implements TaskHost {
   ) {
     setMaxListeners(0, this.signal);
     this.#body = new TaskBody(task, executor, this, nestJob);
+    if (!task.readsStream) return;
+    executor.streamTasks?.push({
+      recordsIn: () => ('part' in task.input ? this.#body.recordsIn : 0),
+      windows: this.#windows,
+      counters: () => (this.pace.isOver ? [] : this.#counters),
+    });
   }
+
+  readonly show = (windows: () => WindowFigures): void => void this.#windows.push(windows);
 
   readonly count = (name: string, amount = 1): void => {
     this.#counters.set(name, (this.#counters.get(name) ?? 0) + amount);
@@ -116,8 +125,8 @@ class RunningTask implements TaskHost {
     const cancelled = new Promise<never>((_, reject) => {
       const fail = (error: Error): void => ((this.pace.isOver = true), reject(error), this.#ended.abort());
       signal.addEventListener('abort', () => fail(signal.reason as Error), { signal: this.signal });
-      const waitingFor = (): GraphNode | undefined =>
-        body.waitingFor?.kind === 'transform' ? body.waitingFor : undefined;
+      const head = this.executor.graph.nodes[this.task.head.node];
+      const waitingFor = (): GraphNode | undefined => (body.waitingFor === head ? undefined : body.waitingFor);
       const warn = (text: string): void => this.notice(text, true);
       watchForStalls({ waitingFor, progress: () => this.#pauses, fail, warn }, this.signal);
     });

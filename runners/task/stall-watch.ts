@@ -9,7 +9,7 @@ const LOOK_MILLISECONDS = 10_000;
 const QUIET_LOOKS = 3;
 
 interface Watched {
-  /** The step that is being waited for, unless that is a source. */
+  /** The step that is being waited for, unless that is the task's input. */
   waitingFor(): GraphNode | undefined;
   /** It grows while the task gets on. */
   progress(): number;

@@ -1,5 +1,6 @@
 /** The task body: reads one partition and passes it through the fused steps. Every job runs its tasks through it. */
 import type { Batch, Batches, Broadcast, Ordering } from '../../operators/core/context.js';
+import { untilDrained } from '../../operators/core/drain.js';
 import { UsageError } from '../../operators/core/errors.js';
 import {
   specOf,
@@ -96,7 +97,9 @@ export class TaskBody {
       open.push({ node, step: await blaming(node, () => node.open(this.#context(step))) });
     }
     const see = (batch: Batch): void => void (this.recordsIn += batch.length);
-    return (this.#chain = new Chain({ node: this.#node(head), read: () => this.#read(), see }, open, this.host.pace));
+    const drain = this.task.isEndless ? this.executor.drain : undefined;
+    const read = (): Batches<unknown> | Iterable<Batch> => (drain ? untilDrained(this.#read(), drain) : this.#read());
+    return (this.#chain = new Chain({ node: this.#node(head), read, see }, open, this.host.pace));
   }
 
   /** Runs a task whose output is stored or shuffled. */
@@ -136,6 +139,7 @@ export class TaskBody {
     const [{ head, input }, { host }] = [this.task, this];
     const node = this.#node(head);
     if ('part' in input) return (node as SourceNode).read(input.part, this.#context(head));
+    if ('batches' in input) return input.batches;
     const counting = { read: (run: Run) => host.read(run, host.advance) };
     if (node.kind !== 'shuffle' || !node.order) return batchesIn(input.runs, counting);
     const runs = input.runs.map(counting.read);
@@ -167,6 +171,7 @@ export class TaskBody {
       spool: host.spool,
       count: host.count,
       advance: host.advance,
+      show: host.show,
       notice: (text) => host.notice(text),
       warn: (text) => host.notice(text, true),
       readsStream: task.readsStream,

@@ -4,6 +4,7 @@ import type { ValueOptions } from '../../baskets/options.js';
 import { isPaths, ordersOf, type BasketSource } from '../../baskets/source.js';
 import { sealed, sqliteFileOf } from '../../baskets/sql/address.js';
 import { VALUE_NOTICE } from '../../baskets/table.js';
+import { isBundled, KEEP_EXTERNAL } from '../../operators/core/bundled.js';
 import type { Dataset } from '../../operators/core/dataset.js';
 import type { RunOptions } from '../../operators/core/engine.js';
 import { UsageError } from '../../operators/core/errors.js';
@@ -59,6 +60,7 @@ export async function pageOf(
   run: RunOptions,
   worded = (notice: string): string => notice,
 ): Promise<{ found: Findings; text: string }> {
+  if (isBundled()) throw new UsageError(`report needs the package's own files. ${KEEP_EXTERNAL}.`);
   const notices: string[] = [];
   const onNotice = (text: string): void => (notices.push(worded(text)), run.onNotice?.(text));
   const [found] = await job.collect({ ...run, onNotice });

@@ -13,6 +13,13 @@ const byKey = (events) =>
 const plain = {
   count: (events) => byKey(events).map(([key, own]) => [key, own.length]),
   lists: (events) => byKey(events).map(([key, own]) => [key, own.map(([, { number }]) => number)]),
+  'joined numbers': (events) => plain.lists(events).sort((a, b) => a[1][0] - b[1][0]),
+  'one list': (events) => (events.length > 0 ? [events.map(([, { number }]) => number)] : []),
+  latest: (events) =>
+    events
+      .map(([, { number }]) => number)
+      .sort((a, b) => b - a)
+      .slice(0, 2),
   'sorted join': (events) =>
     events.flatMap(([key, { number }]) => (key === '1' ? [] : `${key === 1 ? 'one' : 'A'}${number}`)).sort(),
 };
@@ -88,7 +95,7 @@ describe('windows', () => {
   const names = fc.constantFrom(...Object.keys(aggregations));
 
   it('follow their definition, on a stream and on a finite input, at any memory', () =>
-    fc.assert(fc.asyncProperty(someEvents, shapes, names, fc.boolean(), runOptions, agrees), { numRuns: 150 }));
+    fc.assert(fc.asyncProperty(someEvents, shapes, names, fc.boolean(), runOptions, agrees), { numRuns: 250 }));
 
   it('give the same on workers', () =>
     fc.assert(fc.asyncProperty(someEvents, shapes, names, fc.boolean(), fc.constant(ON_WORKERS), agrees), {
@@ -137,6 +144,59 @@ describe('windows', () => {
       expect(spilled).to.equal(true);
     }
   });
+
+  it('give a combiner the same records in the same order when they fold them', async () => {
+    const events = Array.from({ length: 30_000 }, (_, number) => [
+      KEYS[number % 3],
+      { time: number + ((number * 7919) % 900), number },
+    ]);
+    for (const shape of [{ size: 25_000, period: 10_000 }, { gap: 1000 }]) {
+      for (const name of ['joined numbers', 'one list', 'latest']) {
+        const expectedRows = await windowJob(flow.fromArray(events), { ...shape, lateness: 0 }, name).collect({
+          runner: 'direct',
+        });
+        for (const taskMemory of [undefined, 300_000]) {
+          const job = windowJob(flow.fromIterable(events), { ...shape, lateness: 900 }, name);
+          expect(await job.collect({ runner: 'direct', taskMemory })).to.eql(expectedRows);
+        }
+      }
+    }
+  });
+
+  it('keep partial results in place of records, for a combiner', async () => {
+    function* events() {
+      for (let time = 0; time < 200_000; time++) yield [KEYS[time % 2], { time, number: 0 }];
+    }
+    for (const shape of [{ size: 1e6, period: 5e5 }, { gap: 10 }]) {
+      let spilled;
+      const run = { runner: 'direct', taskMemory: 8e6, onStats: ({ stages }) => (spilled = stages[0].spilledBytes) };
+      const found = await windowJob(flow.fromIterable(events()), { ...shape, lateness: 0 }, 'count').collect(run);
+      expect(found.map(([, [, count]]) => count)).to.eql(Array(shape.gap ? 2 : 4).fill(100_000));
+      expect(spilled).to.equal(0);
+    }
+  });
+
+  for (const [timeZone, size, offset, ...edges] of [
+    ['Europe/Paris', '1d', 0, '2025-03-28T23:00Z', '2025-03-29T23:00Z', '2025-03-30T22:00Z', '2025-03-31T22:00Z'],
+    ['America/New_York', '1d', '4h', '2025-11-01T08:00Z', '2025-11-02T09:00Z', '2025-11-03T09:00Z'],
+    ['America/Sao_Paulo', '1d', 0, '2018-11-03T03:00Z', '2018-11-04T03:00Z', '2018-11-05T02:00Z'],
+    ['America/New_York', '1h', 0, '2025-11-02T04:00Z', '2025-11-02T05:00Z', '2025-11-02T06:00Z', '2025-11-02T07:00Z'],
+    ['Asia/Kolkata', '1h', 0, '2025-01-01T00:30Z', '2025-01-01T01:30Z'],
+    [undefined, '1d', '-8h', '2025-02-28T16:00Z', '2025-03-01T16:00Z'],
+    [undefined, 10, -3, '1969-12-31T23:59:59.997Z', '1970-01-01T00:00:00.007Z'],
+  ]) {
+    it(`of ${size} from ${offset} follow the clock of ${timeZone ?? 'UTC'}`, async () => {
+      const windows = edges.slice(1).map((end, index) => ({ start: Date.parse(edges[index]), end: Date.parse(end) }));
+      const times = windows.flatMap(({ start, end }) => [start, end - 1]);
+      const each = flow.windowed(flow.fixedWindows(size, { timeZone, offset }), flow.limit(2), {
+        time: (time) => time,
+      });
+      for (const source of [flow.fromArray, flow.fromIterable])
+        expect(await source(times).apply(each).collect()).to.eql(
+          times.map((time, index) => [windows[index >> 1], time]),
+        );
+    });
+  }
 
   it('can mine each window', async () => {
     const baskets = basketsOf(1, 90, 6, () => 0.5);

@@ -68,6 +68,22 @@ describe('the npm scripts', () => {
     expect(stderr).to.include('1 late record');
   });
 
+  it('example:trending answers when its input is quiet, and drains on SIGTERM', async () => {
+    const { child, seen, done } = start('npm', ['run', '-s', 'example:trending', '--', '100s', '0s'], {
+      cwd: root,
+      input: null,
+    });
+    child.stdin.write('99.8,ann,tea\n99.9,ann,jam\n');
+    await until(() => seen.stdout !== '', 'the window comes out');
+    child.stdin.write('300,bob,tea\n300,bob,mug\n', () => child.kill('SIGTERM'));
+    const { stdout, status, leftovers } = await done;
+    expect([parsed(stdout).map(({ items }) => items.join()), status, leftovers]).to.eql([
+      ['jam,tea', 'mug,tea'],
+      0,
+      [],
+    ]);
+  });
+
   it('example:operator gives mean basket sizes', async () => {
     const baskets = rowsIn('baskets.csv');
     const mean = (some) => some.flat().length / some.length;

@@ -24,7 +24,7 @@ export function blocksOf(page) {
 /** `kind` is `sh`, or `sh` and the name of what its commands need, or a list of those. Returns what each block printed. */
 export async function runExamples(page, kind, env = {}) {
   const cwd = folderWith({ 'node_modules/.keep': '', 'bin/.keep': '' });
-  const packages = ['split2', 'hono', '@hono'].map((name) => Array(2).fill(`node_modules/${name}`));
+  const packages = ['split2', 'hono', '@hono', 'esbuild', '.bin'].map((name) => Array(2).fill(`node_modules/${name}`));
   const links = { data: 'data', 'node_modules/basketflow': '.', ...Object.fromEntries(packages) };
   for (const [name, target] of Object.entries(links)) fs.symlinkSync(path.join(root, target), path.join(cwd, name));
   fs.symlinkSync(bin, path.join(cwd, 'bin/basketflow'));

@@ -10,10 +10,12 @@ import { estimate } from '../weigh.js';
  */
 export interface Group<V> extends Iterable<V> {
   readonly length: number;
+  /** As an array's. The result is held in memory. */
+  map<W>(fn: (value: V, index: number) => W): W[];
 }
 
 /** A group in a spool, which can still grow. */
-export class GroupTooLargeForMemory<V> implements Group<V> {
+export class GroupTooLargeForMemory<V> implements Iterable<V> {
   length: number;
   readonly #batcher = new Batcher<V>();
 

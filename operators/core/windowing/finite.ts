@@ -9,7 +9,8 @@ import { compareValues } from '../compare.js';
 import { eachGroup, neighbours } from '../each-group.js';
 import { operator, type Operator, type Pair } from '../operator.js';
 import { shuffle } from '../primitives.js';
-import { rankOf, startsAround, type Windowing } from './panes.js';
+import { Grid } from './grid.js';
+import { rankOf, type Windowing } from './windowing.js';
 
 const name = 'windowed';
 
@@ -19,9 +20,16 @@ export function finiteWindows<T, U>(windowing: Windowing<T>): Operator<T, Pair<W
 }
 
 function byStart<T, U>(windows: SlidingWindows, { timeOf, inner }: Windowing<T>): Operator<T, Pair<Window, U>> {
-  const place = flatMap((record: T) => startsAround(timeOf(record), windows).map((start) => [start, record]), { name });
+  const grid = new Grid(windows);
+  function inEachWindow(record: T): Pair<number, T>[] {
+    const [time, placed] = [timeOf(record), [] as Pair<number, T>[]];
+    const last = grid.lastStartingBy(time);
+    for (let index = grid.firstEndingAfter(time); index <= last; index++) placed.push([index, record]);
+    return placed;
+  }
+  const place = flatMap(inEachWindow, { name });
   const run = eachKey<number, T, U>(inner, { name });
-  const toWindow = map(([start, result]: Pair<number, U>) => [{ start, end: start + windows.size }, result], { name });
+  const toWindow = map(([index, result]: Pair<number, U>) => [grid.windowOf(index), result], { name });
   return operator((input) => input.apply(place).apply(run).apply(toWindow));
 }
 
