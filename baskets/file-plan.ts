@@ -7,13 +7,14 @@ import type { ColumnBatch } from './formats/rows.js';
 import type { Sheet } from './formats/xlsx/workbook.js';
 import { isPlain, type Layout } from './layout.js';
 import type { InputOptions } from './options.js';
+import type { SqlColumn } from './sql/snapshot.js';
 
 /** Stands for a separator in a file whose lines are single cells. */
 export const NO_SEPARATOR = '\x1f';
 
 /** All that a task needs to know to read a file, as plain data. */
 export interface FilePlan {
-  readonly format: NonNullable<InputOptions['from']> | 'sql';
+  readonly format: NonNullable<InputOptions['from']> | 'sql' | 'hive';
   /** Left out while the file has shown only ASCII. */
   readonly encoding?: string;
   /** A space stands for any white space. `undecided` says that it was taken only because the head showed no other. */
@@ -36,16 +37,25 @@ export interface FilePlan {
   readonly integers?: readonly number[];
   /** For a file that the driver has read whole, or a database that it has open, the number under which it holds the rows. */
   readonly held?: number;
+  readonly hive?: HiveSource;
+  /** What else to tell the user of how it is read. */
+  readonly remarks?: readonly string[];
 }
 
-/** A range of a file, or one of its row groups. */
+/** `from` is SQL that calls the columns c0, c1 and so on. */
+export interface HiveSource {
+  readonly from: string;
+  readonly columns: readonly SqlColumn[];
+}
+
+/** A range of a file, or some of its row groups. */
 export interface Piece {
   /** The index of its plan. */
   readonly plan: number;
   /** The number of its file among those of the input. */
   readonly origin?: number;
   readonly range: FileRange;
-  readonly group?: number;
+  readonly groups?: readonly number[];
   /** Set when the range's ends are only near where records start. The file's other ends follow at this distance. */
   readonly spacing?: number;
 }
@@ -69,6 +79,8 @@ export interface PlannedFile extends FileFacts {
 export interface SniffedFiles {
   readonly plans: readonly FilePlan[];
   readonly files: readonly PlannedFile[];
+  /** How many more files there are, in folders that `where` rules out. */
+  readonly ruledOut?: number;
 }
 
 /** The rows of a file that was read whole. They take the layout, which is final only when all files have been seen. */

@@ -34,7 +34,12 @@ export function fromFiles<T>(location: Location, request: ReadRequest, live: boo
   const { choices, asUsers } = request;
   const dedupe = choices[0].dedupe === true;
   async function inspect(job: SniffingJob): Promise<SniffedFiles & Inspection> {
-    const sniffed = await withDecimalMark(await sniffFiles(location, choices, job, cleansItems(choices[0])), job);
+    // A row that `where` drops may still be the last copy of its order, or count in the numbers of users.
+    const prunes = !dedupe && !asUsers && choices[0].where !== undefined;
+    const sniffed = await withDecimalMark(
+      await sniffFiles(location, choices, { ...job, prunes }, cleansItems(choices[0])),
+      job,
+    );
     const { files, plans } = sniffed;
     const [name, layouts] = [
       nameAll(sniffed.files.map(({ file }) => file.name)),

@@ -7,6 +7,7 @@ import { advice, bundlesOn, questionsOn } from './contests/advice.js';
 import { databases } from './contests/databases.js';
 import { engine } from './contests/engine.js';
 import { onFimi } from './contests/fimi.js';
+import { lakes } from './contests/lakes.js';
 import { mainJob } from './contests/main-job.js';
 import { overTimeOn } from './contests/over-time.js';
 import { serverOn } from './contests/server.js';
@@ -42,6 +43,7 @@ const all = [
   ...engine,
   ...tables,
   ...databases,
+  ...lakes,
   ...advice,
   ...bundlesOn(folder),
   ...questionsOn(folder),

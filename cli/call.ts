@@ -9,7 +9,7 @@ import { extensionOf } from '../operators/io/files.js';
 import { fromArray } from '../operators/io/from-array.js';
 import { counted } from '../operators/io/line-format.js';
 import type { Output } from '../operators/io/output.js';
-import { endsInSeparator, isUrl } from '../operators/io/path-syntax.js';
+import { endsInSeparator, isHive, isUrl } from '../operators/io/path-syntax.js';
 import { writeLines } from '../operators/io/write.js';
 import { lengthened, longColumns } from './long.js';
 import { present, type OutputFormat, type Place } from './present.js';
@@ -94,7 +94,8 @@ export class Call {
 
   /** How to write rows that the driver already holds. Only the job's own runner can reach a URL. */
   get lightRun(): RunOptions {
-    return isUrl(this.flags.output ?? '') ? { ...this.run, onStats: undefined } : { runner: 'direct' };
+    const { output = '' } = this.flags;
+    return isUrl(output) || isHive(output) ? { ...this.run, onStats: undefined } : { runner: 'direct' };
   }
 
   /** Whether a person is going to read the rows, and so will want them sorted. */
@@ -112,6 +113,7 @@ export class Call {
       throw new UsageError(
         `${to === 'xlsx' ? 'a workbook' : 'Parquet'} cannot be shown on a terminal. Name a file, as in -o result.${to}.`,
       );
+    if (isHive(output)) return to ?? 'parquet';
     if (to || output === '-') return to ?? (process.stdout.isTTY ? 'table' : 'jsonl');
     const extension = extensionOf(output);
     const format = EXTENSIONS.get(extension) ?? 'jsonl';
@@ -210,10 +212,11 @@ export class Call {
 }
 
 export function namesDatabase(output: string): boolean {
-  return /^\.(sqlite3?|db3?|duckdb)$/.test(extensionOf(output));
+  return !isHive(output) && /^\.(sqlite3?|db3?|duckdb)$/.test(extensionOf(output));
 }
 
 function isSameFile(a: string, b: string): boolean {
+  if (/^(s3|hive):/.test(a)) return a === b;
   try {
     const [first, second] = [a === '-' ? fs.fstatSync(0) : fs.statSync(a), fs.statSync(b)];
     return !first.isCharacterDevice() && first.ino === second.ino && first.dev === second.dev;

@@ -148,7 +148,10 @@ export function usersFlags(): Option[] {
 
 export function outputFlags(...formats: string[]): Option[] {
   return [
-    flag('-o, --output <file>', 'write to a file, or to a folder of parts if the name ends in /'),
+    flag(
+      '-o, --output <file>',
+      'write to a file, s3://… or hive:DATABASE.TABLE, or to a folder of parts if the name ends in /',
+    ),
     flag('--to <format>', "default: a table on a terminal, the file's extension with -o, else jsonl").choices(
       OUTPUT_FORMATS.filter((format) => format !== 'fimi' || formats.includes(format)),
     ),
@@ -166,6 +169,10 @@ export function runningFlags(): Option[] {
     flag('--memory <size>', 'the most that all processes may hold, such as 512MB (default: half the machine)'),
     flag('--temp-dir <folder>', 'where scratch files go'),
     flag('--master <url>', "Spark's master, with --runner spark"),
+    flag('--deploy-mode <mode>', 'with cluster, the driver runs on YARN too (default: client)').choices([
+      'client',
+      'cluster',
+    ]),
     flag('--conf <key=value>', 'a Spark setting (repeatable)', repeated),
     flag('--explain', 'print the stages, and run nothing'),
     flag('--stats', "print each stage's time, records, bytes and skew"),
@@ -185,7 +192,7 @@ export function basketCommand(
     .description(description)
     .argument(
       '[files...]',
-      'files, folders or globs; postgres://…, mysql://… or a SQLite file; - or none for standard input',
+      'files, folders or globs, also at s3://… or https://…; postgres://…, mysql://…, a SQLite file or hive:DATABASE.TABLE; - or none for standard input',
     )
     .addHelpText('after', examplesText(examples));
 }

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { BasketflowError, messageOf, UsageError } from '../operators/core/errors.js';
+import { ownFile, shipped } from '../operators/core/own-files.js';
 import { withoutPasswords } from '../baskets/sql/address.js';
 import { tell } from './terminal.js';
 import { useFlagsOf } from './wording.js';
@@ -47,7 +48,7 @@ export async function main(args: string[]): Promise<never> {
     fail(new BasketflowError('the job cannot go on: a function returned a promise that never settles.'));
   process.once('beforeExit', () => setImmediate(() => process.once('beforeExit', stalled)));
 
-  const { version } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8')) as {
+  const { version } = JSON.parse(readFileSync(ownFile('../package.json'), 'utf8')) as {
     version: string;
   };
   const program = new Command('basketflow')
@@ -59,6 +60,11 @@ export async function main(args: string[]): Promise<never> {
     // Until the command has ended well, any way out is a failure.
     .hook('preAction', () => void (process.exitCode = 1))
     .hook('preAction', (_, command) => useFlagsOf(command))
+    .hook('preAction', async (_, command) => {
+      const { deployMode, explain } = command.opts<{ deployMode?: string; explain?: boolean }>();
+      if (deployMode !== 'cluster' || explain || shipped) return;
+      process.exit(await (await import('./cluster-mode.js')).submitCommand(command, args));
+    })
     .exitOverride();
   const chosen = COMMANDS.get(args[0]);
   for (const load of chosen ? [chosen] : COMMANDS.values()) (await load()).addCommand(program);

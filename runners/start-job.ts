@@ -1,5 +1,5 @@
 /** Sets a job up from its options. */
-import { isBundled, KEEP_EXTERNAL } from '../operators/core/bundled.js';
+import { isBundled, KEEP_EXTERNAL } from '../operators/core/own-files.js';
 import type { Delivery, RunOptions, Work } from '../operators/core/engine.js';
 import { requireChoice, requireInteger, UsageError } from '../operators/core/errors.js';
 import type { Recipe } from '../operators/core/pipeline.js';

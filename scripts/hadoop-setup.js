@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { installPython, run, venv } from './venv.js';
 
-installPython('moto[server]');
+installPython('moto[s3]', 'flask', 'flask-cors');
 const [python] = fs.readdirSync(`${venv}/lib`);
 const jars = fs.readdirSync(`${venv}/lib/${python}/site-packages/pyspark/jars`).join(' ');
 const [, version] = /hadoop-client-api-(\S+)\.jar/.exec(jars) ?? [];

@@ -1,4 +1,5 @@
 /** Says how files are going to be read. */
+import { counted } from '../../operators/io/line-format.js';
 import { isDirect, NO_SEPARATOR, type FilePlan, type SniffedFiles } from '../file-plan.js';
 import { UTF8 } from '../formats/encodings.js';
 import { FORMATS } from '../formats/formats.js';
@@ -7,14 +8,24 @@ import { titleOf, type Layout } from '../layout.js';
 const SEPARATORS = new Map(Object.entries({ ',': 'comma', ';': 'semicolon', '\t': 'tab', ' ': 'space' }));
 
 /** What was read, in a line for each way. */
-export function describeAll({ plans, files }: SniffedFiles): string[] {
+export function describeAll({ plans, files, ruledOut = 0 }: SniffedFiles): string[] {
   const descriptions = plans.map(describe);
   const ways = new Map<string, string[]>();
   for (const { file, plan } of files) {
     const text = descriptions[plan];
     if (text) (ways.get(text) ?? ways.set(text, []).get(text))?.push(file.name);
   }
-  return Array.from(ways, ([text, names]) => `read ${nameAll(names)} as ${text}.`);
+  const groups = files.flatMap((file) => file.groups ?? []);
+  const skippedGroups = groups.filter(({ isRuledOut }) => isRuledOut).length;
+  const skipped = [
+    ruledOut > 0 && `${ruledOut} of ${counted(ruledOut + files.length, 'file')} by their folders`,
+    skippedGroups > 0 && `${skippedGroups} of ${counted(groups.length, 'row group')} by their statistics`,
+  ].filter(Boolean);
+  return [
+    ...Array.from(ways, ([text, names]) => `read ${nameAll(names)} as ${text}.`),
+    ...(skipped.length > 0 ? [`skipped ${skipped.join(', and ')}, which \`where\` rules out.`] : []),
+    ...plans.flatMap(({ remarks = [] }) => remarks),
+  ];
 }
 
 /** Several files are named by the folder that holds them all, if there is one. */

@@ -42,7 +42,7 @@ export async function recordStart(
   context: ChunkOptions,
 ): Promise<number | undefined> {
   const limit = longestLine(context.resources);
-  const line = lineStart(file, position, limit);
+  const line = await lineStart(file, position, limit, context.signal);
   const scanner = new CsvScanner();
   // Lines with no quote change nothing, so the text is kept only from the chunk of the first, at `from`.
   const pieces: Uint8Array[] = [];

@@ -9,7 +9,7 @@ import type { TaskContext } from '../../operators/core/context.js';
 import { BasketflowError, UsageError } from '../../operators/core/errors.js';
 import { asBuffer, chunksOf, firstInvalidUtf8, placeOf, type Chunk } from '../../operators/io/chunks.js';
 import type { FileRange, InputFile } from '../../operators/io/input-file.js';
-import { readAt } from '../../operators/io/storage.js';
+import { readRange } from '../../operators/io/ranges.js';
 import { guessEncoding, UTF8 } from './guess-encoding.js';
 
 export { UTF8 };
@@ -97,7 +97,7 @@ export async function* utf8Chunks(
       encoding = JIS;
     }
     if (!encoding) {
-      const sample = file.kind === 'plain' ? firstBeyondAscii(file) : bytes;
+      const sample = file.kind === 'plain' ? await firstBeyondAscii(file, signal) : bytes;
       encoding = await guessEncoding(sample, () => placeOf(chunk, firstInvalidUtf8(bytes)));
       if (encoding !== UTF8)
         context.notice(`${file.name} is not UTF-8, and was read as ${encoding}. \`encoding\` overrides that.`);
@@ -118,11 +118,13 @@ export function wrongEncoding(place: string, encoding: string): BasketflowError 
 let lastSample: { of: string; bytes: Buffer } | undefined;
 
 /** Whole lines from the first byte that is not ASCII. */
-function firstBeyondAscii({ path, version, size }: InputFile): Buffer {
+async function firstBeyondAscii(file: InputFile, signal: AbortSignal): Promise<Buffer> {
+  const { path, version, size } = file;
   if (lastSample?.of === path + version) return lastSample.bytes;
   let offset = 0;
-  while (offset < size && isAscii(readAt(path, offset, SAMPLE_BYTES))) offset += SAMPLE_BYTES;
-  const bytes = readAt(path, offset, 2 * SAMPLE_BYTES);
+  while (offset < size && isAscii(await readRange(file, offset, SAMPLE_BYTES, signal, { until: 2 * offset })))
+    offset += SAMPLE_BYTES;
+  const bytes = await readRange(file, offset, 2 * SAMPLE_BYTES, signal);
   lastSample = { of: path + version, bytes: offset + bytes.length < size ? wholeCharacters(bytes) : bytes };
   return lastSample.bytes;
 }

@@ -25,7 +25,8 @@ import { parseData } from './arff.js';
 import { CsvScanner } from './csv-scanner.js';
 import { CsvReader } from './csv.js';
 import { JsonRows } from './json.js';
-import { pageLimit, ParquetFile } from './parquet/parquet-file.js';
+import { ParquetFile } from './parquet/parquet-file.js';
+import { rowGroups, type GroupContext } from './parquet/row-groups.js';
 import { asColumns, rowsOfLines, type ColumnBatch } from './rows.js';
 import { looksLikeSpmf, spmfRows } from './spmf.js';
 import type { Sheet } from './xlsx/workbook.js';
@@ -35,11 +36,10 @@ export type FormatName = (typeof FORMAT_NAMES)[number];
 
 /** What the decoders of one task share. They keep in it whatever should outlast a piece. */
 export interface Decoding {
-  readonly context: Pick<TaskContext, 'resources' | 'signal' | 'notice' | 'advance'>;
+  readonly context: Pick<TaskContext, 'resources' | 'signal' | 'notice' | 'advance'> & GroupContext;
   readonly tally: Tally | undefined;
   readonly reject: Reject;
   scanner?: CsvScanner;
-  parquet?: ParquetFile;
 }
 
 interface Format {
@@ -110,14 +110,17 @@ const delimited: TextFormat = {
 };
 
 /** The first that recognises a file reads it. */
-export const FORMATS: Record<FormatName, BinaryFormat | TextFormat> & { sql: ReturnType<typeof held> } = {
+export const FORMATS: Record<FormatName, BinaryFormat | TextFormat> & {
+  sql: ReturnType<typeof held>;
+  hive: Pick<BinaryFormat, 'title' | 'canSplit' | 'decode'>;
+} = {
   parquet: {
     title: 'Parquet',
     magic: 'PAR1',
     extension: '.parquet',
     canSplit: true,
     sniff: sniffParquet,
-    decode: rowGroups,
+    decode: parquetBatches,
   },
   xlsx: {
     title: 'xlsx',
@@ -156,6 +159,13 @@ export const FORMATS: Record<FormatName, BinaryFormat | TextFormat> & { sql: Ret
   lines: delimited,
   // A database is told by its address or its first bytes, before any format is asked.
   sql: held('a database'),
+  hive: {
+    title: 'a table of Spark',
+    canSplit: false,
+    async *decode(piece, plan, { context }) {
+      yield* (await import('../sql/hive.js')).hiveBatches(piece, plan, context);
+    },
+  },
 };
 
 export function binaryFormatOf(head: Buffer, extension: string): FormatName | undefined {
@@ -170,23 +180,14 @@ export function textFormatOf(head: TextHead): TextFormat {
   return Object.values(FORMATS).find((format) => 'recognises' in format && format.recognises(head)) as TextFormat;
 }
 
-/** The piece's row group of a Parquet file, or else all. */
-async function* rowGroups(
-  { range: { file }, group: only }: Piece,
+/** The piece's row groups, or else all. */
+async function* parquetBatches(
+  { range: { file }, groups }: Piece,
   { layout }: FilePlan,
-  decoding: Decoding,
+  { context }: Decoding,
   watchedRows: number,
 ): AsyncGenerator<ColumnBatch> {
-  if (decoding.parquet?.file.path !== file.path) decoding.parquet = await ParquetFile.open(file);
-  const { parquet, context } = decoding;
-  const columns = watchedColumns(layout).filter((column) => column >= 0);
-  for (const group of only === undefined ? parquet.groups.keys() : [only]) {
-    const { rows, storedBytes } = parquet.groups[group];
-    const spare = { columns, rows: watchedRows };
-    for (const batch of parquet.batches(group, usedColumns(layout), pageLimit(context.resources), { spare })) {
-      context.advance((storedBytes * batch.length) / rows);
-      watchedRows -= batch.length;
-      yield batch;
-    }
-  }
+  const parquet = await ParquetFile.open(file, context.signal);
+  const spare = { columns: watchedColumns(layout).filter((column) => column >= 0), rows: watchedRows };
+  yield* rowGroups(parquet, groups ?? [...parquet.groups.keys()], usedColumns(layout), context, spare);
 }

@@ -2,7 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { BasketflowError } from '../../operators/core/errors.js';
 import type { InputFile, ZipEntry } from '../../operators/io/input-file.js';
-import { readAt } from '../../operators/io/storage.js';
+import { readRange } from '../../operators/io/ranges.js';
 import { damaged } from './rows.js';
 
 export const ZIP_MAGIC = 'PK\x03\x04';
@@ -20,12 +20,19 @@ const METHODS: Partial<Record<number, string>> = {
 const UTF8_NAME = 0x800;
 
 /** The files in an archive, by name. `bytes` is the whole archive, for one that cannot be read at will. */
-export async function entriesOf(file: InputFile, format: string, bytes?: Buffer): Promise<Map<string, ZipEntry>> {
+export async function entriesOf(
+  file: InputFile,
+  format: string,
+  signal: AbortSignal,
+  bytes?: Buffer,
+): Promise<Map<string, ZipEntry>> {
   const { default: yauzl } = await import('yauzl');
   const reader = Object.assign(new (class extends yauzl.RandomAccessReader {})(), {
     read(buffer: Buffer, offset: number, length: number, position: number, done: (error: Error | null) => void): void {
-      const found = bytes?.subarray(position, position + length) ?? readAt(file.path, position, length);
-      setImmediate(done, found.copy(buffer, offset) < length ? new RangeError('it ends too soon') : null);
+      Promise.resolve(bytes?.subarray(position, position + length) ?? readRange(file, position, length, signal)).then(
+        (found) => done(found.copy(buffer, offset) < length ? new RangeError('it ends too soon') : null),
+        done,
+      );
     },
   });
   const entries = new Map<string, ZipEntry>();

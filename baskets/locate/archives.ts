@@ -1,24 +1,28 @@
 /** A zip archive is read as a folder, and `orders.zip/2025.csv` names one file in it. */
 import fs from 'node:fs';
 import path from 'node:path';
-import { attempt, BasketflowError, UsageError } from '../../operators/core/errors.js';
-import { byName, extensionOf } from '../../operators/io/files.js';
+import { BasketflowError, UsageError } from '../../operators/core/errors.js';
+import { byName, extensionOf, isParquetUrl } from '../../operators/io/files.js';
 import type { InputFile } from '../../operators/io/input-file.js';
-import { segmentsOf } from '../../operators/io/path-syntax.js';
-import { readAt } from '../../operators/io/storage.js';
+import { isUrl, segmentsOf } from '../../operators/io/path-syntax.js';
+import { readRange } from '../../operators/io/ranges.js';
 import { entriesOf, ZIP_MAGIC } from '../formats/zip.js';
 
 export function memberPath(text: string): { archive: string; name: string } | undefined {
   const [, archive, name] = /^(.+?\.zip)[\\/](.+)$/i.exec(text) ?? [];
-  const isArchive = name !== undefined && fs.statSync(archive, { throwIfNoEntry: false })?.isFile();
+  const isArchive = name !== undefined && !isUrl(text) && fs.statSync(archive, { throwIfNoEntry: false })?.isFile();
   return isArchive ? { archive, name: segmentsOf(name).join('/') } : undefined;
 }
 
 /** The data files in an archive, or the `wanted` ones. Undefined for any other file, and for a workbook. */
-export async function unzipped(file: InputFile, wanted: readonly string[]): Promise<InputFile[] | undefined> {
-  if (file.kind !== 'plain' || /^\.xls[xm]$/.test(extensionOf(file.name))) return undefined;
-  if (attempt(`read ${file.name}`, () => readAt(file.path, 0, 4)).toString('latin1') !== ZIP_MAGIC) return undefined;
-  const entries = await entriesOf(file, 'a zip archive');
+export async function unzipped(
+  file: InputFile,
+  wanted: readonly string[],
+  signal: AbortSignal,
+): Promise<InputFile[] | undefined> {
+  if (file.kind !== 'plain' || isParquetUrl(file) || /^\.xls[xm]$/.test(extensionOf(file.name))) return undefined;
+  if ((await readRange(file, 0, 4, signal)).toString('latin1') !== ZIP_MAGIC) return undefined;
+  const entries = await entriesOf(file, 'a zip archive', signal);
   if (entries.has('[Content_Types].xml') || entries.has('mimetype')) return undefined;
   const log = [...entries.keys()].find((name) =>
     /(^|\/)(_delta_log|_spark_metadata|\.hoodie)\/|\.metadata\.json$/.test(name),

@@ -1,12 +1,13 @@
 /** Replays the log of a Delta Lake table: its last whole checkpoint, and then each commit in turn. */
-import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { attempt, BasketflowError, messageOf } from '../../operators/core/errors.js';
-import { listFiles } from '../../operators/io/files.js';
-import { isUrl } from '../../operators/io/path-syntax.js';
+import { BasketflowError, messageOf } from '../../operators/core/errors.js';
+import { isUrl, within } from '../../operators/io/path-syntax.js';
+import { AT_ONCE, inOrder } from '../../operators/io/ranges.js';
 import { folderColumns } from '../clean/added-columns.js';
 import { ParquetFile } from '../formats/parquet/parquet-file.js';
+import { rowGroups } from '../formats/parquet/row-groups.js';
+import { under, type TableFiles } from './table-files.js';
 
 interface Action {
   readonly add?: { path: string; deletionVector?: unknown; partitionValues?: Record<string, string | null> } | null;
@@ -20,15 +21,16 @@ const ACTIONS = ['add', 'metaData', 'protocol', 'sidecar'];
 /** A reader must know each feature that the protocol lists. These change nothing here, or are checked where they are used. */
 const KNOWN_FEATURES =
   /^(deletionVectors|columnMapping|timestampNtz|v2Checkpoint|vacuumProtocolCheck|typeWidening|variantType)(-preview)?$/;
-const PAGE_BYTES = 256 * 2 ** 20;
+const RESOURCES = { workers: 1, partitions: undefined, taskMemory: 256 * 2 ** 20 };
 
 /** The real paths of the files that make up the table's latest version, and its columns. An older file may lack some. */
 export async function latestVersion(
   table: string,
+  storage: TableFiles,
   refuse: (reason: string) => Error,
 ): Promise<{ paths: string[]; columns: string[] }> {
-  const log = path.join(table, '_delta_log');
-  const names = attempt(`read ${log}`, () => fs.readdirSync(log));
+  const log = within(table, '_delta_log');
+  const names = (await storage.entries(log)) ?? [];
   const versionOf = (name: string): number => Number(name.slice(0, 20));
   const commits = names.filter((name) => /^\d{20}\.json$/.test(name)).sort();
   const checkpoint =
@@ -40,8 +42,11 @@ export async function latestVersion(
 
   const live = new Map<string, NonNullable<Action['add']>>();
   let state: Action = {};
-  for (const name of [...checkpoint, ...later]) {
-    const actions = await actionsIn(path.join(log, name));
+  async function* replay(waiting: string[]): AsyncGenerator<Action[]> {
+    while (waiting.length > 0)
+      yield* await inOrder(waiting.splice(0, AT_ONCE), (name) => actionsIn(within(log, name), storage));
+  }
+  for await (const actions of replay([...checkpoint, ...later])) {
     // A commit may take a file out and put it back with a deletion vector, in either order.
     for (const { remove } of actions) if (remove) live.delete(pathOf(table, remove.path));
     for (const { add, metaData, protocol, sidecar } of actions) {
@@ -56,12 +61,12 @@ export async function latestVersion(
   if (feature) throw refuse(`whose protocol (${feature}) is not read`);
   if ((state.metaData?.configuration?.['delta.columnMapping.mode'] ?? 'none') !== 'none')
     throw refuse('with column mapping, which is not read');
-  const paths = Array.from(live, ([file, { deletionVector, partitionValues }]) => {
+  const paths = await inOrder([...live], async ([file, { deletionVector, partitionValues }]) => {
     if (deletionVector) throw refuse('with deletion vectors, which are not read');
-    if (!file.startsWith(table + path.sep)) throw refuse('with files outside its folder');
+    if (!file.startsWith(table + (isUrl(table) ? '/' : path.sep))) throw refuse('with files outside its folder');
     if (Object.keys(partitionValues ?? {}).some((name) => !folderColumns(file).has(name)))
       throw refuse('whose folders do not name its partitions');
-    return attempt(`read ${file}, which the Delta Lake table lists`, () => fs.realpathSync(file));
+    return storage.realPath(file, 'the Delta Lake table');
   });
   try {
     const { fields = [] } = JSON.parse(state.metaData?.schemaString ?? '{}') as { fields?: { name: string }[] };
@@ -82,15 +87,20 @@ function lastCheckpoint(names: readonly string[]): string[] {
   return [...sets].findLast(([key, files]) => key.endsWith(` ${files.length}`))?.[1] ?? [];
 }
 
-async function actionsIn(name: string): Promise<Action[]> {
+async function actionsIn(name: string, storage: TableFiles): Promise<Action[]> {
   if (name.endsWith('.parquet')) {
-    const parquet = await ParquetFile.open((await listFiles(name))[0]);
+    const parquet = await ParquetFile.open(await storage.file(name), storage.signal);
     const columns = ACTIONS.map((action) => parquet.names.indexOf(action)).filter((column) => column >= 0);
-    return [...parquet.groups.keys()]
-      .flatMap((group) => Array.from(parquet.batches(group, columns, PAGE_BYTES), (batch) => batch.rows().rows).flat())
-      .map((row) => Object.fromEntries(columns.map((column) => [parquet.names[column], row[column]])));
+    const actions: Action[] = [];
+    for await (const batch of rowGroups(parquet, [...parquet.groups.keys()], columns, {
+      resources: RESOURCES,
+      signal: storage.signal,
+    }))
+      for (const row of batch.rows().rows)
+        actions.push(Object.fromEntries(columns.map((column) => [parquet.names[column], row[column]])));
+    return actions;
   }
-  const lines = attempt(`read ${name}`, () => fs.readFileSync(name, 'utf8')).split('\n');
+  const lines = (await storage.text(name)).split('\n');
   try {
     return lines.filter((line) => line.trim() !== '').map((line) => JSON.parse(line) as Action);
   } catch (cause) {
@@ -104,5 +114,8 @@ async function actionsIn(name: string): Promise<Action[]> {
 /** The log names a file by a URI, mostly relative to the table. */
 function pathOf(table: string, uri: string): string {
   if (uri.startsWith('file:')) return fileURLToPath(uri);
-  return isUrl(uri) ? uri : path.resolve(table, decodeURIComponent(uri));
+  if (!isUrl(table)) return isUrl(uri) ? uri : path.resolve(table, decodeURIComponent(uri));
+  // Hadoop has several names for S3.
+  if (isUrl(uri)) return decodeURIComponent(uri).replace(/^s3[an]?(?=:)/, /^s3[an]?/.exec(table)?.[0] ?? '$&');
+  return under(table, [decodeURIComponent(uri)]);
 }

@@ -1,11 +1,10 @@
 /** The folder of a Delta Lake, Iceberg, Hudi or Spark streaming table also holds files whose rows are gone, or never came. They are never read. */
-import fs from 'node:fs';
 import path from 'node:path';
-import { attempt, BasketflowError, codeOf } from '../../operators/core/errors.js';
+import { BasketflowError } from '../../operators/core/errors.js';
 import type { InputFile } from '../../operators/io/input-file.js';
 import { isUrl, within } from '../../operators/io/path-syntax.js';
-import { remoteFor } from '../../operators/io/storage.js';
 import { committedPaths } from './stream-log.js';
+import { TableFiles } from './table-files.js';
 
 interface LakeTable {
   readonly kind: 'Delta Lake' | 'Iceberg' | 'Hudi' | 'Spark streaming';
@@ -22,36 +21,35 @@ export function unreadTable({ kind, folder }: LakeTable, reason: string): Basket
   );
 }
 
-export async function liveFiles(files: readonly InputFile[]): Promise<InputFile[]> {
-  const known = new Map<string, LakeTable | undefined>();
-  function tableAt(folder: string, levels: number): LakeTable | undefined {
+export async function liveFiles(files: readonly InputFile[], signal: AbortSignal): Promise<InputFile[]> {
+  const [known, storage] = [new Map<string, LakeTable | undefined>(), new TableFiles(signal)];
+  async function tableAt(folder: string, levels: number): Promise<LakeTable | undefined> {
     if (!known.has(folder)) {
-      const kind = kindOf(folder);
+      const kind = await kindOf(folder, storage);
       const parent = path.dirname(folder);
-      const isTop = levels === 0 || parent === folder || (isUrl(folder) && !/\/\/.*\//.test(parent));
-      known.set(folder, kind ? { kind, folder } : isTop ? undefined : tableAt(parent, levels - 1));
+      const isTop = levels === 0 || parent === folder || (isUrl(folder) && !isUrl(parent));
+      known.set(folder, kind ? { kind, folder } : isTop ? undefined : await tableAt(parent, levels - 1));
     }
     return known.get(folder);
   }
 
-  const members = new Set<LakeTable>();
-  const tables = files.map((file) => {
-    const table = /\.(parquet|orc|avro|bin|metadata\.json)$|[\\/]part-[^\\/]*$/i.test(file.path)
-      ? tableAt(path.dirname(file.path), MOST_LEVELS)
-      : undefined;
-    if (table) members.add(table);
-    return table;
-  });
+  const tables: (LakeTable | undefined)[] = [];
+  for (const { path: file } of files) {
+    const mayBelong =
+      /\.(parquet|orc|avro|bin|metadata\.json)$|[\\/]part-[^\\/]*$/i.test(file) && !/^https?:/i.test(file);
+    tables.push(mayBelong ? await tableAt(path.dirname(file), MOST_LEVELS) : undefined);
+  }
+  const members = new Set(tables.filter((table) => table !== undefined));
   /** By the path of a live file, the columns of its table, where the log has them. */
   const live = new Map<string, string[] | undefined>();
   for (const table of members) {
     const refuse = (reason: string): Error => unreadTable(table, reason);
-    if (table.kind === 'Iceberg' || table.kind === 'Hudi' || isUrl(table.folder))
-      throw refuse(`whose live files cannot be told from its dead ones${isUrl(table.folder) ? ' at a URL' : ''}`);
+    if (table.kind === 'Iceberg' || table.kind === 'Hudi')
+      throw refuse('whose live files cannot be told from its dead ones');
     const { paths, columns } =
       table.kind === 'Delta Lake'
-        ? await (await import('./delta-log.js')).latestVersion(table.folder, refuse)
-        : { paths: committedPaths(table.folder, refuse), columns: undefined };
+        ? await (await import('./delta-log.js')).latestVersion(table.folder, storage, refuse)
+        : { paths: await committedPaths(table.folder, storage, refuse), columns: undefined };
     for (const each of paths) live.set(each, columns);
   }
   const kept = files.flatMap((file, index) =>
@@ -63,23 +61,11 @@ export async function liveFiles(files: readonly InputFile[]): Promise<InputFile[
   return kept;
 }
 
-/** A log that is there but cannot be listed is an error, since dead files would count without it. */
-function kindOf(folder: string): LakeTable['kind'] | undefined {
-  const entries = (name: string): string[] | undefined => {
-    const place = within(folder, name);
-    if (isUrl(place)) return [remoteFor(place).entries(place)].find((names) => names.length > 0);
-    return attempt(`read ${place}`, () => {
-      try {
-        return fs.readdirSync(place);
-      } catch (error) {
-        const isAbsent = !fs.lstatSync(place, { throwIfNoEntry: false });
-        if (isAbsent || (name === 'metadata' && codeOf(error) === 'ENOTDIR')) return undefined;
-        throw error;
-      }
-    });
-  };
-  if (entries('_delta_log')) return 'Delta Lake';
-  if (entries('_spark_metadata')) return 'Spark streaming';
-  if (entries('.hoodie')?.length) return 'Hudi';
-  return entries('metadata')?.some((name) => /\.metadata\.json(\.gz)?$/.test(name)) ? 'Iceberg' : undefined;
+async function kindOf(folder: string, storage: TableFiles): Promise<LakeTable['kind'] | undefined> {
+  const logs = ['_delta_log', '_spark_metadata', '.hoodie', 'metadata'];
+  const [delta, spark, hudi, iceberg] = await Promise.all(logs.map((name) => storage.entries(within(folder, name))));
+  if (delta) return 'Delta Lake';
+  if (spark) return 'Spark streaming';
+  if (hudi?.length) return 'Hudi';
+  return iceberg?.some((name) => /\.metadata\.json(\.gz)?$/.test(name)) ? 'Iceberg' : undefined;
 }

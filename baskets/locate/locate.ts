@@ -1,10 +1,10 @@
 /** From the paths that a user names to the files that hold live data. */
 import { attempt, UsageError } from '../../operators/core/errors.js';
 import { Feed } from '../../operators/io/feed.js';
-import { listFiles } from '../../operators/io/files.js';
+import { findFiles, withKinds } from '../../operators/io/files.js';
 import type { InputFile } from '../../operators/io/input-file.js';
 import { filesAt, type Location } from '../../operators/io/location.js';
-import { isUrl } from '../../operators/io/path-syntax.js';
+import { isHive, isUrl } from '../../operators/io/path-syntax.js';
 import { readAt } from '../../operators/io/storage.js';
 import { kindOf, sqliteFileOf } from '../sql/address.js';
 import { memberPath, unzipped } from './archives.js';
@@ -14,21 +14,31 @@ import { liveFiles } from './lake-tables.js';
 const FEW_FILES = 16;
 
 export async function locate(paths: Location, signal: AbortSignal): Promise<InputFile[]> {
+  return withKinds(await findLive(paths, signal), signal);
+}
+
+/** As `locate`, for a caller that may leave some out before `withKinds` looks at them. */
+export async function findLive(paths: Location, signal: AbortSignal): Promise<InputFile[]> {
   if (paths instanceof Feed) return filesAt(paths, signal);
   const all = [paths].flat();
-  const servers = all.filter(kindOf).map((path): InputFile => {
+  const isServed = (name: string): boolean => kindOf(name) !== undefined || isHive(name);
+  const servers = all.filter(isServed).map((path): InputFile => {
     return { name: path.replace(/#\d+$/, ''), path, kind: 'stream', size: 0, version: '' };
   });
-  const names = all.filter((name) => !kindOf(name)).map((name) => sqliteFileOf(name) ?? name);
-  if (servers.length > 0) return [...servers, ...(names.length > 0 ? await locate(names, signal) : [])];
+  const names = all.filter((name) => !isServed(name)).map((name) => sqliteFileOf(name) ?? name);
+  if (servers.length > 0) return [...servers, ...(names.length > 0 ? await findLive(names, signal) : [])];
   if (names.filter((name) => name === '-').length > 1) throw new UsageError('standard input can be named only once.');
   const members = names.map(memberPath);
-  const listed = await listFiles(names.map((name, index) => members[index]?.archive ?? name));
+  const listed = await findFiles(
+    names.map((name, index) => members[index]?.archive ?? name),
+    signal,
+  );
   const isNamedAlone = listed.length === 1 && listed[0].name === names[0];
   const files: InputFile[] = [];
-  for (const file of isNamedAlone ? listed : await liveFiles(listed)) {
+  for (const file of isNamedAlone ? listed : await liveFiles(listed, signal)) {
     const wanted = members.flatMap((member) => (member?.archive === file.name ? member.name : []));
-    const inner = listed.length <= FEW_FILES || /\.zip$/i.test(file.name) ? await unzipped(file, wanted) : undefined;
+    const mayBeArchive = listed.length <= (isUrl(file.path) ? 1 : FEW_FILES) || /\.zip$/i.test(file.name);
+    const inner = mayBeArchive ? await unzipped(file, wanted, signal) : undefined;
     for (const each of inner ?? [file]) files.push(each);
   }
   return files;

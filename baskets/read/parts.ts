@@ -32,16 +32,23 @@ export async function partsOf(
   for (const planned of files) {
     const { file, plan, groups, origin } = planned;
     const range = { file, start: 0, end: file.size };
-    if (plans[plan].held !== undefined || file.kind === 'stream')
+    if (plans[plan].hive)
+      pieces.push(
+        ...(await (
+          await import('../sql/hive.js')
+        ).hivePieces({ plan, origin, range }, plans[plan], { resources, signal })),
+      );
+    else if (plans[plan].held !== undefined || file.kind === 'stream')
       pieces.push({
         part: { plan, origin, range },
         bytes: 0,
         stream: 'divisible',
-        ends: plans[plan].held !== undefined,
+        ends: plans[plan].held !== undefined || file.ends,
       });
     else if (groups && canSplit(file, plans[plan]))
-      groups.forEach(({ bytes, storedBytes }, group) =>
-        pieces.push({ part: { plan, origin, range, group }, bytes, storedBytes }),
+      groups.forEach(
+        ({ bytes, storedBytes, isRuledOut }, group) =>
+          isRuledOut ?? pieces.push({ part: { plan, origin, range, groups: [group] }, bytes, storedBytes }),
       );
     else if (!canSplit(file, plans[plan]) || file.size < 1.5 * target)
       pieces.push({
@@ -61,10 +68,14 @@ export function canSplit({ kind }: InputFile, { encoding, format, layout }: File
 }
 
 function weightOf({ file, groups }: PlannedFile, { sheet }: FilePlan): number {
-  return groups?.reduce((sum, { bytes }) => sum + bytes, 0) ?? sheet?.cells.bytes ?? inflatedSize(file);
+  return (
+    groups?.reduce((sum, { bytes, isRuledOut }) => sum + (isRuledOut ? 0 : bytes), 0) ??
+    sheet?.cells.bytes ??
+    inflatedSize(file)
+  );
 }
 
-/** Joins neighbours, as far as that brings their part nearer its share. A stream stays apart. */
+/** Joins neighbours, as far as that brings their part nearer its share. A stream or a partition of Spark's stays apart. */
 function pack(pieces: readonly Split<Piece>[], target: number): Split<Part>[] {
   const parts: { part: Piece[]; bytes: number; storedBytes: number; stream?: 'divisible'; ends?: boolean }[] = [];
   // A job needs a partition even if no file has a row.
@@ -73,8 +84,11 @@ function pack(pieces: readonly Split<Piece>[], target: number): Split<Part>[] {
   for (const { part: piece, bytes, storedBytes = bytes, stream, ends } of pieces) {
     const share = Math.floor((passed + bytes / 2) / target);
     const last = parts.at(-1);
-    if (last && share === lastShare && !stream && !last.stream) {
-      last.part.push(piece);
+    const before = last?.part.at(-1);
+    if (last && share === lastShare && !stream && !last.stream && !piece.range.scan && !before?.range.scan) {
+      // The row groups of one file are one piece, so that the next can be fetched early.
+      if (before?.groups && before.range === piece.range) (before.groups as number[]).push(...(piece.groups ?? []));
+      else last.part.push(piece);
       last.bytes += bytes;
       last.storedBytes += storedBytes;
     } else {

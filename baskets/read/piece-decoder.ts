@@ -61,7 +61,7 @@ export class PieceDecoder {
       : piece.range;
     if (!range) return;
     const complete = completer(layout, range.file.name);
-    if (held !== undefined || 'magic' in format) {
+    if (held !== undefined || 'decode' in format) {
       const batches =
         held === undefined
           ? (format as BinaryFormat).decode(piece, plan, decoding, watchedRows)

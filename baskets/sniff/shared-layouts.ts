@@ -21,12 +21,11 @@ export class SharedLayouts {
 
   /** The layout so far. `first` is the first file of the input, which may have other columns. */
   infer(table: Omit<Table, 'rows'>, sample: () => Table['rows'], options: InputOptions, first?: FilePlan): Layout {
-    const { names, header, typed, folders } = table;
-    if (names.length === 0) return inferLayout({ ...table, rows: sample() }, following(first, table, options));
-    const key = JSON.stringify([names, header, typed, [...folders.keys()], { ...options, sheet: undefined }]);
+    if (table.names.length === 0) return inferLayout({ ...table, rows: sample() }, following(first, table, options));
+    const key = keyOf(table, options);
     const pool = this.#pools.get(key);
     const held = pool?.rows ?? [];
-    if (pool && (held.length >= ENOUGH_ROWS || held.length * names.length >= ENOUGH_CELLS)) return pool.layout;
+    if (pool && this.isSettled(table, options)) return pool.layout;
     const rows = [...held, ...sample()];
     const parts = rows.map((_, row) => pool?.parts[row] ?? held.length);
     const isLikeFirst = first !== undefined && this.#keys.get(first.layout) === key;
@@ -36,10 +35,20 @@ export class SharedLayouts {
     return layout;
   }
 
+  /** Whether `infer` has no use for a sample. */
+  isSettled(table: Omit<Table, 'rows'>, options: InputOptions): boolean {
+    const rows = this.#pools.get(keyOf(table, options))?.rows.length ?? 0;
+    return rows >= ENOUGH_ROWS || rows * table.names.length >= ENOUGH_CELLS;
+  }
+
   /** What an earlier layout has become. */
   latest(layout: Layout): Layout {
     return this.#pools.get(this.#keys.get(layout) ?? '')?.layout ?? layout;
   }
+}
+
+function keyOf({ names, header, typed, folders }: Omit<Table, 'rows'>, options: InputOptions): string {
+  return JSON.stringify([names, header, typed, [...folders.keys()], { ...options, sheet: undefined }]);
 }
 
 /** A file with other columns than the first still spells its dates and its lists as that one does. */

@@ -3,8 +3,9 @@ import { isAscii } from 'node:buffer';
 import { UsageError } from '../../operators/core/errors.js';
 import { headOf } from '../../operators/io/byte-stream.js';
 import { firstInvalidUtf8, placeOf } from '../../operators/io/chunks.js';
-import { extensionOf, inflatedSize } from '../../operators/io/files.js';
+import { extensionOf, inflatedSize, isParquetUrl } from '../../operators/io/files.js';
 import type { InputFile } from '../../operators/io/input-file.js';
+import { isHive } from '../../operators/io/path-syntax.js';
 import type { Sniffed } from '../file-plan.js';
 import { DATA_LINE } from '../formats/arff.js';
 import { binaryFormatOf, FORMATS, textFormatOf } from '../formats/formats.js';
@@ -14,17 +15,20 @@ import { isDatabase } from '../locate/locate.js';
 import { SQL_OPTIONS, type InputOptions } from '../options.js';
 import { refuseForeign } from './foreign.js';
 import { HEAD_BYTES, LEAST_LINES, type Sniffing } from './table-head.js';
-import { streams } from './whole-files.js';
+import { sniffParquet, streams } from './whole-files.js';
 import * as encodings from '../formats/encodings.js';
 
 const LONGEST_HEAD = 16 * 2 ** 20;
 
 export async function sniffFile(file: InputFile, sniffing: Sniffing): Promise<Sniffed> {
   const { options, signal, live } = sniffing;
+  if (isHive(file.path)) return (await import('../sql/hive.js')).sniffHive(file, sniffing);
   if (isDatabase(file)) return (await import('../sql/sql-table.js')).sniffDatabase(file, sniffing);
   for (const name of SQL_OPTIONS)
     if (options[name] !== undefined)
       throw new UsageError(`\`${name}\` is for a database, and ${file.name} is not one.`);
+  if (isParquetUrl(file) && (options.from ?? 'parquet') === 'parquet' && options.sheet === undefined)
+    return sniffParquet(file, sniffing);
   let complete = true;
   const enough = (bytes: Buffer): boolean => {
     const hasLines = holdsLines(bytes, live ? 1 : LEAST_LINES);

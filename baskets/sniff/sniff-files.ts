@@ -1,16 +1,19 @@
 /** Settles how to read each file of an input. The parts of one export share a plan, and most need only a glance. */
-import { attempt, UsageError } from '../../operators/core/errors.js';
-import { extensionOf } from '../../operators/io/files.js';
+import { UsageError } from '../../operators/core/errors.js';
+import { extensionOf, isParquetUrl, withKinds } from '../../operators/io/files.js';
 import type { InputFile } from '../../operators/io/input-file.js';
 import type { Location } from '../../operators/io/location.js';
-import { readAt } from '../../operators/io/storage.js';
+import { AT_ONCE, readRange } from '../../operators/io/ranges.js';
+import { GLANCE_BYTES } from '../../operators/io/storage.js';
 import { advice } from '../account/advice.js';
 import { folderColumns } from '../clean/added-columns.js';
+import { partitionFails, seemsToFail } from '../clean/pruning.js';
 import type { FilePlan, PlannedFile, Sniffed, SniffedFiles } from '../file-plan.js';
 import { UTF8 } from '../formats/encodings.js';
+import { ParquetFile } from '../formats/parquet/parquet-file.js';
 import { nameOf, type Layout } from '../layout.js';
 import { chooseMember, memberPath } from '../locate/archives.js';
-import { locate } from '../locate/locate.js';
+import { findLive } from '../locate/locate.js';
 import { listOf, type ReadOptions } from '../options.js';
 import { SharedLayouts } from './shared-layouts.js';
 import { sniffFile } from './sniff-file.js';
@@ -18,7 +21,6 @@ import type { SniffingJob } from './table-head.js';
 
 /** After this many files in a row have one plan, a file that starts as they do is taken to have it too. */
 const AGREEING_FILES = 16;
-const GLANCE_BYTES = 1024;
 
 /** Each sheet that the options name is read like a file of its own. */
 type Input = [file: InputFile, sheet: string | number | undefined];
@@ -30,8 +32,8 @@ export async function sniffFiles(
   job: SniffingJob,
   renames = false,
 ): Promise<SniffedFiles> {
-  const files = await locate(paths, job.signal);
-  const layouts = new SharedLayouts();
+  const found = await findLive(paths, job.signal);
+  let layouts = new SharedLayouts();
   const sheets = [...new Set(listOf(choices[0].sheet))];
   const sniffOne = async ([file, sheet]: Input, first?: Sniffed): Promise<Sniffed> => {
     const faults: unknown[] = [];
@@ -51,14 +53,22 @@ export async function sniffFiles(
     throw faults[0];
   };
 
+  const layoutOf = async (file: InputFile): Promise<Layout> => {
+    const { layout } = await sniffOne([(await withKinds([file], job.signal))[0], sheets[0]]);
+    layouts = new SharedLayouts();
+    return layout;
+  };
+  const files = await withKinds(job.prunes ? await withoutRuledOut(found, choices[0], layoutOf) : found, job.signal);
   const inputs = files.flatMap((file) =>
     (sheets.length > 0 ? sheets : [undefined]).map((sheet): Input => [file, sheet]),
   );
   const all: Sniffed[] = [];
-  const series = new Series();
+  const series = new Series(job.signal);
   let first: Sniffed | undefined;
-  for (const input of inputs) {
-    const sniffed = series.guess(input[0]) ?? series.add(await sniffOne(input, first));
+  for (const [index, input] of inputs.entries()) {
+    for (const [next] of inputs.slice(index === 0 ? 0 : index + AT_ONCE - 1, index + AT_ONCE))
+      if (next.url && isParquetUrl(next)) ParquetFile.open(next, job.signal).catch(() => undefined);
+    const sniffed = (await series.guess(input[0])) ?? (await series.add(await sniffOne(input, first)));
     all.push(sniffed);
     if (!sniffed.undecided) first ??= sniffed;
   }
@@ -71,11 +81,36 @@ export async function sniffFiles(
   );
   // A sum over only those files whose value columns could be guessed would be too low.
   const lacksValues = all.some(({ layout }) => !layout.values);
-  return withSharedPlans(all, (layout) => ({
+  const planned = withSharedPlans(withSomeGroup(all), (layout) => ({
     ...layouts.latest(layout),
     ...(renames && { renames }),
     ...(lacksValues && { values: undefined }),
   }));
+  return { ...planned, ruledOut: found.length - files.length };
+}
+
+/** The layout of a file that seems to be wanted says which folders `where` rules out. If that is all, the first file is read. */
+async function withoutRuledOut(
+  files: readonly InputFile[],
+  options: ReadOptions,
+  layoutOf: (file: InputFile) => Promise<Layout>,
+): Promise<readonly InputFile[]> {
+  const fail = files.map(({ name }) => seemsToFail(options, folderColumns(name)));
+  if (!fail.includes(true) || files.some(({ kind }) => kind === 'stream')) return files;
+  const layout = await layoutOf(files[Math.max(0, fail.indexOf(false))]);
+  const isFolder = (column: number): boolean => column < 0 && layout.added?.[~column].source === undefined;
+  const kept = files.filter(
+    ({ name }, index) => !fail[index] || !partitionFails(layout, folderColumns(name), isFolder),
+  );
+  return kept.length > 0 ? kept : files.slice(0, 1);
+}
+
+/** If `where` rules out every row group, one is read all the same, so that the user learns what the column holds. */
+function withSomeGroup(all: readonly Sniffed[]): readonly Sniffed[] {
+  const first = all.findIndex(({ groups }) => groups?.some(({ isRuledOut }) => isRuledOut));
+  if (first < 0 || all.some(({ rows }) => rows !== 0)) return all;
+  const groups = all[first].groups?.map((group, index) => (index === 0 ? { ...group, isRuledOut: undefined } : group));
+  return all.with(first, { ...all[first], groups });
 }
 
 /** An archive often holds several tables, such as orders and products, which must not be mined as one. */
@@ -125,11 +160,13 @@ class Series {
   /** The kinds of byte that have been seen, by `KINDS`. */
   readonly #kinds = new Uint8Array(256);
 
-  add(sniffed: Sniffed): Sniffed {
+  constructor(private readonly signal: AbortSignal) {}
+
+  async add(sniffed: Sniffed): Promise<Sniffed> {
     const { file, format, encoding, separator, undecided, skip, layout } = sniffed;
     const isText = file.kind === 'plain' && /^(lines|csv|jsonl)$/.test(format) && (encoding ?? UTF8) === UTF8;
     // An input of one file needs none of this.
-    const head = isText && this.#model ? glanceAt(file) : undefined;
+    const head = isText && this.#model ? await glanceAt(file, this.signal) : undefined;
     this.#opening = head && openingOf(file, head, sniffed);
     const shape = head
       ? JSON.stringify([format, separator, undecided, skip, { ...layout, warnings: [] }, this.#opening])
@@ -142,11 +179,11 @@ class Series {
   }
 
   /** Its encoding is left for the task to tell, as for any file whose head is ASCII. */
-  guess(file: InputFile): Sniffed | undefined {
+  async guess(file: InputFile): Promise<Sniffed | undefined> {
     const model = this.#model;
     if (!model || this.#length < AGREEING_FILES || file.kind !== 'plain' || this.#opening === undefined)
       return undefined;
-    const head = glanceAt(file);
+    const head = await glanceAt(file, this.signal);
     if (openingOf(file, head, model) !== this.#opening) return undefined;
     if (!model.layout.header)
       for (let at = 0; at < head.length; at++) if (!this.#kinds[KINDS[head[at]]]) return undefined;
@@ -160,11 +197,8 @@ const KINDS = new Uint8Array(256).map((_, byte) => {
   return byte > 127 ? 128 : /\d/.test(character) ? 48 : /[a-z]/i.test(character) ? 97 : byte;
 });
 
-const glance = Buffer.allocUnsafeSlow(GLANCE_BYTES);
-
-/** It lasts until the next glance. */
-function glanceAt(file: InputFile): Buffer {
-  return attempt(`read ${file.name}`, () => readAt(file.path, 0, Math.min(file.size, GLANCE_BYTES), glance));
+function glanceAt(file: InputFile, signal: AbortSignal): Promise<Buffer> {
+  return readRange(file, 0, Math.min(file.size, GLANCE_BYTES), signal);
 }
 
 /** What has to be the same in two files of one plan: the extension, and the lines before the data or the first row's keys. */

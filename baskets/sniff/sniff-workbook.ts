@@ -23,7 +23,7 @@ export async function sniffWorkbook(file: InputFile, sniffing: Sniffing): Promis
       ? undefined
       : await readWhole(file, 'a workbook from a stream', 'Name the file itself', sniffing);
   const archive = { file, bytes };
-  const entries = await entriesOf(file, WORKBOOK, bytes);
+  const entries = await entriesOf(file, WORKBOOK, sniffing.signal, bytes);
   if (!entries.has('_rels/.rels') || entries.has('xl/workbook.bin'))
     throw notWorkbook(file, entries.has('mimetype') || entries.has('xl/workbook.bin'));
   const most = { rows: (options.skipRows ?? 0) + 10 * SAMPLE_ROWS, cells: SAMPLE_CELLS };

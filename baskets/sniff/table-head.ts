@@ -30,6 +30,8 @@ export interface SniffingJob {
   readonly signal: AbortSignal;
   /** Set when a stream's first line is to be answered without waiting for more. */
   readonly live: boolean;
+  /** Set when what `where` rules out need not be read. */
+  readonly prunes?: boolean;
 }
 
 export interface Sniffing extends SniffingJob {

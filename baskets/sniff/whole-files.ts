@@ -3,13 +3,17 @@ import { isUtf8 } from 'node:buffer';
 import type { Resources } from '../../operators/core/context.js';
 import { wholeFile } from '../../operators/io/byte-stream.js';
 import type { InputFile } from '../../operators/io/input-file.js';
+import type { Filter } from '../clean/filter.js';
+import { boundsFail } from '../clean/pruning.js';
 import { hold, type Sniffed } from '../file-plan.js';
 import { guessEncoding } from '../formats/guess-encoding.js';
 import { brokenJson, JsonRows, parseJson, rowsOfDocument } from '../formats/json.js';
-import { pageLimit, ParquetFile, UnreadableColumn } from '../formats/parquet/parquet-file.js';
-import { cellsByRow, damaged, inColumnBatches, tooLarge, type ColumnBatch } from '../formats/rows.js';
+import { pageLimit, ParquetFile } from '../formats/parquet/parquet-file.js';
+import { rowGroups } from '../formats/parquet/row-groups.js';
+import { sampleOf } from '../formats/parquet/sample.js';
+import { damaged, inColumnBatches, tooLarge, type ColumnBatch } from '../formats/rows.js';
 import { PLAIN_LAYOUT, usedColumns, type Layout } from '../layout.js';
-import { COLUMN_OPTIONS, pick } from '../options.js';
+import { COLUMN_OPTIONS, namedColumns, pick, type ReadOptions } from '../options.js';
 import { rowsToSample, SAMPLE_ROWS, typedTable, type Sniffing, type SniffingJob } from './table-head.js';
 import * as encodings from '../formats/encodings.js';
 
@@ -77,42 +81,46 @@ export async function sniffParquet(file: InputFile, sniffing: Sniffing): Promise
     file.kind === 'plain'
       ? undefined
       : await readWhole(file, 'Parquet from a stream', 'Name the file itself', sniffing);
-  const parquet = await ParquetFile.open(file, bytes);
-  const { names, groups, localDates } = parquet;
-  const isEmpty = groups.every(({ rows }) => rows === 0) && Object.keys(pick(options, COLUMN_OPTIONS)).length === 0;
-  const sample = (): unknown[][] => sampleOf(parquet, rowsToSample(names, names.length, options), pageLimit(resources));
-  const layout = isEmpty
-    ? PLAIN_LAYOUT
-    : layouts.infer({ ...typedTable(file, names), localDates }, sample, options, first);
-  const plan: Sniffed = {
-    file,
-    format: 'parquet',
-    separator: '',
-    skip: 0,
-    layout,
-    groups,
-    rows: groups.reduce((sum, group) => sum + group.rows, 0),
-  };
-  function* everyGroup(final: Layout): Generator<ColumnBatch> {
-    for (const group of groups.keys()) yield* parquet.batches(group, usedColumns(final), pageLimit(resources));
-  }
+  const parquet = await ParquetFile.open(file, signal, bytes);
+  const { names, localDates } = parquet;
+  const isEmpty =
+    parquet.groups.every(({ rows }) => rows === 0) && Object.keys(pick(options, COLUMN_OPTIONS)).length === 0;
+  const table = { ...typedTable(file, names), localDates };
+  const sample =
+    isEmpty || layouts.isSettled(table, options)
+      ? []
+      : await sampleOf(
+          parquet,
+          rowsToSample(names, names.length, options),
+          pageLimit(resources),
+          signal,
+          worthFetching(parquet, options),
+        );
+  const layout = isEmpty ? PLAIN_LAYOUT : layouts.infer(table, () => sample, options, first);
+  // A cell that is filled down may come from the group before.
+  const tests = sniffing.prunes && !layout.fillDown && !bytes ? layout.where.filter(({ column }) => column >= 0) : [];
+  const groups = parquet.groups.map((own, group) => {
+    const fails = (filter: Filter, bounds = parquet.boundsOf(group, filter.column)): boolean =>
+      bounds !== undefined && boundsFail(filter, bounds);
+    return tests.some((filter) => fails(filter)) ? { ...own, isRuledOut: true } : own;
+  });
+  const rows = groups.reduce((sum, group) => sum + (group.isRuledOut ? 0 : group.rows), 0);
+  const plan: Sniffed = { file, format: 'parquet', separator: '', skip: 0, layout, groups, rows };
+  const everyGroup = (final: Layout): AsyncIterable<ColumnBatch, void> =>
+    rowGroups(parquet, [...groups.keys()], usedColumns(final), sniffing);
   return bytes ? { ...plan, held: hold(everyGroup, signal) } : plan;
 }
 
-/** The first rows, read a column at a time. One that cannot be read shows as objects, and fails a task that uses it. */
-function sampleOf(parquet: ParquetFile, most: number, limit: number): unknown[][] {
-  const rows: unknown[][] = [];
-  const group = parquet.groups.findIndex((each) => each.rows > 0);
-  for (const column of group < 0 ? [] : parquet.names.keys()) {
-    let row = 0;
-    try {
-      for (const batch of parquet.batches(group, [column], limit, { most })) {
-        for (const cell of cellsByRow(batch.column(column), batch.length)) (rows[row++] ??= [])[column] = cell;
-      }
-    } catch (error) {
-      if (!(error instanceof UnreadableColumn)) throw error;
-      for (const count = Math.min(most, parquet.groups[group].rows); row < count;) (rows[row++] ??= [])[column] = {};
-    }
-  }
-  return rows;
+const SMALL_PAGES = 64 * 1024;
+
+/** Where the options name all the columns that the answer needs, the others only serve for warnings, and are not worth much. */
+function worthFetching({ names, file }: ParquetFile, options: ReadOptions): (column: number) => number {
+  const { basketColumn, itemColumn, window, overTime, valueColumn } = options;
+  const named = namedColumns(options);
+  const isAllNamed =
+    basketColumn !== undefined && itemColumn !== undefined && !window && !overTime && valueColumn !== null;
+  return (column) =>
+    !isAllNamed || named.includes(names[column].trim().toLowerCase()) || named.includes(String(column + 1))
+      ? Infinity
+      : Math.max(SMALL_PAGES, file.size / 1000);
 }

@@ -86,5 +86,8 @@ export function unsealed(name: string): Address {
 }
 
 export function withoutPasswords(text: string): string {
-  return text.replace(/(:\/\/[^\s:/@]*:)\S*@/g, '$1***@').replace(/([?&](ssl)?password=)[^\s&']+/gi, '$1***');
+  return text
+    .replace(/(https?:\/\/[^\s?]*)\?[^\s'"]+/gi, '$1')
+    .replace(/(:\/\/[^\s:/@]*:)\S*@/g, '$1***@')
+    .replace(/([?&](ssl)?password=)[^\s&']+/gi, '$1***');
 }

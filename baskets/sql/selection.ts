@@ -26,6 +26,16 @@ export interface Selection extends Statement {
 const SHOWN_TABLES = 50;
 const STARTS_AS_QUERY = /^(\s|\(|--[^\n]*\n|#[^\n]*\n|\/\*[^]*?\*\/)*(select|with|values|table)\b/i;
 
+function notAQuery({ name }: InputFile): Error {
+  return new UsageError(`${name} is opened read-only. Give a query that only reads: one SELECT.`);
+}
+
+/** Gives the query without a last semicolon, so that it can go into brackets. */
+export function requireQuery(file: InputFile, query: string): string {
+  if (!STARTS_AS_QUERY.test(query)) throw notAQuery(file);
+  return query.replace(/;(\s|;|--[^\n']*(\n|$))*$/, '');
+}
+
 export async function select(
   file: InputFile,
   { query, sourceTable }: Pick<InputOptions, 'query' | 'sourceTable'>,
@@ -36,14 +46,13 @@ export async function select(
   function inWords(error: unknown, remedy: string): never {
     signal.throwIfAborted();
     if (error instanceof BasketflowError) throw error;
-    if (error instanceof NotAQuery)
-      throw new UsageError(`${file.name} is opened read-only. Give a query that only reads: one SELECT.`);
+    if (error instanceof NotAQuery) throw notAQuery(file);
     const when = received > 0 ? ` after ${counted(received, 'row')}` : '';
     throw new BasketflowError(
       printable(`cannot read ${file.name}${when}: ${reasonOf(error, address?.password)}. ${remedy}.`),
     );
   }
-  if (query !== undefined && !STARTS_AS_QUERY.test(query)) inWords(new NotAQuery(), '');
+  const text = query === undefined ? undefined : requireQuery(file, query);
 
   const opening = address ? (address.kind === 'mysql' ? openMysql : openPostgres)(address) : openSqlite(file.path);
   const snapshot = await opening.catch((error) =>
@@ -54,8 +63,7 @@ export async function select(
   );
   const server = new Server(snapshot, address, signal);
   async function describe(): Promise<Statement & { table?: string }> {
-    // A query goes into brackets, where a semicolon cannot end it.
-    if (query !== undefined) return snapshot.query(query.replace(/;(\s|;|--[^\n']*(\n|$))*$/, ''));
+    if (text !== undefined) return snapshot.query(text);
     const table = chosen(file.name, await snapshot.tables(), sourceTable, !address);
     return { ...(await snapshot.table(table)), table: spelled(table) };
   }

@@ -16,15 +16,19 @@ import { select } from './selection.js';
 import type { SqlColumn, SqlRows } from './snapshot.js';
 
 const MOST_SAMPLE_BYTES = 16 * 2 ** 20;
-const READERS: Readers = { json: jsonOf, bytes: (text) => textOrHex(bytesOf(text)) };
+export const READERS: Readers = { json: jsonOf, bytes: (text) => textOrHex(bytesOf(text)) };
 
 type Rows = unknown[][];
 type Reader = ReturnType<typeof readerOf>;
 
-export async function sniffDatabase(file: InputFile, sniffing: Sniffing): Promise<Sniffed> {
-  const { options, signal, layouts, first } = sniffing;
+export function refuseFileOptions(file: InputFile, options: Sniffing['options']): void {
   for (const name of ['from', 'sheet', 'skipRows'] as const)
     if (options[name]) throw new UsageError(`\`${name}\` is for files, and ${file.name} is a database. Leave it out.`);
+}
+
+export async function sniffDatabase(file: InputFile, sniffing: Sniffing): Promise<Sniffed> {
+  const { options, signal, layouts, first } = sniffing;
+  refuseFileOptions(file, options);
   const selection = await select(file, options, signal);
   const { columns, table } = selection;
   const all = [...columns.keys()];
@@ -91,7 +95,7 @@ function readerFor(column: SqlColumn, first: readonly unknown[]): Reader {
 }
 
 /** A column that was not fetched is empty. */
-function batchOf(
+export function batchOf(
   rows: SqlRows,
   fetched: readonly number[],
   readers: readonly Reader[],

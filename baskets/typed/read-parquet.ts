@@ -4,7 +4,8 @@ import type { Paths } from '../../operators/io/files.js';
 import { locationOf, type ByteStream, type Location } from '../../operators/io/location.js';
 import { folderColumns } from '../clean/added-columns.js';
 import { hold } from '../file-plan.js';
-import { pageLimit, ParquetFile } from '../formats/parquet/parquet-file.js';
+import { ParquetFile } from '../formats/parquet/parquet-file.js';
+import { rowGroups } from '../formats/parquet/row-groups.js';
 import { rejectRow } from '../formats/rows.js';
 import { PLAIN_LAYOUT, usedColumns } from '../layout.js';
 import { PieceDecoder } from '../read/piece-decoder.js';
@@ -42,7 +43,7 @@ const parquetRows = pipeline(import.meta.url, 'readParquet', (location: Location
     async sniff(file, job) {
       const bytes =
         file.kind === 'plain' ? undefined : await readWhole(file, 'Parquet from a stream', 'Name the file itself', job);
-      const parquet = await ParquetFile.open(file, bytes);
+      const parquet = await ParquetFile.open(file, job.signal, bytes);
       const { names, groups, integers } = parquet;
       const chosen = chosenNames(
         file.name,
@@ -54,9 +55,8 @@ const parquetRows = pipeline(import.meta.url, 'readParquet', (location: Location
         names,
         ignored: [...names.keys()].filter((column) => !chosen.includes(names[column])),
       };
-      function* everyGroup(): ReturnType<ParquetFile['batches']> {
-        for (const group of groups.keys()) yield* parquet.batches(group, usedColumns(layout), pageLimit(job.resources));
-      }
+      const everyGroup = (): ReturnType<typeof rowGroups> =>
+        rowGroups(parquet, [...groups.keys()], usedColumns(layout), job);
       return {
         file,
         format: 'parquet',

@@ -1,7 +1,7 @@
 import type { Dataset } from '../../operators/core/dataset.js';
 import { UsageError } from '../../operators/core/errors.js';
 import { writeTo, type Output } from '../../operators/io/output.js';
-import { endsInSeparator } from '../../operators/io/path-syntax.js';
+import { endsInSeparator, isHive } from '../../operators/io/path-syntax.js';
 import { sinkFor } from '../../operators/io/write.js';
 import type { Shape } from '../formats/parquet/write-schema.js';
 import { checkTableOptions, type Columns } from './columns.js';
@@ -13,7 +13,7 @@ export interface ParquetOptions {
 
 /**
  * One Parquet file of objects, written as they come. Arrays become lists, and objects structs. A number is a DOUBLE and a
- * BigInt an INT64. A value that does not fit the type of its column ends the job.
+ * BigInt an INT64. A value that does not fit the type of its column ends the job. On Spark, `hive:DATABASE.TABLE` makes a table.
  */
 export function writeParquet(path = '-', options: ParquetOptions = {}): (dataset: Dataset<unknown>) => Output {
   checkTableOptions(options);
@@ -32,7 +32,10 @@ export function parquetOutput(
   return writeTo({
     async open(options) {
       const { parquetWriter } = await import('../formats/parquet/writer.js');
-      return parquetWriter(sinkFor({ path }, options), columns, declared);
+      const sink = isHive(path)
+        ? (await import('../sql/hive-sink.js')).hiveSink(path, options)
+        : sinkFor({ path }, options);
+      return parquetWriter(await sink, columns, declared);
     },
   });
 }

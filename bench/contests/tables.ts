@@ -44,7 +44,7 @@ function rewritten(name: string, writer: (out: string) => Entrant): string {
   return file;
 }
 
-const byDuckDb = (way: 'to_parquet' | 'shuffle', name: string): string =>
+export const byDuckDb = (way: 'to_parquet' | 'shuffle' | 'by_month' | 'sorted_by_month', name: string): string =>
   rewritten(name, (out) => duckdb('', [way, table(), out]));
 
 /** A folder of `FILES` parts of equal numbers of baskets. */

@@ -52,6 +52,19 @@ def to_parquet(file: str, out: str) -> None:
     database.read_csv(file).to_parquet(out)
 
 
+def with_month(file: str) -> duckdb.DuckDBPyRelation:
+    database.execute("set preserve_insertion_order = true")
+    return database.read_csv(file).project("*, month(ordered_at)::integer as month")
+
+
+def by_month(file: str, out: str) -> None:
+    with_month(file).order("month, order_id").to_parquet(out, partition_by=["month"])
+
+
+def sorted_by_month(file: str, out: str) -> None:
+    with_month(file).order("month, order_id").to_parquet(out)
+
+
 def shuffle(file: str, out: str) -> None:
     database.read_csv(file, all_varchar=True).order("hash(order_id, product)").to_csv(out)
 

@@ -3,7 +3,9 @@ import os from 'node:os';
 import type { Command } from 'commander';
 import { writeParquet } from '../../baskets/typed/write-parquet.js';
 import { attempt, UsageError } from '../../operators/core/errors.js';
+import { shipped } from '../../operators/core/own-files.js';
 import { Output } from '../../operators/io/output.js';
+import { isHive } from '../../operators/io/path-syntax.js';
 import { writeRows } from '../../operators/io/write.js';
 import { Call, namesDatabase, type CallFlags } from '../call.js';
 import { addGroup, examplesText, flag, outputFlags, runningFlags } from '../flags.js';
@@ -42,10 +44,7 @@ export function addCommand(program: Command): void {
     const call = new Call(flags, [module, ...args]);
     if (flags.drain) call.run.drain = drainOnSigterm(call);
     const { loadPipeline } = await import('../../runners/task/rebuild.js');
-    const plan = await loadPipeline(
-      attempt(`read ${module}`, () => fs.realpathSync(module)),
-      args,
-    );
+    const plan = await loadPipeline(shipped ? module : attempt(`read ${module}`, () => fs.realpathSync(module)), args);
     const rows = { noun: 'row' };
     if (plan instanceof Output) {
       if (flags.output ?? flags.to ?? flags.count)
@@ -55,7 +54,10 @@ export function addCommand(program: Command): void {
     if (flags.count) return call.count(plan, () => plan.count(call.run), rows);
     const { to, output: name = '' } = flags;
     const isNamed =
-      to !== undefined || /\.([ct]sv|xlsx|parquet|jsonl?|ndjson)(\.gz)?$/i.test(name) || namesDatabase(name);
+      to !== undefined ||
+      /\.([ct]sv|xlsx|parquet|jsonl?|ndjson)(\.gz)?$/i.test(name) ||
+      namesDatabase(name) ||
+      isHive(name);
     const format = isNamed ? (call.format() as 'csv' | 'parquet') : 'lines';
     return call.write(
       format === 'parquet' ? plan.apply(writeParquet(flags.output)) : writeRows(plan, { ...call.place(), format }),

@@ -2,6 +2,7 @@
  * Ends a stream early, as if it had ended by itself. What the stream has ready is still taken, since a reader or the stream
  * may have buffered it. That is bounded, so that a stream which never has to wait ends too.
  */
+import { optionsByJob } from './engine.js';
 
 /** A reader may have code to load before its first batch. */
 const FIRST_WAIT_MILLISECONDS = 200;
@@ -12,15 +13,8 @@ const MOST_MILLISECONDS = 1000;
 /** Taken now, so that a test's fake clock does not hold up a drain. */
 const [realTimeout, realImmediate] = [setTimeout, setImmediate];
 
-const drains = new WeakMap<AbortSignal, AbortSignal | undefined>();
-
-/** Lets code that has only a job's signal find its `drain`. */
-export function setDrain(job: AbortSignal, drain: AbortSignal | undefined): void {
-  drains.set(job, drain);
-}
-
 export function drainOf(job: AbortSignal): AbortSignal | undefined {
-  return drains.get(job);
+  return optionsByJob.get(job)?.drain;
 }
 
 /** Gives undefined if `drain` has fired, and the value does not come within `wait` and a turn of the event loop. */

@@ -103,6 +103,9 @@ export interface Engine {
   explain(work: Work): string;
 }
 
+/** For code that has only the signal of its job. */
+export const optionsByJob = new WeakMap<AbortSignal, RunOptions>();
+
 let installed: Engine | undefined;
 
 /** The first one stays: a worker installs its own before it imports a user's module. */

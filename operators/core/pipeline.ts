@@ -4,7 +4,7 @@
  * same graph with its closures and imports intact.
  */
 import { pathToFileURL } from 'node:url';
-import { isBundled } from './bundled.js';
+import { isBundled } from './own-files.js';
 import { UsageError } from './errors.js';
 import type { GraphNode } from './graph.js';
 import { travels } from './weigh.js';

@@ -1,10 +1,12 @@
 import { pipeline, Readable } from 'node:stream';
 import { drainOf, unlessDrained } from '../core/drain.js';
-import { attempt, BasketflowError, codeOf, fileError, messageOf } from '../core/errors.js';
+import { BasketflowError, codeOf, fileError, messageOf } from '../core/errors.js';
 import { isGzip, requireUnchanged } from './files.js';
 import type { InputFile, ZipEntry } from './input-file.js';
 import { copyOfStandardInput, keeping } from './kept-input.js';
-import { openStream, readAt } from './storage.js';
+import { isUrl } from './path-syntax.js';
+import { piecesOf, readRange } from './ranges.js';
+import { openStream } from './storage.js';
 import { readUntil } from './streams.js';
 
 const READ_BYTES = 256 * 1024;
@@ -20,8 +22,11 @@ export function streamBytes(
 ): AsyncIterable<Buffer> {
   if (file.entry) return entryBytes(file, file.entry, signal, advance);
   const open = file.kind === 'stream' ? peeked.get(file.path) : undefined;
-  if (!open)
-    return inflated(file, () => openStream((file.path === '-' && copyOfStandardInput()) || file.path), signal, advance);
+  const whole = (): Readable =>
+    isUrl(file.path)
+      ? Readable.from(piecesOf(file, 0, file.size, READ_BYTES, signal), { highWaterMark: 1 })
+      : openStream((file.path === '-' && copyOfStandardInput()) || file.path);
+  if (!open) return inflated(file, whole, signal, advance);
   peeked.delete(file.path);
   signal.addEventListener('abort', () => open.stop.abort(), { once: true });
   return counted(open.all, advance);
@@ -31,7 +36,7 @@ export function streamBytes(
 export async function headOf(file: InputFile, enough: (head: Buffer) => boolean, signal: AbortSignal): Promise<Buffer> {
   if (file.kind === 'plain') {
     for (let size = READ_BYTES; ; size *= 4) {
-      const head = attempt(`read ${file.name}`, () => readAt(file.path, 0, Math.min(size, file.size)));
+      const head = await readRange(file, 0, Math.min(size, file.size), signal);
       if (head.length < size || enough(head)) return head;
     }
   }
@@ -71,8 +76,9 @@ export function entryBytes(
   advance?: (bytes: number) => void,
   archive?: Buffer,
 ): AsyncIterable<Buffer> {
-  const read = (start: number, length: number): Buffer =>
-    archive?.subarray(start, start + length) ?? readAt(file.path, start, length);
+  const until = entry.start + entry.storedBytes;
+  const read = async (start: number, length: number): Promise<Buffer> =>
+    archive?.subarray(start, start + length) ?? readRange(file, start, length, signal, { until });
   return inflated(file, () => Readable.from(asGzip(entry, read), { highWaterMark: 1 }), signal, advance);
 }
 
@@ -81,13 +87,16 @@ const GZIP_HEADER = Buffer.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0);
 const BLOCK_BYTES = 0xffff;
 
 /** Zip and gzip wrap the same data and the same CRC, so zlib can inflate an entry and check it. */
-function* asGzip(entry: ZipEntry, read: (start: number, length: number) => Buffer): Generator<Buffer> {
+async function* asGzip(
+  entry: ZipEntry,
+  read: (start: number, length: number) => Promise<Buffer>,
+): AsyncGenerator<Buffer> {
   const { start, storedBytes, isDeflated } = entry;
   const storedBlock = (length: number, isLast: boolean): Buffer =>
     Buffer.of(Number(isLast), length, length >> 8, ~length, ~length >> 8);
   yield GZIP_HEADER;
   for (let done = 0; done < storedBytes; done += BLOCK_BYTES) {
-    const bytes = read(start + done, Math.min(BLOCK_BYTES, storedBytes - done));
+    const bytes = await read(start + done, Math.min(BLOCK_BYTES, storedBytes - done));
     yield isDeflated ? bytes : Buffer.concat([storedBlock(bytes.length, false), bytes]);
   }
   if (!isDeflated) yield storedBlock(0, true);

@@ -3,11 +3,12 @@
  * which it starts, so neither a line nor a character is ever cut.
  */
 import type { Resources, TaskContext } from '../core/context.js';
-import { attempt, BasketflowError, megabytes } from '../core/errors.js';
+import { BasketflowError, megabytes } from '../core/errors.js';
 import { streamBytes } from './byte-stream.js';
 import { requireUnchanged } from './files.js';
 import type { FileRange, InputFile } from './input-file.js';
 import { isUrl } from './path-syntax.js';
+import { readRange, type RangeOptions } from './ranges.js';
 import { readAt } from './storage.js';
 
 export interface Chunk {
@@ -43,7 +44,7 @@ export async function* chunksOf(
   const limit = longestLine(resources);
   const stream = (): AsyncIterable<Buffer> => (recode ?? ((bytes) => bytes))(streamBytes(file, signal, advance));
   const isRange = file.kind === 'plain' && !recode;
-  const chunks = isRange ? cutRange(range, limit, into) : cutStream(stream(), file, limit);
+  const chunks = isRange ? cutRange(range, limit, signal, into) : cutStream(stream(), file, limit);
   for await (const chunk of chunks) {
     const { bytes, offset } = chunk;
     if (isRange) advance?.(bytes.length);
@@ -64,16 +65,17 @@ export function lineTooLong(place: string, limit: number): BasketflowError {
 }
 
 /** Reads on from `offset`, in ever larger steps, until `find` sees a line end. */
-function readTo(
+async function readTo(
   file: InputFile,
   offset: number,
   last: number,
   limit: number,
   find: (bytes: Buffer) => number,
-  into?: Buffer,
-): Buffer {
+  signal: AbortSignal,
+  options?: RangeOptions,
+): Promise<Buffer> {
   for (let size = CHUNK_BYTES; ; size = Math.min(size * 4, limit + 2)) {
-    const bytes = attempt(`read ${file.name}`, () => readAt(file.path, offset, Math.min(size, last - offset), into));
+    const bytes = await readRange(file, offset, Math.min(size, last - offset), signal, options);
     const length = bytes.length < size && find === lastLineEnd ? 0 : find(bytes);
     if (length > 0) return bytes.subarray(0, length);
     if (bytes.length === last - offset) return bytes;
@@ -83,16 +85,29 @@ function readTo(
 }
 
 /** The start of the first line at or after a position. */
-export function lineStart(file: InputFile, position: number, limit: number): number {
+export async function lineStart(
+  file: InputFile,
+  position: number,
+  limit: number,
+  signal: AbortSignal,
+): Promise<number> {
   if (position === 0 || position === file.size) return position;
-  return position - 1 + readTo(file, position - 1, file.size, limit, firstLineEnd).length;
+  return position - 1 + (await readTo(file, position - 1, file.size, limit, firstLineEnd, signal)).length;
 }
 
-function* cutRange({ file, start, end }: FileRange, limit: number, into?: Buffer): Generator<Chunk> {
+async function* cutRange(
+  { file, start, end }: FileRange,
+  limit: number,
+  signal: AbortSignal,
+  into?: Buffer,
+): AsyncGenerator<Chunk> {
   const isOneChunk = start === 0 && end === file.size && end < CHUNK_BYTES;
   if (!isOneChunk) requireUnchanged(file);
-  for (let offset = lineStart(file, start, limit), last = lineStart(file, end, limit); offset < last;) {
-    const bytes = readTo(file, offset, last, limit, lastLineEnd, into);
+  const [first, last] = await Promise.all([start, end].map((position) => lineStart(file, position, limit, signal)));
+  for (let offset = first; offset < last;) {
+    // Many readers want only a few lines, so the fetching ahead grows with what has been read.
+    const until = Math.min(last, offset + 8 * (offset - first));
+    const bytes = await readTo(file, offset, last, limit, lastLineEnd, signal, { into, until });
     if (isOneChunk) requireUnchanged(file);
     yield { bytes, file, offset };
     offset += bytes.length;

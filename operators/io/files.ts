@@ -2,11 +2,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Resources } from '../core/context.js';
-import { attempt, BasketflowError } from '../core/errors.js';
+import { attempt, BasketflowError, UsageError } from '../core/errors.js';
 import type { Split } from '../core/graph.js';
-import type { FileRange, InputFile } from './input-file.js';
-import { isUrl, patternIn } from './path-syntax.js';
-import { copies, readAt, remoteFor } from './storage.js';
+import { changed, type FileRange, type InputFile } from './input-file.js';
+import { isHidden, isHive, isMarker, isUrl, patternIn } from './path-syntax.js';
+import { cachedRange, inOrder, readRange } from './ranges.js';
+import { copies, givenStreams, GLANCE_BYTES, readAt, remoteFor, transportFor } from './storage.js';
 
 /** Files, folders of files, glob patterns, or `-` for standard input. */
 export type Paths = string | readonly string[];
@@ -45,18 +46,26 @@ export function splitFiles(files: readonly InputFile[], resources: Resources): S
   );
   return files.flatMap((file): Split<FileRange>[] => {
     const whole = { file, start: 0, end: file.size };
-    if (file.kind === 'stream') return [{ part: whole, bytes: 0, stream: 'divisible' }];
+    if (file.kind === 'stream') return [{ part: whole, bytes: 0, stream: 'divisible', ends: file.ends }];
     if (file.kind === 'gzip') return [{ part: whole, bytes: inflatedSize(file), storedBytes: file.size }];
     return rangesIn(file, target).map((part) => ({ part, bytes: part.end - part.start }));
   });
 }
 
-export async function listFiles(paths: Paths): Promise<InputFile[]> {
+/** `signal` is that of the job. */
+export async function listFiles(paths: Paths, signal: AbortSignal): Promise<InputFile[]> {
+  return withKinds(await findFiles(paths, signal), signal);
+}
+
+/** As `listFiles`, but it reads no remote file of a folder. */
+export async function findFiles(paths: Paths, signal: AbortSignal): Promise<InputFile[]> {
   const files: InputFile[] = [];
   const names = [paths].flat();
   for (const name of names.every(isMarker) ? names : names.filter((each) => !isMarker(each))) {
     if (name === '-') files.push({ name: 'standard input', path: '-', kind: 'stream', size: 0, version: '' });
-    else if (isUrl(name)) for (const file of remoteFiles(name)) files.push(file);
+    else if (isHive(name))
+      throw new UsageError(`${name} is a Hive table, which can be only the baskets or the users of a miner.`);
+    else if (isUrl(name)) for (const file of await remoteFiles(name, signal)) files.push(file);
     else {
       const found = (await matchesOf(name)).flatMap((match) => filesUnder(match));
       if (found.length === 0) throw new BasketflowError(`the folder ${name} holds no data files. Check the path.`);
@@ -66,22 +75,35 @@ export async function listFiles(paths: Paths): Promise<InputFile[]> {
   return files;
 }
 
-function remoteFiles(pattern: string): InputFile[] {
-  const found = remoteFor(pattern).list(pattern);
+let streams = 0;
+
+/** Each is taken to be plain, until `withKinds` has looked. */
+async function remoteFiles(pattern: string, signal: AbortSignal): Promise<InputFile[]> {
+  const found = await (await transportFor(pattern, signal)).list(pattern, signal);
   if (found.length === 0) throw new BasketflowError(`cannot read ${pattern}: no data file is there. Check the path.`);
-  return byName(found, (file) => file.path).map((file) => ({
-    ...file,
-    name: file.path,
-    kind: isGzip(readAt(file.path, 0, 2)) ? 'gzip' : 'plain',
-  }));
+  return byName(found, (file) => file.path).map(({ head, stream, ...own }): InputFile => {
+    const file = { name: own.path, ...own, kind: 'plain' } as const;
+    if (head?.length === Math.min(file.size, GLANCE_BYTES)) void cachedRange(file, 0, head.length, signal, head);
+    if (!stream) return file;
+    const given = `answer ${++streams}`;
+    givenStreams.set(given, () => stream);
+    signal.addEventListener('abort', () => (givenStreams.delete(given), stream.destroy()), { once: true });
+    return { name: file.name, path: given, kind: 'stream', ends: file.size >= 0, size: 0, version: '' };
+  });
 }
 
-/** What writers and Windows leave beside data, such as a spreadsheet's lock. A pattern or a shell's `*` brings them along. */
-const MARKER =
-  /^(_SUCCESS|_(common_)?metadata|_(started|committed)_\w+|_delta_log|_spark_metadata|_temporary|\..*\.crc|~\$.*|Thumbs\.db|desktop\.ini)$/;
+/** Tells the remote files that are gzip by their first bytes, which takes a request for each. */
+export function withKinds(files: readonly InputFile[], signal: AbortSignal): Promise<InputFile[]> | InputFile[] {
+  const isUnknown = (file: InputFile): boolean => isUrl(file.path) && file.kind === 'plain' && !isParquetUrl(file);
+  if (!files.some(isUnknown)) return [...files];
+  return inOrder(files, async (file) =>
+    isUnknown(file) && isGzip(await readRange(file, 0, 2, signal)) ? { ...file, kind: 'gzip' } : file,
+  );
+}
 
-function isMarker(name: string): boolean {
-  return MARKER.test(path.basename(name));
+/** Such a file is taken at its word, so that only its footer is fetched. */
+export function isParquetUrl({ name, path: place }: InputFile): boolean {
+  return isUrl(place) && /\.parquet$/i.test(name);
 }
 
 async function matchesOf(name: string): Promise<string[]> {
@@ -101,10 +123,7 @@ function filesUnder(name: string, resolved?: string): InputFile[] {
   return attempt(`read ${name}`, () => {
     const stats = fs.statSync(name);
     if (stats.isDirectory()) {
-      // As in Hadoop, names that start with a dot or an underscore are markers, unless they name a partition.
-      const entries = fs
-        .readdirSync(name, { withFileTypes: true })
-        .filter((entry) => !/^(\.|_[^=]*$)/.test(entry.name) && !isMarker(entry.name));
+      const entries = fs.readdirSync(name, { withFileTypes: true }).filter((entry) => !isHidden(entry.name));
       const folder = resolved ?? fs.realpathSync(name);
       return byName(entries, (entry) => entry.name).flatMap((entry) =>
         filesUnder(path.join(name, entry.name), entry.isFile() ? path.join(folder, entry.name) : undefined),
@@ -138,13 +157,9 @@ function versionNow({ name, path: file }: InputFile): string | undefined {
   return stats && versionOf(stats);
 }
 
-/** The driver answers for a file that came to a task as a copy. */
+/** The driver answers for a file that came to a task as a copy. On the web, each request checks. */
 export function requireUnchanged(file: InputFile): void {
-  if (!copies.has(file.path) && versionNow(file) !== file.version) {
-    throw new BasketflowError(
-      `${file.name} changed while the job was reading it. Run the job again when the file is complete, or on a copy.`,
-    );
-  }
+  if (!file.url && !copies.has(file.path) && versionNow(file) !== file.version) throw changed(file);
 }
 
 /** In lower case, and without a last `.gz`. */

@@ -22,7 +22,7 @@ let streams = 0;
 
 /** A stream can be opened by its path until `signal` fires. That of a file keeps its name, whose extension tells the format. */
 export async function filesAt(location: Location, signal: AbortSignal): Promise<InputFile[]> {
-  if (!(location instanceof Feed)) return listFiles(location);
+  if (!(location instanceof Feed)) return listFiles(location, signal);
   location.claim(signal);
   const [path, { path: name }] = [`stream ${++streams}`, location.records as { path?: unknown }];
   givenStreams.set(path, () => Readable.from(bytesOf(location.read()), { highWaterMark: 1 }));

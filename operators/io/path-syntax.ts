@@ -6,6 +6,23 @@ export function isUrl(text: string): boolean {
   return /^[a-z][\w+.-]+:\/\//i.test(text);
 }
 
+export function isHive(text: string): boolean {
+  return text.startsWith('hive:');
+}
+
+/** What writers and Windows leave beside data, such as a spreadsheet's lock. A pattern or a shell's `*` brings them along. */
+const MARKER =
+  /^(_SUCCESS|_(common_)?metadata|_(started|committed)_\w+|_delta_log|_spark_metadata|_temporary|\..*\.crc|~\$.*|Thumbs\.db|desktop\.ini)$/;
+
+export function isMarker(name: string): boolean {
+  return MARKER.test(path.basename(name));
+}
+
+/** For a name in a folder. As in Hadoop, one that starts with a dot or an underscore is no data, unless it names a partition. */
+export function isHidden(name: string): boolean {
+  return /^(\.|_[^=]*$)/.test(name) || isMarker(name);
+}
+
 export function segmentsOf(text: string, system: PlatformPath = path): string[] {
   return text.split(system.sep === '/' ? '/' : /[\\/]/);
 }

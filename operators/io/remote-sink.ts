@@ -32,18 +32,18 @@ export function remoteSink(url: string, parts: boolean, overwrite: boolean, temp
   return {
     ...local,
     draft,
-    finish() {
+    async finish() {
       if (draft.isFilled) return;
-      local.finish();
-      local.commit();
+      await local.finish();
+      await local.commit();
       remote.upload(file, draft.path);
     },
     commit() {
       check();
       remote.replace(draft.path, url);
     },
-    release() {
-      local.release();
+    async release() {
+      await local.release();
       scratch.remove();
       try {
         remote.remove(hidden);

@@ -14,11 +14,11 @@ export interface Sink {
   /** Writes what follows the last row. */
   end?(): Promise<void>;
   /** Does all that can fail for lack of space. */
-  finish(): void;
+  finish(): void | Promise<void>;
   /** Puts the finished result in place. */
-  commit(): void;
+  commit(): void | Promise<void>;
   /** Always called last. */
-  release(): void;
+  release(): void | Promise<void>;
 }
 
 export function streamSink(stream: Writable, name: string): Sink {
@@ -105,6 +105,10 @@ export function fileSink(name: string): Sink {
   };
 }
 
+export function partName(number: number): string {
+  return `part-${String(number).padStart(5, '0')}`;
+}
+
 /** `part-00000`, `part-00001`, … and `_SUCCESS`, as Spark writes them. */
 export function partsSink(name: string, overwrite: boolean): Sink {
   const doing = `write ${name}`;
@@ -116,7 +120,7 @@ export function partsSink(name: string, overwrite: boolean): Sink {
   const files = new Files(doing);
   let parts = 0;
   let current: number | undefined;
-  const nextPart = (): void => files.open(path.join(draft.path, `part-${String(parts++).padStart(5, '0')}`), 'wx');
+  const nextPart = (): void => files.open(path.join(draft.path, partName(parts++)), 'wx');
   const release = (): void => {
     draft.remove();
     files.close();

@@ -42,7 +42,7 @@ export function textWriter(sink: Sink, { empty, conform }: TextRules): Writer<Te
       const block = first ? undefined : await empty();
       if (block) await sink.write(block.bytes, 0, block.header ?? new Uint8Array());
       await sink.end?.();
-      sink.finish();
+      await sink.finish();
     },
     commit: () => sink.commit(),
     close: () => sink.release(),

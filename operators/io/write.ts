@@ -4,6 +4,7 @@ import type { RunOptions } from '../core/engine.js';
 import { UsageError } from '../core/errors.js';
 import type { GraphNode } from '../core/graph.js';
 import { checkNames } from '../core/option-names.js';
+import { shipped } from '../core/own-files.js';
 import { pipeline } from '../core/pipeline.js';
 import { mapPartitions } from '../map-partitions.js';
 import { map } from '../map.js';
@@ -12,9 +13,10 @@ import { asBuffer } from './chunks.js';
 import { asDocument } from './documents.js';
 import { isTabular, rowOf, type Format, type TabularFormat } from './line-format.js';
 import { writeTo, type Output } from './output.js';
-import { isUrl } from './path-syntax.js';
+import { isHive, isUrl } from './path-syntax.js';
 import { remoteSink } from './remote-sink.js';
 import { fileSink, partsSink, streamSink, type Sink } from './sinks.js';
+import { isOnWeb } from './storage.js';
 import { rearranged, textsOf } from './text-blocks.js';
 import { textWriter, type TextBlock, type TextRules } from './text-writer.js';
 
@@ -126,11 +128,22 @@ function headerOf({ path, format, parts }: TextDestination, columns: readonly st
   return Buffer.from(columns && isTabular(format) ? `${mark}${rowOf(format, columns)}\n` : mark);
 }
 
-export function sinkFor(
+export async function sinkFor(
   { path, parts = false, overwrite = false }: Omit<TextDestination, 'format'>,
-  { tempDir }: RunOptions,
-): Sink {
-  if (isUrl(path)) return remoteSink(path, parts, overwrite, tempDir);
+  options: RunOptions,
+): Promise<Sink> {
+  if (isHive(path))
+    throw new UsageError(`${path} is a Hive table, which takes only rows, as Parquet. Leave the format open.`);
+  if (/^https?:\/\//i.test(path))
+    throw new UsageError('a result cannot be written to a web address. Name a file, or s3://….');
+  if (isUrl(path)) {
+    if (!isOnWeb(path, options)) return remoteSink(path, parts, overwrite, options.tempDir);
+    return (await import('./web/s3-sink.js')).s3Sink(path, parts, overwrite);
+  }
+  if (shipped)
+    throw new UsageError(
+      `in cluster mode, ${path === '-' ? 'standard output' : path} would be lost with its container. Name a URL.`,
+    );
   if (parts) return partsSink(path, overwrite);
   return path === '-' ? streamSink(process.stdout, 'standard output') : fileSink(path);
 }
@@ -142,13 +155,10 @@ export function writeBlocks(text: Dataset<TextBlock>, destination: TextDestinati
   if (isDocument && parts) throw new UsageError(`${format} is one document, not a folder of parts. Name a file.`);
   const isGzip = !parts && /\.gz$/i.test(path);
   const compress = isGzip && format !== 'table' && !isDocument;
-  const sink = (options: RunOptions): Sink => sinkFor(destination, options);
-  const open = (options: RunOptions): Sink =>
-    isDocument
-      ? asDocument(sink(options), format, isGzip)
-      : format === 'table'
-        ? aligned(sink(options))
-        : sink(options);
+  async function open(options: RunOptions): Promise<Sink> {
+    const sink = await sinkFor(destination, options);
+    return isDocument ? asDocument(sink, format, isGzip) : format === 'table' ? aligned(sink) : sink;
+  }
   /** With no rows, a CSV file still gets its header, and a gzip file is still valid. */
   async function empty(): Promise<TextBlock | undefined> {
     if (format === 'table') return undefined;
@@ -164,7 +174,7 @@ export function writeBlocks(text: Dataset<TextBlock>, destination: TextDestinati
   }
   const blocks = compress ? text.apply(map(gzipBlock, { name: 'gzip' })) : text;
   const rules: TextRules = { empty, conform };
-  return blocks.apply(writeTo({ ...rules, open: (options) => textWriter(open(options), rules) }));
+  return blocks.apply(writeTo({ ...rules, open: async (options) => textWriter(await open(options), rules) }));
 }
 
 /** Gzip members may follow one another in a file, so each block is compressed by itself, in its task. */

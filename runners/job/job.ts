@@ -1,7 +1,12 @@
 /** What a job does on any runner: plans its stages, yields its results, can be cancelled, and keeps the statistics. */
 import { setMaxListeners } from 'node:events';
-import { setDrain } from '../../operators/core/drain.js';
-import type { Delivery, JobStats, RunOptions, StageStats } from '../../operators/core/engine.js';
+import {
+  optionsByJob,
+  type Delivery,
+  type JobStats,
+  type RunOptions,
+  type StageStats,
+} from '../../operators/core/engine.js';
 import { BasketflowError } from '../../operators/core/errors.js';
 import { PRIVATE_COUNTER } from '../../operators/core/graph.js';
 import { checkNames, takeNameWarnings } from '../../operators/core/option-names.js';
@@ -50,7 +55,7 @@ export abstract class Job implements Scheduler {
     this.#planner = new Planner(executor, this);
     this.scratch = new Scratch(options.tempDir);
     setMaxListeners(0, this.#cancel.signal);
-    setDrain(this.#cancel.signal, options.drain);
+    optionsByJob.set(this.#cancel.signal, options);
   }
 
   abstract store(stage: Stage): Promise<readonly (readonly Run[])[]>;

@@ -5,16 +5,17 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
 import { onExit } from 'signal-exit';
 import type { RunOptions } from '../../operators/core/engine.js';
-import { attempt, megabytes, UsageError } from '../../operators/core/errors.js';
+import { attempt, UsageError } from '../../operators/core/errors.js';
+import { ownFile, shipped } from '../../operators/core/own-files.js';
 import { mount } from '../../operators/io/storage.js';
 import { Scratch } from '../../operators/io/scratch.js';
-import { parseBytes } from '../plan/budget.js';
 import { bundle } from './bundle.js';
 import { Channel } from './channel.js';
 import { clusterOf, defaultsFor, executorsToAwait, type Cluster, type Settings } from './cluster.js';
-import { requireReachable, submit, type Submission } from './submit.js';
+import { requireReachable, submissionOf, submit, type Submission } from './submit.js';
 
 const IDLE_MILLISECONDS = 15_000;
 const EXECUTOR_WAIT_MILLISECONDS = 20_000;
@@ -38,12 +39,8 @@ export class Application {
   #idle: NodeJS.Timeout | undefined;
 
   /** The caller must call `release`. */
-  static async acquire({ master, workers, memory, conf, tempDir, signal }: RunOptions): Promise<Application> {
-    const overhead = memory === undefined ? {} : { 'spark.executor.memoryOverhead': megabytes(parseBytes(memory)) };
-    const submission: Submission = {
-      master: master ?? (workers ? `local[${workers}]` : undefined),
-      conf: { ...overhead, ...conf } as Submission['conf'],
-    };
+  static async acquire(options: RunOptions): Promise<Application> {
+    const [{ tempDir, signal }, submission] = [options, submissionOf(options)];
     if (
       current &&
       (current.channel?.isOpen === false || JSON.stringify(current.submission) !== JSON.stringify(submission))
@@ -78,11 +75,12 @@ export class Application {
   }
 
   readonly release = (): void => {
-    if (--this.#users === 0) this.#idle = setTimeout(() => this.#end(), IDLE_MILLISECONDS).unref();
+    if (--this.#users === 0 && !shipped) this.#idle = setTimeout(() => this.#end(), IDLE_MILLISECONDS).unref();
   };
 
   /** The path of a bundle of these modules. */
   codeOf(modules: readonly string[]): Promise<string> {
+    if (shipped) return Promise.resolve(fileURLToPath(ownFile('job')));
     return once(this.#bundles, modules.join('\n'), async () => {
       const file = this.#scratch.prefix()();
       await bundle(modules, file);
@@ -107,11 +105,12 @@ export class Application {
 
   async #start(): Promise<void> {
     await requireReachable(this.submission.master);
-    const folder = path.dirname(this.#scratch.prefix()());
-    const { child, ready } = submit(this.submission, folder);
+    // In cluster mode, the bridge has started this process.
+    const folder = shipped ? (process.env.BASKETFLOW_BRIDGE as string) : path.dirname(this.#scratch.prefix()());
+    const { child, ready } = shipped ? { child: undefined, ready: undefined } : submit(this.submission, folder);
     let isUp = false;
     const stop = (): void => {
-      if (!isUp && child.pid && child.exitCode === null && child.signalCode === null)
+      if (!isUp && child?.pid && child.exitCode === null && child.signalCode === null)
         process.kill(-child.pid, 'SIGTERM');
       this.channel?.close();
     };
@@ -125,7 +124,7 @@ export class Application {
     await this.channel.call('start', defaultsFor(given));
     isUp = true;
     this.cluster = clusterOf(given, await this.#executors(executorsToAwait(given)));
-    mount(this.channel.storage());
+    mount(this.channel.storage(), this.channel.catalog());
   }
 
   /** The cores of each. */

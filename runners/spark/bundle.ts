@@ -11,22 +11,23 @@ import type { Recipe } from '../../operators/core/pipeline.js';
 import { ownEntry } from '../task/import-module.js';
 
 const OWN_FOLDER = path.dirname(fileURLToPath(import.meta.url));
-/** What this package loads only in the driver. */
-const DRIVER_ONLY = /^(esbuild|tsx|tinyglobby|yauzl|redis|mysql2|string-width)(\/|$)/;
+/** What this package loads only on the user's machine, and what else only in the driver. */
+const [CLIENT_ONLY, DRIVER_ONLY] = ['esbuild|tsx|tinyglobby|redis|mysql2|pg|libsql', 'yauzl|string-width|picomatch'];
 
 export function modulesOf({ module, args }: Recipe): string[] {
   return [...new Set([module, ...args.flatMap((arg) => ('made' in arg ? modulesOf(arg.made) : []))])].sort();
 }
 
-/** Writes `outfile` with the endings `.mjs` and `.map`. */
-export async function bundle(modules: readonly string[], outfile: string): Promise<void> {
+/** Writes `outfile` with the endings `.mjs` and `.map`. With `drives`, it is also the command, for cluster mode. */
+export async function bundle(modules: readonly string[], outfile: string, drives = false): Promise<void> {
   const esbuild = await import('esbuild');
   const text = JSON.stringify;
   const keepPlaces: Plugin = {
     name: 'keep-places',
     setup(build) {
-      build.onResolve({ filter: DRIVER_ONLY }, ({ importer }) =>
-        path.dirname(importer) === OWN_FOLDER ? { external: true } : undefined,
+      build.onResolve(
+        { filter: new RegExp(`^(${CLIENT_ONLY}${drives ? '' : `|${DRIVER_ONLY}`})(/|$)`) },
+        ({ importer }) => (path.dirname(importer) === OWN_FOLDER ? { external: true } : undefined),
       );
       build.onResolve({ filter: /^basketflow(\/model)?$/ }, ({ path: name }) => ({
         path: fileURLToPath(ownEntry(name)),
@@ -47,7 +48,10 @@ export async function bundle(modules: readonly string[], outfile: string): Promi
     },
   };
   const loaders = modules.map((url) => `${text(url)}: () => import(${text(fileURLToPath(url))})`);
-  const contents = `import { serve } from './executor.js'; serve({ ${loaders.join()} });`;
+  const asDriver =
+    "if (process.env.BASKETFLOW_SHIPPED) { prepareToDrive(modules); await import('./basketflow.js'); } else";
+  const contents = `import { prepareToDrive, serve } from './executor.js';
+    const modules = { ${loaders.join()} }; ${drives ? asDriver : ''} serve(modules);`;
   try {
     const { outputFiles } = await esbuild.build({
       stdin: { contents, resolveDir: OWN_FOLDER },

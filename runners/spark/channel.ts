@@ -6,8 +6,11 @@ import fs from 'node:fs';
 import net from 'node:net';
 import path from 'node:path';
 import split2 from 'split2';
+import type { Catalog } from '../../operators/io/storage.js';
 import { sparkError, sparkGone } from './errors.js';
 import { Requests, type Outcome } from './requests.js';
+
+const CHECK_HIVE = 'Check the name or the query, and the hive-site.xml in SPARK_CONF_DIR.';
 
 export class Channel extends Requests {
   readonly #replies: net.Socket;
@@ -27,7 +30,18 @@ export class Channel extends Requests {
     return this.requests !== undefined;
   }
 
-  async call<T>(method: string, ...args: unknown[]): Promise<T> {
+  call<T>(method: string, ...args: unknown[]): Promise<T> {
+    return this.#ask(method, args);
+  }
+
+  catalog(): Catalog {
+    return {
+      rows: (doing, sql) => this.#ask('catalog', ['rows', sql], doing),
+      scan: (doing, sql, most) => this.#ask('catalog', ['scan', sql, most], doing),
+    };
+  }
+
+  async #ask<T>(method: string, args: unknown[], doing?: string): Promise<T> {
     const id = this.#ids++;
     this.send({ id, method, args });
     this.#replies.ref();
@@ -35,7 +49,7 @@ export class Channel extends Requests {
     this.#waiting.delete(id);
     if (this.#waiting.size === 0) this.#replies.unref();
     if (!outcome) throw sparkGone();
-    if (outcome.error !== undefined) throw sparkError(outcome.error);
+    if (outcome.error !== undefined) throw sparkError(outcome.error, doing, doing && CHECK_HIVE);
     return outcome.value as T;
   }
 

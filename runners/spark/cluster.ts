@@ -31,7 +31,10 @@ const numberIn = (settings: Settings, key: string): number | undefined => Number
 
 /** Settings for what the user has left open. */
 export function defaultsFor(settings: Settings): { key: string; value: string }[] {
-  const defaults = [{ key: 'spark.ui.showConsoleProgress', value: 'false' }];
+  const defaults = [
+    { key: 'spark.ui.showConsoleProgress', value: 'false' },
+    { key: 'spark.sql.catalogImplementation', value: 'hive' },
+  ];
   if (hasContainers(settings) && overheadOf(settings) === undefined) {
     const bytes = jvmBytes(settings) + slotsOf(settings, coresPerExecutor(settings, [])) * DEFAULT_TASK_BYTES;
     defaults.push({ key: 'spark.executor.memoryOverhead', value: `${Math.ceil(bytes / MB)}m` });

@@ -2,7 +2,9 @@
 import fs from 'node:fs';
 import { SourceMap, type SourceMapPayload, type SourceMapping } from 'node:module';
 import path from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { installEngine } from '../../operators/core/engine.js';
+import { ownFile } from '../../operators/core/own-files.js';
 import type { Destination, Output } from '../../operators/io/output.js';
 import { copies, mount } from '../../operators/io/storage.js';
 import type { TextBlock, TextRules } from '../../operators/io/text-writer.js';
@@ -11,7 +13,6 @@ import { escaped, mapOrigins, packError } from '../task/blame.js';
 import { bundled } from '../task/import-module.js';
 import { catchUp, prepare, workerEngine, type Prepared } from '../task/rebuild.js';
 import { runTask } from '../task/run-task.js';
-import { withBlockCache } from './block-cache.js';
 import { fromText, landed, toText, type Assignment, type Completion, type Report, type TaskSpec } from './protocol.js';
 import { Requests } from './requests.js';
 import { TextFile } from './text-file.js';
@@ -45,12 +46,19 @@ export function serve(modules: Record<string, () => Promise<unknown>>): void {
       const spec = fromText<TaskSpec>(assignment.spec);
       for (const [file, name] of Object.entries(assignment.shipped))
         copies.set(file, path.join(assignment.shippedFolder, name));
-      mount(withBlockCache(bridge.storage()));
+      if (assignment.scan) copies.set(assignment.scan.path, path.join(assignment.folder, 'rows'));
+      mount(bridge.storage());
       prepared ??= await prepare(spec.setup, spec.bytes);
       last = await complete(assignment, spec, prepared);
     }
   }
   work().catch(fail);
+}
+
+/** Prepares the bundle's other use, as the driver in cluster mode. */
+export function prepareToDrive(modules: Record<string, () => Promise<unknown>>): void {
+  mapToSources(fileURLToPath(ownFile('job.map')));
+  for (const [url, load] of Object.entries(modules)) bundled.set(url, load);
 }
 
 /** Node's own --enable-source-maps would read the map at every start. Only an error needs it. */

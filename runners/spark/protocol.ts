@@ -38,6 +38,8 @@ export interface TaskRequest {
   /** The driver's files that it reads, and their names on the executors. */
   shipped: Record<string, string>;
   stored?: { name: string; partition: number };
+  /** The partition of a table that it reads, and the path by which it knows that. */
+  scan?: { name: string; partition: number; path: string };
   /** Where it starts to read at a URL, so that Spark can run it beside those bytes. */
   range?: { path: string; start: number; end: number };
 }

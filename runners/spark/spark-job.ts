@@ -6,7 +6,7 @@ import type { GraphNode, SourceNode } from '../../operators/core/graph.js';
 import type { Recipe } from '../../operators/core/pipeline.js';
 import { requireUnchanged } from '../../operators/io/files.js';
 import type { FileRange } from '../../operators/io/input-file.js';
-import { isUrl } from '../../operators/io/path-syntax.js';
+import { isHive, isUrl } from '../../operators/io/path-syntax.js';
 import { haveSameFields, type TextBlock } from '../../operators/io/text-writer.js';
 import { driverSlot } from '../direct/direct-runner.js';
 import { Job } from '../job/job.js';
@@ -197,7 +197,7 @@ class SparkJob extends Job {
     const reports = outcomes.map(({ report }) => fromText<Report>(report));
     // A task checks a file at a URL itself, but it has only a copy of one of the driver's.
     for (const file of new Set(tasks.flatMap((task) => this.#rangesOf(task).map(({ file }) => file))))
-      if (!isUrl(file.path)) requireUnchanged(file);
+      if (!isUrl(file.path) && !isHive(file.path)) requireUnchanged(file);
     for (const [notice, isWarning] of reports.flatMap(({ notices }) => notices)) this.notice(notice, isWarning);
     stats.retries += outcomes.reduce((sum, { retries }) => sum + retries, 0);
     return { name, reports };
@@ -225,9 +225,10 @@ class SparkJob extends Job {
     const request: TaskRequest = { spec: toText(spec), shipped: {} };
     if (held) request.stored = { name: held.file, partition: held.partition };
     const local = [...(held ? [] : runs.map(({ file }) => file)), ...broadcasts].map((path) => ({ path, version: '' }));
-    for (const { file, start, end } of this.#rangesOf(task)) {
-      if (isUrl(file.path)) request.range ??= { path: file.path, start, end };
-      else local.push(file);
+    for (const { file, start, end, scan } of this.#rangesOf(task)) {
+      if (scan) request.scan = { ...scan, path: file.path };
+      else if (!isUrl(file.path)) local.push(file);
+      else if (!file.url) request.range ??= { path: file.path, start, end };
     }
     for (const { path, version } of this.application.cluster.isLocal ? [] : local) {
       request.shipped[path] = await this.application.ship(path, version);

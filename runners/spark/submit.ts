@@ -1,18 +1,16 @@
 /** Finds Spark, and starts the bridge through `spark-submit`. */
-import { spawn, spawnSync, type ChildProcess } from 'node:child_process';
+import { spawn, spawnSync, type ChildProcess, type ChildProcessByStdio } from 'node:child_process';
 import fs from 'node:fs';
 import net from 'node:net';
 import path from 'node:path';
+import type { Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
-import { BasketflowError, UsageError } from '../../operators/core/errors.js';
+import type { RunOptions } from '../../operators/core/engine.js';
+import { BasketflowError, megabytes, UsageError } from '../../operators/core/errors.js';
+import { ownFile } from '../../operators/core/own-files.js';
+import { parseBytes } from '../plan/budget.js';
 import { gistOf } from './errors.js';
 
-const BRIDGE = fileURLToPath(new URL('./bridge', import.meta.url));
-/** Janino compiles and runs `Boot`, which does the same for the rest. `spark-internal` stands for no jar. */
-const BOOT = [
-  ...['--class', 'org.codehaus.janino.SimpleCompiler', 'spark-internal'],
-  ...[path.join(BRIDGE, 'Boot.java'), 'Boot', path.join(BRIDGE, 'basketflow')],
-];
 /** What `npm run spark:setup` makes. */
 const OWN_PYTHON = fileURLToPath(new URL('../.venv/bin/python', import.meta.url));
 const CONNECT_MILLISECONDS = 5000;
@@ -22,38 +20,79 @@ export interface Submission {
   readonly conf: Readonly<Record<string, string>>;
 }
 
-/** `ready` resolves when the bridge has made its pipes in `folder`. */
-export function submit({ master, conf }: Submission, folder: string): { child: ChildProcess; ready: Promise<void> } {
+export function submissionOf({ master, workers, memory, conf }: RunOptions): Submission {
+  const overhead = memory === undefined ? {} : { 'spark.executor.memoryOverhead': megabytes(parseBytes(memory)) };
+  return {
+    master: master ?? (workers ? `local[${workers}]` : undefined),
+    conf: { ...overhead, ...conf } as Submission['conf'],
+  };
+}
+
+const javaProgram = (): string | undefined =>
+  process.env.JAVA_HOME ? [path.join(process.env.JAVA_HOME, 'bin/java')].find(fs.existsSync) : onPath('java');
+
+/** `bridge` is the folder of the bridge's sources where the driver will run, and `argument` what `Boot` is given after it. */
+export function sparkSubmit(
+  { master, conf }: Submission,
+  { mode, bridge, argument }: { mode: 'client' | 'cluster'; bridge: string; argument: string },
+  jvmFlag?: string,
+): ChildProcessByStdio<null, Readable, Readable> {
   if (process.platform === 'win32')
     throw new UsageError("`runner: 'spark'` needs Linux or macOS. On Windows, use WSL.");
   const { program, env } = findSpark();
-  const java = process.env.JAVA_HOME ? fs.existsSync(path.join(process.env.JAVA_HOME, 'bin/java')) : onPath('java');
-  if (!java)
+  if (!javaProgram())
     throw new BasketflowError('Spark needs Java 17 or later. Install it, and put it on the PATH or in JAVA_HOME.');
   const settings = Object.entries(conf).flatMap(([key, value]) => ['--conf', `${key}=${value}`]);
-  const args = ['--name', 'basketflow', ...(master ? ['--master', master] : []), ...settings];
-  // The JVM only moves bytes, and its optimising compiler would take the cores that Node works on.
-  const quickJvm = `-XX:TieredStopAtLevel=1 ${process.env.SPARK_SUBMIT_OPTS ?? ''}`;
-  // In a process group of its own, Ctrl-C does not reach it, and it is stopped in good order.
-  const child = spawn(program, [...args, '--deploy-mode', 'client', ...BOOT, folder], {
-    env: { ...process.env, ...env, ...(master?.startsWith('local') && { SPARK_SUBMIT_OPTS: quickJvm }) },
+  const args = ['--name', 'basketflow', ...(master ? ['--master', master] : []), ...settings, '--deploy-mode', mode];
+  // Janino compiles and runs `Boot`, which does the same for the rest. `spark-internal` stands for no jar.
+  args.push('--class', 'org.codehaus.janino.SimpleCompiler', 'spark-internal');
+  args.push(path.join(bridge, 'Boot.java'), 'Boot', path.join(bridge, 'basketflow'), argument);
+  return spawn(program, args, {
+    env: {
+      ...process.env,
+      ...env,
+      ...(jvmFlag && { SPARK_SUBMIT_OPTS: `${jvmFlag} ${process.env.SPARK_SUBMIT_OPTS ?? ''}` }),
+    },
     stdio: ['ignore', 'pipe', 'pipe'],
-    detached: true,
+    // In a process group of its own, Ctrl-C does not reach the bridge, and it is stopped in good order.
+    detached: mode === 'client',
   });
+}
+
+export function failureToStart(log: string): Error {
+  const { stderr = '' } = spawnSync(javaProgram() ?? 'java', ['-version'], { encoding: 'utf8' });
+  const version = Number(/version "(?:1\.)?(\d+)/.exec(stderr ?? '')?.[1]);
+  if (version < 11 || (version < 17 && log.includes('UnsupportedClassVersionError'))) {
+    return new BasketflowError(
+      `this is Java ${version}, and basketflow needs Java 17 or later (with Spark 3, Java 11 will do). Set JAVA_HOME to one.`,
+    );
+  }
+  return new BasketflowError(`Spark did not start: ${gistOf(log)}. Check \`master\`, \`conf\` and Java.`);
+}
+
+/** `ready` resolves when the bridge has made its pipes in `folder`. */
+export function submit(submission: Submission, folder: string): { child: ChildProcess; ready: Promise<void> } {
+  // The JVM only moves bytes, and its optimising compiler would take the cores that Node works on.
+  const quickJvm = submission.master?.startsWith('local') ? '-XX:TieredStopAtLevel=1' : undefined;
+  const child = sparkSubmit(
+    submission,
+    { mode: 'client', bridge: fileURLToPath(ownFile('bridge')), argument: folder },
+    quickJvm,
+  );
   const ready = new Promise<void>((resolve, reject) => {
-    let log = '';
+    let [log, isReady] = ['', false];
     for (const stream of [child.stdout, child.stderr]) {
       stream.on('data', (text: Buffer) => {
         if (process.env.BASKETFLOW_DEBUG) process.stderr.write(text);
         log = (log + String(text)).slice(-(2 ** 16));
         if (!log.includes('basketflow-bridge-ready')) return;
         for (const handle of [child, child.stdout as net.Socket, child.stderr as net.Socket]) handle.unref();
+        isReady = true;
         resolve();
       });
     }
-    const fail = (reason: string): void =>
-      reject(new BasketflowError(`Spark did not start: ${reason}. Check \`master\`, \`conf\` and Java.`));
-    child.on('error', (error) => fail(error.message)).on('close', () => fail(gistOf(log)));
+    const fail = (reason: string): unknown => isReady || reject(failureToStart(reason));
+    child.on('error', (error) => fail(error.message)).on('close', () => fail(log));
   });
   return { child, ready };
 }

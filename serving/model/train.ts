@@ -15,6 +15,7 @@ import { listFiles, requireUnchanged } from '../../operators/io/files.js';
 import type { InputFile } from '../../operators/io/input-file.js';
 import type { Output } from '../../operators/io/output.js';
 import { source } from '../../operators/io/source.js';
+import { fetchRange } from '../../operators/io/ranges.js';
 import { readAt } from '../../operators/io/storage.js';
 import type { TextBlock } from '../../operators/io/text-writer.js';
 import { writeBlocks } from '../../operators/io/write.js';
@@ -118,20 +119,24 @@ export const modelAnswers = pipeline(
 function fromModel<T>(path: string, records: (reader: ModelReader) => Iterable<T>): Dataset<T> {
   return source<InputFile, T>({
     name: 'read model',
-    async splits() {
-      const [file, other] = await listFiles(path);
+    async splits({ signal }) {
+      const [file, other] = await listFiles(path, signal);
       if (other || file.kind !== 'plain')
-        throw new BasketflowError(`${path} is not a basketflow model. Name a file that the train command wrote.`);
+        throw new BasketflowError(
+          `${other ? path : file.name} is not a basketflow model. Name a file that the train command wrote.`,
+        );
       return [file];
     },
     describe: ({ size }) => ({ bytes: size }),
     ranges: (file) => [{ file, start: 0, end: file.size }],
-    *readBatches(file) {
+    async *readBatches(file, { signal }) {
       requireUnchanged(file);
+      const whole = file.url ? await fetchRange(file, 0, file.size, signal) : undefined;
       const reader = new ModelReader(
         file.name,
         file.size,
-        (position, length) => readAt(file.path, position, length),
+        (position, length) =>
+          whole ? Buffer.from(whole.subarray(position, position + length)) : readAt(file.path, position, length),
         checksumOf,
       );
       for (const record of records(reader)) yield [record];

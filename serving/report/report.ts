@@ -4,7 +4,7 @@ import type { ValueOptions } from '../../baskets/options.js';
 import { isPaths, ordersOf, type BasketSource } from '../../baskets/source.js';
 import { sealed, sqliteFileOf } from '../../baskets/sql/address.js';
 import { VALUE_NOTICE } from '../../baskets/table.js';
-import { isBundled, KEEP_EXTERNAL } from '../../operators/core/bundled.js';
+import { isBundled, KEEP_EXTERNAL, ownFile } from '../../operators/core/own-files.js';
 import type { Dataset } from '../../operators/core/dataset.js';
 import type { RunOptions } from '../../operators/core/engine.js';
 import { UsageError } from '../../operators/core/errors.js';
@@ -80,9 +80,7 @@ function htmlOf(found: Findings, notices: readonly string[], options: ReportOpti
   const account = notices.filter((text) => !text.startsWith(VALUE_NOTICE));
   const valueRule = notices.find((text) => text.startsWith(VALUE_NOTICE));
   const data: PageData = { ...found, title, account, valueRule, minConfidence, by };
-  const [script, style] = ['report-page.js', 'report-style.css'].map((name) =>
-    readFileSync(new URL(name, import.meta.url), 'utf8'),
-  );
+  const [script, style] = ['report-page.js', 'report-style.css'].map((name) => readFileSync(ownFile(name), 'utf8'));
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">

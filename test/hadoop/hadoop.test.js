@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { pairs, readLines, writeLines, writeParts } from 'basketflow';
 import { expect } from 'chai';
@@ -10,7 +11,7 @@ import { parquetWriteBuffer } from 'hyparquet-writer';
 import { wideLine, wideLines } from '../fixtures/cluster-jobs.js';
 import { basketsOf } from '../support/arbitraries.js';
 import { canonical } from '../support/brute-force.js';
-import { startCommand, succeeds, until } from '../support/command.js';
+import { refuses, start, startCommand, succeeds, until } from '../support/command.js';
 import { asLines, folderWith, readParts, root } from '../support/files.js';
 import { freePort, serve } from '../support/servers.js';
 import { CONF, flagsOf, home, LOOPBACK, QUICK_JVM } from '../support/spark.js';
@@ -109,6 +110,51 @@ describe('Hadoop', function () {
     const expected = await localBatch();
     expect(names('/batch/out')).to.eql(['Freq', 'Rec']);
     for (const name of ['Freq', 'Rec']) expectParts(filesIn(`/batch/out/${name}`), expected(name));
+  });
+
+  describe('in cluster mode', () => {
+    const flags = () => [
+      ...['--runner', 'spark', '--master', 'yarn', '--deploy-mode', 'cluster'],
+      ...flagsOf({ ...onYarn(), 'spark.executor.instances': '1' }),
+    ];
+    const applications = () => JSON.parse(curl([`${manager}/ws/v1/cluster/apps`])).apps.app;
+    before(() => Object.entries(BATCH).forEach(([name, text]) => put(`/cluster/in/${name}`, text)));
+
+    it('runs batch, and gives its last message', async () => {
+      const { stderr } = await succeeds(['batch', `${hdfs}/cluster/in`, `${hdfs}/cluster/out`, ...flags()]);
+      expect(stderr).to.match(/^submitted application_.*itemsets and 500 users from [\d,]+ baskets/s);
+      const expected = await localBatch();
+      for (const name of ['Freq', 'Rec']) expectParts(filesIn(`/cluster/out/${name}`), expected(name));
+    });
+
+    it("gives a failed job's status and message", () =>
+      refuses(
+        ['rules', `${hdfs}/cluster/in/U.dat`, '--item-column', 'absent', '-o', `${hdfs}/cluster/r.csv`, ...flags()],
+        2,
+        /basketflow: .*absent/,
+      ));
+
+    it("runs a user's module after its caller, the module and the package have gone", async () => {
+      const cwd = folderWith({
+        'package.json': fs.readFileSync(path.join(root, 'package.json')),
+        'job/lengths.mjs': `import { map, readLines } from 'basketflow';
+          export default ([file]) => readLines(file).apply(map((line) => line.length));`,
+      });
+      fs.cpSync(path.join(root, 'dist'), path.join(cwd, 'dist'), { recursive: true });
+      for (const name of ['node_modules', '.venv']) fs.symlinkSync(path.join(root, name), path.join(cwd, name));
+      const args = ['run', 'job/lengths.mjs', `${hdfs}/cluster/in/U.dat`, '-o', `${hdfs}/cluster/lengths`, ...flags()];
+      const hangUp = ['--conf', 'spark.yarn.submit.waitAppCompletion=false'];
+      const { status, stderr } = await start(process.execPath, ['dist/basketflow.js', ...args, ...hangUp], { cwd })
+        .done;
+      expect(status, stderr).to.equal(0);
+      fs.rmSync(cwd, { recursive: true });
+      const own = () => applications().find(({ id }) => stderr.includes(id));
+      await until(async () => (await setTimeout(1000), own().finalStatus !== 'UNDEFINED'), 'it has ended', 300_000);
+      expect(own().diagnostics).to.match(/ended with status 0: .*500 rows/);
+      expect(ask('/cluster/lengths', 'OPEN')).to.equal(
+        BATCH['U.dat'].replace(/.*\n/g, (line) => `${line.length - 1}\n`),
+      );
+    });
   });
 
   it('writes each part once when an executor is killed as it writes', async () => {

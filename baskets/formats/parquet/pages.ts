@@ -21,6 +21,11 @@ const HEADER_BYTES = 1024;
 /** A larger page is read in pieces of this size, where its compression allows. */
 const PIECE_BYTES = 2 * 2 ** 20;
 
+export function rangeOfChunk(chunk: ColumnMetaData): [start: number, end: number] {
+  const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
+  return [start, start + Number(chunk.total_compressed_size)];
+}
+
 /** The pages of one column of one row group. */
 export class Pages {
   #position: number;
@@ -29,10 +34,9 @@ export class Pages {
   constructor(
     readonly source: Source,
     readonly decoder: Decoder,
-    { dictionary_page_offset: dictionary, data_page_offset: data, total_compressed_size: size }: ColumnMetaData,
+    chunk: ColumnMetaData,
   ) {
-    this.#position = Number(dictionary || data);
-    this.#end = this.#position + Number(size);
+    [this.#position, this.#end] = rangeOfChunk(chunk);
   }
 
   next(): Page | undefined {

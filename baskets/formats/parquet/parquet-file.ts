@@ -4,13 +4,18 @@ import type { Resources } from '../../../operators/core/context.js';
 import { attempt, BasketflowError } from '../../../operators/core/errors.js';
 import { requireUnchanged } from '../../../operators/io/files.js';
 import type { InputFile } from '../../../operators/io/input-file.js';
+import { isUrl } from '../../../operators/io/path-syntax.js';
+import { cachedRange } from '../../../operators/io/ranges.js';
 import { readAt } from '../../../operators/io/storage.js';
+import type { Bounds } from '../../clean/pruning.js';
 import { cellAt, damaged, tooLarge, type ColumnBatch, type ColumnCells, type RowBatch } from '../rows.js';
+import { boundsOf } from './bounds.js';
 import { conversionOf, unreadable } from './conversion.js';
+import type { Fetched, Range } from './fetched.js';
 import { FlatColumn, type ColumnReader } from './flat-column.js';
 import { loadLibrary, type Library } from './library.js';
 import { NestedColumn } from './nested-column.js';
-import { Pages, type Source } from './pages.js';
+import { Pages, rangeOfChunk, type Source } from './pages.js';
 import { SpareColumn } from './spare-column.js';
 
 const BATCH_ROWS = 8192;
@@ -23,12 +28,16 @@ export interface RowGroup {
   /** As stored, and once inflated. */
   readonly storedBytes: number;
   readonly bytes: number;
+  /** Set when its statistics show that `where` keeps none of its rows. */
+  readonly isRuledOut?: boolean;
 }
 
 /** How much of a row group to read: its first `most` rows, and `spare` columns as far as that is easy. */
 interface Extent {
   readonly most?: number;
   readonly spare?: { readonly columns: readonly number[]; readonly rows: number };
+  /** Of a remote file, its bytes. */
+  readonly fetched?: Fetched;
 }
 
 /** The most that a page of a spare column may take. */
@@ -45,20 +54,24 @@ export class ParquetFile {
   #lastLeaves: { group: number; leaves: Map<string, ColumnMetaData[]> } | undefined;
 
   /** `bytes` is the whole file, for one that cannot be read at will. */
-  static async open(file: InputFile, bytes?: Buffer): Promise<ParquetFile> {
+  static async open(file: InputFile, signal: AbortSignal, bytes?: Buffer): Promise<ParquetFile> {
     const library = await loadLibrary();
     const byteLength = bytes?.length ?? file.size;
+    const isRemote = !bytes && isUrl(file.path);
     const read = (start: number, length: number): Buffer => {
-      if (!(start >= 0 && length >= 0 && start + length <= byteLength))
-        throw new RangeError('an offset lies outside the file');
+      requireInside(start, length, byteLength);
       return (
         bytes?.subarray(start, start + length) ?? attempt(`read ${file.name}`, () => readAt(file.path, start, length))
       );
     };
     try {
-      const slice = (start: number, end = byteLength): ArrayBuffer => new Uint8Array(read(start, end - start)).buffer;
+      const slice = async (start: number, end = byteLength): Promise<ArrayBuffer> => {
+        requireInside(start, end - start, byteLength);
+        return new Uint8Array(isRemote ? await cachedRange(file, start, end - start, signal) : read(start, end - start))
+          .buffer;
+      };
       const metadata = await library.parquetMetadataAsync({ byteLength, slice }, { initialFetchSize: FOOTER_BYTES });
-      return new ParquetFile(file, library, read, metadata);
+      return new ParquetFile(file, isRemote, library, read, metadata);
     } catch (cause) {
       throw damaged(file, 'Parquet', cause);
     }
@@ -66,6 +79,8 @@ export class ParquetFile {
 
   private constructor(
     readonly file: InputFile,
+    /** Set when its bytes have to be fetched before they are read. */
+    readonly isRemote: boolean,
     private readonly library: Library,
     private readonly read: Source['read'],
     private readonly metadata: FileMetaData,
@@ -91,15 +106,17 @@ export class ParquetFile {
     group: number,
     columns: readonly number[],
     limit: number,
-    { most, spare }: Extent = {},
+    { most, spare, fetched }: Extent = {},
   ): Generator<ColumnBatch> {
     const { file } = this;
     const before = this.groups.slice(0, group).reduce((sum, { rows }) => sum + rows, 0);
     const rows = Math.min(most ?? Infinity, this.groups[group].rows);
-    const readers = new Map(this.#guarded(() => columns.map((column) => [column, this.#reader(group, column, limit)])));
+    const readers = new Map(
+      this.#guarded(() => columns.map((column) => [column, this.#reader(group, column, limit, fetched)])),
+    );
     for (const column of spare && spare.rows > 0 ? spare.columns : []) {
       if (!readers.has(column))
-        readers.set(column, new SpareColumn(() => this.#reader(group, column, SPARE_BYTES), spare?.rows ?? 0));
+        readers.set(column, new SpareColumn(() => this.#reader(group, column, SPARE_BYTES, fetched), spare?.rows ?? 0));
     }
     for (let done = 0, length = 0; done < rows; done += length) {
       const cells = this.#guarded(() => {
@@ -114,8 +131,27 @@ export class ParquetFile {
     if (file.kind !== 'stream' && most === undefined) requireUnchanged(file);
   }
 
-  #reader(group: number, column: number, limit: number): ColumnReader {
-    const { library, read, file } = this;
+  /** Where these columns of a row group lie in the file. */
+  rangesOf(group: number, columns: readonly number[]): Range[] {
+    const ranges = columns.flatMap((column) => this.#leavesOf(group).get(this.names[column]) ?? []).map(rangeOfChunk);
+    for (const [start, end] of ranges) this.#guarded(() => requireInside(start, end - start, this.file.size));
+    return ranges;
+  }
+
+  /** Undefined for a column with no statistics, or none that can be trusted. */
+  boundsOf(group: number, column: number): Bounds | undefined {
+    const [{ element, children }, [chunk] = []] = [
+      this.#schema.children[column],
+      this.#leavesOf(group).get(this.names[column]),
+    ];
+    return children.length === 0 && element.repetition_type !== 'REPEATED'
+      ? boundsOf(element, chunk?.statistics)
+      : undefined;
+  }
+
+  #reader(group: number, column: number, limit: number, fetched: Fetched | undefined): ColumnReader {
+    const { library, file } = this;
+    const read: Source['read'] = fetched ? (start, length) => fetched.read(start, length) : this.read;
     const { compressors, DEFAULT_PARSERS } = library;
     const leaves = this.#leavesOf(group);
     const [schema, name] = [this.#schema.children[column], this.names[column]];
@@ -162,6 +198,10 @@ export class ParquetFile {
       throw damaged(this.file, 'Parquet', cause);
     }
   }
+}
+
+function requireInside(start: number, length: number, size: number): void {
+  if (!(start >= 0 && length >= 0 && start + length <= size)) throw new RangeError('an offset lies outside the file');
 }
 
 /** The most memory that one page may take. */

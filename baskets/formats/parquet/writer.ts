@@ -74,7 +74,7 @@ export function parquetWriter(
     async finish() {
       if (!tally.isCutShort) await flush(true);
       await sink.end?.();
-      sink.finish();
+      await sink.finish();
     },
     commit: () => sink.commit(),
     close: () => sink.release(),

@@ -101,7 +101,11 @@ export default ([log]: string[]) => readLines().apply(map((line: string) => {
       env: LOOPBACK,
       input: 'ab\n',
     });
-    expectClearError(await failing.done, 1, /^basketflow: step "map" failed at .*job\.ts:6: abab\n$/);
+    expectClearError(
+      await failing.done,
+      1,
+      /^Spark waits for the end of a stream.*\nbasketflow: step "map" failed at .*job\.ts:6: abab\n$/,
+    );
 
     const log = fileWith('');
     const { child, done } = startCommand(['run', 'job.ts', log, ...onCluster()], { cwd, env: LOOPBACK, input: 'ab\n' });

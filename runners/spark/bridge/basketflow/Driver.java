@@ -28,29 +28,42 @@ public final class Driver {
   private final Map<String, Stages> jobs = new ConcurrentHashMap<String, Stages>();
   private volatile JavaSparkContext spark;
   private volatile HadoopFiles files;
+  private volatile Catalog catalog;
+  private boolean isClient;
 
-  private Driver(File jar) {
+  Driver(File jar) {
     this.jar = jar;
   }
 
   /** The pipes are made beside the jar. It ends the JVM when the Node driver has ended, however that did. */
   public static void serve(File jar) throws IOException, InterruptedException {
-    File folder = jar.getParentFile();
-    ProcessBuilder mkfifo = new ProcessBuilder("mkfifo", "-m", "600", "requests", "answers", "replies");
-    if (mkfifo.directory(folder).inheritIO().start().waitFor() != 0) throw new IOException("mkfifo failed");
+    Driver driver = new Driver(jar);
+    driver.makePipes();
+    driver.isClient = true;
     System.out.println("basketflow-bridge-ready");
+    driver.answerRequests();
+  }
+
+  void makePipes() throws IOException, InterruptedException {
+    ProcessBuilder mkfifo = new ProcessBuilder("mkfifo", "-m", "600", "requests", "answers", "replies");
+    if (mkfifo.directory(jar.getParentFile()).inheritIO().start().waitFor() != 0) throw new IOException("mkfifo failed");
+  }
+
+  /** Until the Node driver closes its end. */
+  void answerRequests() throws IOException {
+    File folder = jar.getParentFile();
     InputStream requests = new FileInputStream(new File(folder, "requests"));
     OutputStream answers = new FileOutputStream(new File(folder, "answers"));
     PrintStream replies = new PrintStream(new FileOutputStream(new File(folder, "replies")), true, "UTF-8");
-    Driver driver = new Driver(jar);
     try {
       Messages messages = new Messages(requests, answers);
       for (JsonNode request = messages.next(); request != null; request = messages.next()) {
-        if (request.has("id")) driver.replyLater(request, replies);
-        else messages.answer(driver.resultOf(request));
+        if (request.has("id")) replyLater(request, replies);
+        else messages.answer(resultOf(request));
       }
     } finally {
-      driver.stop();
+      if (isClient) stop();
+      answers.close();
     }
   }
 
@@ -76,9 +89,10 @@ public final class Driver {
     if (method.equals("settings")) return settings();
     if (method.equals("executors")) return coresOfExecutors();
     if (method.equals("files")) return files.call(args);
+    if (method.equals("catalog")) return catalog.call(args);
     if (method.equals("start")) start(args[0]);
     else if (method.equals("ship")) spark.addFile(args[0].asText());
-    else if (method.equals("open")) jobs.put(args[0].asText(), new Stages(spark, files, args));
+    else if (method.equals("open")) jobs.put(args[0].asText(), new Stages(spark, files, catalog, args));
     else if (method.equals("close")) close(args[0].asText());
     else return ((Stages) jobs.get(args[0].asText())).call(method, args[1]);
     return null;
@@ -91,13 +105,15 @@ public final class Driver {
   }
 
   /** Each of these settings gives way to the user's. */
-  private void start(JsonNode defaults) {
+  synchronized void start(JsonNode defaults) {
+    if (spark != null) return;
     for (JsonNode setting : Messages.listOf(defaults)) {
       conf.setIfMissing(setting.get("key").asText(), setting.get("value").asText());
     }
     spark = new JavaSparkContext(conf);
     if (!spark.isLocal()) spark.addJar(jar.getPath());
     files = new HadoopFiles(spark.hadoopConfiguration());
+    catalog = new Catalog(spark);
   }
 
   private List<Integer> coresOfExecutors() {
@@ -116,7 +132,7 @@ public final class Driver {
     if (stages != null) stages.close();
   }
 
-  private void stop() throws InterruptedException {
+  private void stop() {
     Thread stopping = new Thread() {
       @Override
       public void run() {
@@ -125,7 +141,11 @@ public final class Driver {
       }
     };
     stopping.start();
-    stopping.join(STOP_MILLISECONDS);
+    try {
+      stopping.join(STOP_MILLISECONDS);
+    } catch (InterruptedException interrupted) {
+      Thread.currentThread().interrupt();
+    }
     Runtime.getRuntime().halt(1);
   }
 

@@ -2,6 +2,7 @@ package basketflow;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.io.File;
 import java.io.IOException;
 import java.util.Iterator;
 import java.util.Map;
@@ -49,6 +50,7 @@ final class StageTasks implements Function2<Object, Object, Object> {
     worker.taskFolder.mkdir();
     for (Object name : broadcasts.keySet()) worker.land((String) name, (Broadcast<?>) broadcasts.get(name));
     if (task.has("stored")) task.set("input", Pieces.land((Iterator<?>) records, worker.taskFolder + "/input"));
+    if (task.has("scan")) Columns.write((Iterator<?>) records, new File(worker.taskFolder, "rows"));
     task.put("folder", worker.taskFolder.getPath()).put("shippedFolder", SparkFiles.getRootDirectory());
     task.set("broadcasts", worker.broadcasts);
     JsonNode result = worker.run(task);

@@ -26,15 +26,17 @@ import scala.reflect.ClassTag$;
 final class Stages {
   private final JavaSparkContext spark;
   private final HadoopFiles files;
+  private final Catalog catalog;
   private final JobCode code;
   private final Map<String, StoredStage> stored = new ConcurrentHashMap<String, StoredStage>();
   private final List<Broadcast<Object>> broadcasts = new CopyOnWriteArrayList<Broadcast<Object>>();
   private volatile CollectionAccumulator<String> reports;
 
   /** Takes the job's id, the command that starts Node, and the path of the bundle without its endings. */
-  Stages(JavaSparkContext spark, HadoopFiles files, JsonNode[] args) throws IOException {
+  Stages(JavaSparkContext spark, HadoopFiles files, Catalog catalog, JsonNode[] args) throws IOException {
     this.spark = spark;
     this.files = files;
+    this.catalog = catalog;
     List<String> command = new ArrayList<String>();
     for (JsonNode word : Messages.listOf(args[1])) command.add(word.asText());
     String bundle = args[2].asText();
@@ -97,12 +99,14 @@ final class Stages {
 
   /** Whether two tasks read neighbouring partitions of one RDD. */
   private static boolean follows(JsonNode task, JsonNode last) {
-    return task.has("stored") ? task.get("stored").get("partition").asInt() > 0 : !last.has("stored");
+    JsonNode place = task.has("scan") ? task.get("scan") : task.get("stored");
+    return place != null ? place.get("partition").asInt() > 0 : !last.has("stored") && !last.has("scan");
   }
 
   /** Tasks that read files get empty partitions, which prefer the machines that hold their bytes. */
   private JavaRDD<Object> inputOf(JsonNode[] tasks, int first, int end) throws IOException {
     if (tasks[first].has("stored")) return stageOf(tasks[first].get("stored").get("name")).pairs;
+    if (tasks[first].has("scan")) return catalog.scanOf(tasks[first].get("scan").get("name").asText());
     List<Object> places = new ArrayList<Object>();
     for (int task = first; task < end; task++) {
       JsonNode range = tasks[task].get("range");
