@@ -16,8 +16,9 @@ export interface Bounds {
 
 type Partition = ReadonlyMap<string, string>;
 
-/** A cell that cannot be compared is left for the reader to refuse. */
+/** A cell that cannot be compared is left for the reader to refuse. A number's decimal mark may be settled later. */
 function mayPass(filter: Filter, cell: unknown): boolean {
+  if ('bound' in filter && !filter.times && typeof cell === 'string' && /[.,]/.test(cell)) return true;
   try {
     return passes(filter, cell);
   } catch {
@@ -29,9 +30,7 @@ function mayPass(filter: Filter, cell: unknown): boolean {
 export function partitionFails(layout: Layout, partition: Partition, isOwn: (column: number) => boolean): boolean {
   return layout.where.some((filter) => {
     const value = isOwn(filter.column) ? partition.get(nameOf(layout, filter.column)) : undefined;
-    // An empty cell may be filled down, and a number's decimal mark may be settled later.
-    const isOpen = value === '' ? layout.fillDown : 'bound' in filter && !filter.times && /[.,]/.test(value ?? '');
-    return value !== undefined && !isOpen && !mayPass(filter, value);
+    return value !== undefined && !(value === '' && layout.fillDown) && !mayPass(filter, value);
   });
 }
 
@@ -82,7 +81,9 @@ function timesFail(filter: Filter, least: Bounds['least'], greatest: Bounds['lea
     parseTime(isText ? looseText(bound).slice(0, 10) : bound, style),
   );
   const [from, to] = [first - margin, last + margin];
-  if (!(from <= to) || filter.part === 'hour') return false;
+  const listsTexts =
+    'values' in filter && (filter.values.length > (filter.names?.length ?? 0) || (isText && filter.operator === '!='));
+  if (!(from <= to) || listsTexts || filter.part === 'hour') return false;
   if (!filter.part) return !admits(filter, from) && !admits(filter, to);
   if (to - from > MOST_DAYS * DAY) return false;
   for (let time = from; time < to; time += DAY / 2) if (admits(filter, time)) return false;

@@ -1,5 +1,6 @@
 /** Reads the variables that a function closes over. JavaScript has no way to, so it asks V8's inspector, in this thread. */
-import type { Runtime, Session } from 'node:inspector';
+import type { Debugger, Runtime, Session } from 'node:inspector';
+import { originOf } from '../task/blame.js';
 
 export interface Scope {
   /** Whether it is a module's top level, and not a function's or a block's. */
@@ -58,7 +59,8 @@ export class ScopeReader {
       const scopes = Array.from(holder.value as { description: string; object: Scope['variables'] }[])
         .filter(({ description }) => description !== 'Global')
         .map(({ description, object }) => ({ isModule: description === 'Module', variables: object }));
-      return { url: this.#urls.get((location.value as { scriptId: string }).scriptId) ?? '', scopes };
+      const { scriptId, lineNumber, columnNumber = 0 } = location.value as Debugger.Location;
+      return { url: originOf(this.#urls.get(scriptId) ?? '', lineNumber + 1, columnNumber + 1)[0], scopes };
     } finally {
       this.#post('Runtime.releaseObjectGroup', { objectGroup });
       Reflect.deleteProperty(globalThis, Symbol.for(HOLDER));

@@ -68,6 +68,10 @@ export async function runOnCluster(
     if (ended) return { status: Number(ended), message: JSON.parse(words) as string };
     if (status === 0) return { status, message: '' };
     if (!id) throw failureToStart(log);
+    if (log.includes('UnsupportedClassVersionError'))
+      throw new BasketflowError(
+        `${id} did not start: the cluster's Java is too old. This Spark needs Java 17 or later there.`,
+      );
     const diagnostics =
       /basketflow needs Java .*/.exec(log)?.[0] ?? [...log.matchAll(/diagnostics(?: message)?: (.+)/g)].at(-1)?.[1];
     throw new BasketflowError(

@@ -29,7 +29,8 @@ export function escaped(cause: unknown): Error {
 
 type Origin = (location: string, line: number, column: number) => [location: string, line: number];
 
-let originOf: Origin = (location, line) => [location, line];
+/** Where a place in the running code came from. */
+export let originOf: Origin = (location, line) => [location, line];
 
 /** For a process that runs from a bundle. */
 export function mapOrigins(origin: Origin): void {

@@ -10,6 +10,7 @@ import { basketsOf } from '../support/arbitraries.js';
 import * as brute from '../support/brute-force.js';
 import { expectClearError, failureOf, needs, rowsOf, startCommand, succeeds, until } from '../support/command.js';
 import { folderWith } from '../support/files.js';
+import { runExamples } from '../support/pages.js';
 import { environmentFor, hasS3, KEY, listen, startProxy, startS3 } from '../support/s3.js';
 import { programNamed } from '../support/servers.js';
 
@@ -273,6 +274,8 @@ for (const kind of ['moto', 'SeaweedFS']) {
         .and.not.include('authorization')
         .and.not.include('x-amz-date');
     });
+
+    it('runs the example of docs/lakes.md', () => runExamples('docs/lakes.md', 'sh s3'));
 
     it('holds a model', async () => {
       const cwd = folderWith({ 'a.csv': 'tea,jam\ntea,jam\nmug,pot\n' });

@@ -13,8 +13,9 @@ import { basketsOf } from '../support/arbitraries.js';
 import { canonical } from '../support/brute-force.js';
 import { refuses, start, startCommand, succeeds, until } from '../support/command.js';
 import { asLines, folderWith, readParts, root } from '../support/files.js';
+import { runExamples } from '../support/pages.js';
 import { freePort, serve } from '../support/servers.js';
-import { CONF, flagsOf, home, LOOPBACK, QUICK_JVM } from '../support/spark.js';
+import { CONF, defaultsOf, flagsOf, home, LOOPBACK, QUICK_JVM } from '../support/spark.js';
 
 const jars = path.join(root, '.venv/hadoop');
 const BATCH = {
@@ -121,7 +122,8 @@ describe('Hadoop', function () {
     before(() => Object.entries(BATCH).forEach(([name, text]) => put(`/cluster/in/${name}`, text)));
 
     it('runs batch, and gives its last message', async () => {
-      const { stderr } = await succeeds(['batch', `${hdfs}/cluster/in`, `${hdfs}/cluster/out`, ...flags()]);
+      const SPARK_CONF_DIR = folderWith({ 'spark-defaults.conf': defaultsOf(onYarn()) });
+      const [{ stderr }] = await runExamples('docs/spark.md', 'sh yarn', { SPARK_CONF_DIR });
       expect(stderr).to.match(/^submitted application_.*itemsets and 500 users from [\d,]+ baskets/s);
       const expected = await localBatch();
       for (const name of ['Freq', 'Rec']) expectParts(filesIn(`/cluster/out/${name}`), expected(name));

@@ -124,7 +124,7 @@ for (const [kind, { start: startServer, suite }] of Object.entries(SERVERS)) {
 
     if (kind === 'Redis') {
       it('runs the example of docs/serving.md', async () => {
-        const [printed] = await runExamples('docs/serving.md', 'sh redis', {
+        const [{ stdout: printed }] = await runExamples('docs/serving.md', 'sh redis', {
           BASKETFLOW_URL: database.url.replace('//', `//default:${encodeURIComponent(PASSWORD)}@`),
         });
         expect(JSON.parse(printed).map(({ item }) => item)).to.eql(['honey', 'milk']);
@@ -135,7 +135,7 @@ for (const [kind, { start: startServer, suite }] of Object.entries(SERVERS)) {
           BASKETFLOW_URL: database.url.replace('//', `//default:${encodeURIComponent(PASSWORD)}@`),
         });
         expect(
-          JSON.parse(printed.at(-1))
+          JSON.parse(printed.at(-1).stdout)
             .slice(0, 2)
             .map(({ related }) => related),
         ).to.have.members(['bread', 'butter']);

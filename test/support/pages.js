@@ -41,7 +41,7 @@ export async function runExamples(page, kind, env = {}) {
     }).done;
     expect(status, block.body + stderr).to.equal(0);
     if (blocks[index + 1]?.kind === 'text') expect(stdout).to.equal(blocks[index + 1].body);
-    printed.push(stdout);
+    printed.push({ stdout, stderr });
   }
   expect(printed).not.to.eql([]);
   return printed;

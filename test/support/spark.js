@@ -20,3 +20,8 @@ export const CONF = {
 };
 export const flagsOf = (conf) =>
   Object.entries({ ...CONF, ...conf }).flatMap(([key, value]) => ['--conf', `${key}=${value}`]);
+/** The text of a spark-defaults.conf. */
+export const defaultsOf = (conf) =>
+  Object.entries({ ...CONF, ...conf })
+    .map(([key, value]) => `${key} ${value}\n`)
+    .join('');

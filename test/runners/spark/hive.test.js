@@ -3,9 +3,10 @@ import path from 'node:path';
 import * as flow from 'basketflow';
 import { expect } from 'chai';
 import { canonical } from '../../support/brute-force.js';
-import { refuses, start, succeeds } from '../../support/command.js';
+import { refuses, start } from '../../support/command.js';
 import { folderWith, root } from '../../support/files.js';
-import { CONF, flagsOf, home, LOOPBACK, withSpark } from '../../support/spark.js';
+import { runExamples } from '../../support/pages.js';
+import { CONF, defaultsOf, home, LOOPBACK, withSpark } from '../../support/spark.js';
 
 const events = Array.from({ length: 3000 }, (_, number) => {
   const day = `2025-03-${String(1 + (number % 9)).padStart(2, '0')}`;
@@ -17,15 +18,17 @@ const WINDOWS = { basketColumn: 'user', itemColumn: 'item', timeColumn: 'at', wi
 
 withSpark('Hive tables', function () {
   this.timeout(600_000);
-  const cwd = folderWith({ 'events.csv': CSV, 'conf/.keep': '' });
+  const cwd = folderWith({
+    'events.csv': CSV,
+    'conf/spark-defaults.conf': defaultsOf({ 'spark.master': 'local[2]', 'spark.sql.shuffle.partitions': 2 }),
+  });
   const env = { ...LOOPBACK, SPARK_CONF_DIR: path.join(cwd, 'conf') };
-  const flags = ['--master', 'local[2]', ...flagsOf({ 'spark.sql.shuffle.partitions': 2 })];
   const ofFile = async (miner, options) =>
     canonical(await flow[miner](path.join(cwd, 'events.csv'), options).collect());
 
   /** Spark's own shell makes and checks the tables. Derby serves one process at a time. */
   async function sql(text) {
-    const { status, stdout, stderr } = await start(path.join(home, 'bin/spark-sql'), [...flags, '-S', '-e', text], {
+    const { status, stdout, stderr } = await start(path.join(home, 'bin/spark-sql'), ['-S', '-e', text], {
       cwd,
       env: { ...env, SPARK_HOME: home },
     }).done;
@@ -96,14 +99,7 @@ withSpark('Hive tables', function () {
     expect(told.writing).to.match(/^cannot read hive:: /);
     expect(told.foreign).to.include('a table that basketflow did not make');
 
-    const options = Object.entries({ ...WINDOWS, where }).flatMap(([name, value]) => [
-      `--${name.replace('Column', '-column')}`,
-      value,
-    ]);
-    await succeeds(
-      ['related', 'hive:shop.events', ...options, '-o', 'hive:shop.related', '--runner', 'spark', ...flags],
-      { cwd, env },
-    );
+    await runExamples('docs/spark.md', 'sh hive', env);
     const lines = await sql(
       'USE shop; SELECT to_json(struct(*)) FROM related; SHOW TABLES; SELECT count(*) FROM as_text',
     );
@@ -115,6 +111,23 @@ withSpark('Hive tables', function () {
       'events',
       'related',
     ]);
+  });
+});
+
+describe('an old Java', () => {
+  it('is named as the cause, when Spark does not start', () => {
+    const fails = (text) => `#!/bin/sh\necho '${text}' >&2\nexit 1\n`;
+    const cwd = folderWith({
+      'a.csv': 'a,b\n',
+      'bin/java': fails('openjdk version "1.8.0_472"'),
+      'bin/spark-submit': fails('Error: no'),
+    });
+    for (const name of ['java', 'spark-submit']) fs.chmodSync(path.join(cwd, 'bin', name), 0o755);
+    const env = { JAVA_HOME: cwd, SPARK_HOME: cwd };
+    return refuses(['rules', 'a.csv', '--runner', 'spark'], 1, /this is Java 8, and basketflow needs Java 17/, {
+      cwd,
+      env,
+    });
   });
 });
 

@@ -78,7 +78,10 @@ public final class ApplicationMaster {
   private static void report(int status, String text) throws IOException {
     try {
       Class<?> type = Class.forName("org.apache.spark.deploy.yarn.ApplicationMaster$");
-      Field field = type.getDeclaredField("master");
+      // Scala may put the class's name before that of a private field.
+      Field field = null;
+      for (Field each : type.getDeclaredFields()) if (each.getName().matches("(.*[$])?master")) field = each;
+      if (field == null) throw new NoSuchFieldException("master");
       field.setAccessible(true);
       Object master = field.get(type.getField("MODULE$").get(null));
       for (Method method : master.getClass().getMethods()) {
