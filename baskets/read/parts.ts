@@ -15,6 +15,8 @@ export type Part = readonly Piece[];
 const SMALLEST_DIRECT_SPLIT = 4 * 2 ** 20;
 /** Each task of a table builds its own dictionary and sends it to each reducer, so they are kept few. */
 const LARGEST_TABLE_SPLIT = 2 ** 30;
+/** Up to this size, a worker's whole share of a table is one task. */
+const SMALL_TABLE_SHARE = 32 * 2 ** 20;
 
 /** Large files are cut, and small ones packed, into parts of about one size. */
 export async function partsOf(
@@ -27,7 +29,8 @@ export async function partsOf(
   const smallest = files.every(({ plan }) => isDirect(plans[plan])) ? SMALLEST_DIRECT_SPLIT : undefined;
   const largest = hasDictionaries ? LARGEST_TABLE_SPLIT : undefined;
   const total = files.reduce((sum, planned) => sum + weightOf(planned, plans[planned.plan]), 0);
-  const target = splitSize(total, resources, smallest, largest);
+  const isSmallTable = hasDictionaries && !resources.partitions && total <= resources.workers * SMALL_TABLE_SHARE;
+  const target = Math.max(splitSize(total, resources, smallest, largest), isSmallTable ? total / resources.workers : 0);
   const pieces: Split<Piece>[] = [];
   for (const planned of files) {
     const { file, plan, groups, origin } = planned;

@@ -44,6 +44,8 @@ export async function startS3(kind) {
     }
   };
   await until(() => attempt(() => put('', ['--data-binary', ''])), 'the bucket is made');
+  // SeaweedFS takes requests before it has a volume.
+  await until(() => attempt(() => put('/ready', ['--data-binary', 'yes'])), 'the bucket takes an object');
   return {
     endpoint,
     stop: server.stop,
@@ -68,7 +70,7 @@ async function startWeed(port) {
   ];
   args.push(
     '-master.telemetry=false',
-    '-master.raftHashicorp',
+    '-master.peers=none',
     '-volume.max=20',
     '-volume.minFreeSpace=0',
     '-s3.port.iceberg=0',
