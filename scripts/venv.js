@@ -26,3 +26,13 @@ export function installPython(...packages) {
   const quietly = ['--quiet', '--disable-pip-version-check'];
   run('Mend the fault above, and try again.', `${venv}/bin/pip`, 'install', ...quietly, 'pyspark>=4,<5', ...packages);
 }
+
+/**
+ * @param {string} folder
+ * @param {string} program Its presence shows that the packages are installed.
+ * @param {string[]} packages
+ */
+export function installFromConda(folder, program, ...packages) {
+  const args = ['create', '-yq', '-p', folder, '-c', 'conda-forge', ...packages];
+  if (!fs.existsSync(`${folder}/bin/${program}`)) run('Install micromamba, and try again.', 'micromamba', ...args);
+}

@@ -14,7 +14,10 @@ import { liveFiles } from './lake-tables.js';
 const FEW_FILES = 16;
 
 export async function locate(paths: Location, signal: AbortSignal): Promise<InputFile[]> {
-  return withKinds(await findLive(paths, signal), signal);
+  const files = await findLive(paths, signal);
+  const table = files.find(({ path }) => isHive(path));
+  if (table) throw new UsageError(`${table.name} is a Hive table. Give it to a miner, or to \`baskets\`.`);
+  return withKinds(files, signal);
 }
 
 /** As `locate`, for a caller that may leave some out before `withKinds` looks at them. */

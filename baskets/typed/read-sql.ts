@@ -2,7 +2,6 @@ import { inBatches } from '../../operators/core/batcher.js';
 import type { Dataset } from '../../operators/core/dataset.js';
 import { BasketflowError, UsageError } from '../../operators/core/errors.js';
 import { pipeline } from '../../operators/core/pipeline.js';
-import { isHive } from '../../operators/io/path-syntax.js';
 import { source } from '../../operators/io/source.js';
 import { openBadRows, rejecterOf } from '../account/bad-rows.js';
 import { BadCell, looseText } from '../cells.js';
@@ -38,7 +37,6 @@ export function readSql<T = Record<string, unknown>>(
 export function readSql(url: string, query: string, options: TableOptions = {}): Dataset<unknown> {
   if (typeof url !== 'string' || typeof query !== 'string')
     throw new UsageError("readSql takes a database and a query, as in readSql('shop.sqlite', 'select * from orders').");
-  if (isHive(url)) throw new UsageError('readSql does not read Hive. Give the table to a miner, or to `baskets`.');
   checkTableOptions(options);
   return sqlRows(sealed(url), query, options);
 }
