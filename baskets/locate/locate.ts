@@ -16,7 +16,7 @@ const FEW_FILES = 16;
 export async function locate(paths: Location, signal: AbortSignal): Promise<InputFile[]> {
   const files = await findLive(paths, signal);
   const table = files.find(({ path }) => isHive(path));
-  if (table) throw new UsageError(`${table.name} is a Hive table. Give it to a miner, or to \`baskets\`.`);
+  if (table) throw new UsageError(`${table.name} is a Hive table. Give it to a miner as its baskets.`);
   return withKinds(files, signal);
 }
 

@@ -8,7 +8,7 @@ import { parquetMetadata } from 'hyparquet';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { basketsOf } from '../support/arbitraries.js';
 import * as brute from '../support/brute-force.js';
-import { expectClearError, failureOf, needs, rowsOf, startCommand, succeeds, until } from '../support/command.js';
+import { expectClearError, failureOf, needs, rowsOf, startCommand, succeeds } from '../support/command.js';
 import { folderWith } from '../support/files.js';
 import { runExamples } from '../support/pages.js';
 import { environmentFor, hasS3, KEY, listen, startProxy, startS3 } from '../support/s3.js';
@@ -124,8 +124,10 @@ for (const kind of ['moto', 'SeaweedFS']) {
       expect([String(own.s3.get('kept.txt')), own.s3.uploads()]).to.eql(['old', []]);
 
       const { child, done } = startCommand(['rules', '-', '-o', 's3://shop/kept.txt'], { input: null });
-      await until(() => own.s3.uploads().length > 0, 'the upload starts');
-      await until(() => own.proxy.bytes > 0 && child.kill('SIGTERM'), 'it is killed');
+      // It reads its input only once it knows its upload.
+      await new Promise((read) => child.stdin.write(TEXT, read));
+      expect(own.s3.uploads()).to.eql(['kept.txt']);
+      child.kill('SIGTERM');
       expect((await done).signal).to.equal('SIGTERM');
       expect([String(own.s3.get('kept.txt')), own.s3.uploads()]).to.eql(['old', []]);
     });
