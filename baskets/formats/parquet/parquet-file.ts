@@ -87,6 +87,7 @@ export class ParquetFile {
   ) {
     this.#schema = library.parquetSchema(metadata);
     this.names = this.#schema.children.map(({ element }) => element.name);
+    if (this.names.some((name) => typeof name !== 'string')) throw new RangeError('a column has no name');
     this.integers = this.#schema.children.flatMap(({ element }, column) =>
       /^INT(32|64)$/.test(element.type ?? '') ? column : [],
     );
