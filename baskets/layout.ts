@@ -19,6 +19,8 @@ export interface TimeColumn extends TimeStyle {
   readonly column: number;
   /** Set when a key's rows are split into windows of this width. */
   readonly width?: number;
+  /** Set when a cell that cannot be read is no time, and no error. */
+  readonly isLenient?: boolean;
 }
 
 /** A file's columns are numbered from 0, and the added ones from -1 down. */
@@ -46,6 +48,8 @@ export interface Layout {
   readonly customer?: number;
   readonly time?: TimeColumn;
   readonly segment?: { readonly column: number } | (TimeColumn & { readonly part: TimePart });
+  /** Those of the roles that no option asked for. */
+  readonly guessed?: readonly ('customer' | 'time')[];
   /** Set when the baskets are a customer's history, and when a row is a whole history, with a list for each step. */
   readonly overTime?: boolean;
   readonly hasSteps?: boolean;

@@ -144,6 +144,8 @@ export interface ReadOptions extends InputOptions {
   across?: Column;
   /** Asks for each basket's customer and time. `steps` are a customer's rows of one time, whatever their order key. */
   overTime?: 'orders' | 'steps';
+  /** Asks for them only if the table shows them. */
+  findsRoles?: boolean;
 }
 
 /** Rewrites the input options in a message as fields of another option, such as `usersInput.separator`. */

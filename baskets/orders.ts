@@ -73,7 +73,7 @@ export class Orders extends Plan {
     return this.read((table, resources) => [table.baskets?.(false).apply(toRows), orderedBaskets(table, resources)]);
   }
 
-  /** The baskets as numbers, in any order, with their customers and times. It needs `overTime`. */
+  /** The baskets as numbers, in any order, with their customers and times. It needs `overTime` or `findsRoles`. */
   pieces(): Dataset<OrderPiece> {
     return this.read<OrderPiece>((table, resources) => [
       table.baskets?.(false).apply(piecesOfText()),

@@ -69,6 +69,7 @@ export interface Use {
   /** Which of these options the caller gives a meaning. */
   readonly takes?: readonly ('segment' | 'timeColumn' | 'valueColumn' | 'across')[];
   readonly overTime?: ReadOptions['overTime'];
+  readonly findsRoles?: boolean;
   /** Set when the options also say how to read a file of users. */
   readonly isShared?: boolean;
 }
@@ -76,12 +77,12 @@ export interface Use {
 export function ordersOf(
   source: BasketSource,
   given: ReadOptions,
-  { takes = [], overTime, isShared }: Use = {},
+  { takes = [], overTime, findsRoles, isShared }: Use = {},
 ): Orders {
   checkNames(given);
   if (given.segment !== undefined && !takes.includes('segment'))
     throw new UsageError(
-      '`segment` is for itemsets, rules, pairs, related, bundles, substitutes, compare and baskets. Choose one segment with `where`.',
+      '`segment` is for itemsets, rules, pairs, related, bundles, substitutes, compare, report and baskets. Choose one segment with `where`.',
     );
   const options = pick(given, [...INPUT_OPTIONS, ...takes]);
   checkInputOptions(options);
@@ -92,7 +93,9 @@ export function ordersOf(
     throw new UsageError("`query` and `sourceTable` need a database's URL or a SQLite file as the source.");
   const earlier = source instanceof Dataset ? madeFrom.get(source.node) : undefined;
   const joint = earlier && jointOptions(earlier.options, options, isShared);
-  const choices = [{ ...(joint ?? stillToApply(source, options)), ...(overTime && { overTime }) }];
+  const choices = [
+    { ...(joint ?? stillToApply(source, options)), ...(overTime && { overTime }), ...(findsRoles && { findsRoles }) },
+  ];
   if (earlier && joint) return orders(earlier.origin, { choices, asUsers: false });
   return orders(originOf(source), { choices, asUsers: false, isShared });
 }

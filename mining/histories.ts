@@ -11,6 +11,8 @@ export interface Histories {
   readonly times: Float64Array;
   /** Ids, rising within an order. */
   readonly items: Int32Array;
+  /** By order, what it is worth, where the job has asked for values. */
+  readonly totals?: Float64Array;
 }
 
 /** Some of one customer's orders: those in `[from, to)` of a block. */
@@ -40,6 +42,7 @@ export class HistoryWriter {
   #firsts = [0];
   #starts = [0];
   #times: number[] = [];
+  #totals: number[] = [];
   #items = new Packer();
 
   get isFull(): boolean {
@@ -54,6 +57,11 @@ export class HistoryWriter {
     if (length === this.#items.length) return;
     this.#starts.push((this.#items.length = length));
     this.#times.push(time);
+  }
+
+  /** Gives the last order its value, if it has none. */
+  addTotal(total: number): void {
+    if (this.#totals.length < this.#times.length) this.#totals.push(total);
   }
 
   endCustomer(customer: string): void {
@@ -74,8 +82,9 @@ export class HistoryWriter {
       starts: new Int32Array(this.#starts),
       times: new Float64Array(this.#times),
       items: this.#items.take(),
+      ...(this.#totals.length > 0 && { totals: new Float64Array(this.#totals) }),
     };
-    [this.#customers, this.#firsts, this.#starts, this.#times] = [[], [0], [0], []];
+    [this.#customers, this.#firsts, this.#starts, this.#times, this.#totals] = [[], [0], [0], [], []];
     if (block.items.length > 2 * BLOCK_INTS) this.#items = new Packer();
     return block;
   }

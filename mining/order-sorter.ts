@@ -13,6 +13,8 @@ export interface OrderBlock {
   readonly times: Float64Array;
   readonly starts: Int32Array;
   readonly items: Int32Array;
+  /** By order, what it is worth, where the job has asked for values. */
+  readonly totals?: Float64Array;
 }
 
 export function idColumn(ids: readonly (string | number)[]): OrderBlock['ids'] {
@@ -24,12 +26,13 @@ interface Draft {
   readonly owners: number[];
   readonly ids: (string | number)[];
   readonly times: number[];
+  readonly totals: number[];
   readonly starts: number[];
   readonly items: Packer;
 }
 
 function emptyDraft(): Draft {
-  return { customers: [], owners: [], ids: [], times: [], starts: [0], items: new Packer() };
+  return { customers: [], owners: [], ids: [], times: [], totals: [], starts: [0], items: new Packer() };
 }
 
 /** A waiting order takes as much as so many of its items. Blocks gain nothing from waiting for more than `MOST_INTS`. */
@@ -55,7 +58,7 @@ export class OrderBatcher {
   add(
     partition: number,
     customer: string,
-    { ids, times, starts, items }: OrderBlock,
+    { ids, times, starts, items, totals }: OrderBlock,
     order: number,
     idOf: Int32Array,
   ): void {
@@ -70,6 +73,7 @@ export class OrderBatcher {
     draft.owners.push(draft.customers.length - 1);
     draft.ids.push(ids[order]);
     draft.times.push(times[order]);
+    if (totals) draft.totals.push(totals[order]);
     this.#ints += ORDER_INTS + end - first;
   }
 
@@ -79,7 +83,8 @@ export class OrderBatcher {
       this.#drafts[partition] = undefined;
       const [owners, starts] = [new Int32Array(draft.owners), new Int32Array(draft.starts)];
       const [ids, times] = [idColumn(draft.ids), new Float64Array(draft.times)];
-      yield [partition, { customers: draft.customers, owners, ids, times, starts, items: draft.items.take() }];
+      const totals = draft.totals.length > 0 ? new Float64Array(draft.totals) : undefined;
+      yield [partition, { customers: draft.customers, owners, ids, times, starts, items: draft.items.take(), totals }];
     }
     this.#ints = 0;
   }
@@ -127,9 +132,10 @@ export class OrderSorter {
     }
     return written(lists(this.#orders), ([customer, orders], writer) => {
       for (const order of orders) {
-        const { times, starts, items } = blocks[homes[order]];
+        const { times, starts, items, totals } = blocks[homes[order]];
         const index = order - firsts[homes[order]];
         writer.addOrder(times[index], items, starts[index], starts[index + 1]);
+        if (totals) writer.addTotal(totals[index]);
       }
       writer.endCustomer(customer);
     });

@@ -17,14 +17,13 @@ import {
   type Broadcast,
   type Dataset,
 } from '../operators/index.js';
-import { checkSearchOptions, DEFAULT_LEVEL, type Algorithm, type Aside } from './options.js';
+import { checkSearchOptions, DEFAULT_LEVEL, type Algorithm } from './options.js';
 import { categoriesOf, doSizesMislead, numberCategories, reachOf } from './steps/bundle-terms.js';
 import { withValues } from './steps/bundle-values.js';
 import { catalogueOf, LARGE_CATALOGUE, sizeChanceOf, type Census, type Ranking } from './steps/catalogue.js';
 import { eachSegment, type Segmented } from './steps/each-segment.js';
 import { after, oneRecord, withNotice } from './steps/one-record.js';
 import { disjointBundles, topBundles } from './steps/rank-bundles.js';
-import type { SearchOptions } from './steps/search-covers.js';
 
 export interface BundleOptions extends InputOptions, ValueOptions {
   /** How many bundles. Default: 100. */
@@ -82,13 +81,13 @@ const bundleRows = pipeline(import.meta.url, 'bundles', (orders: Orders, options
   return eachSegment(orders, miner, across !== undefined);
 });
 
-export function findBundles(
+function findBundles(
   text: MinerInput,
-  options: BundleOptions & Aside & SearchOptions & { with?: readonly string[] },
+  options: BundleOptions & { with?: readonly string[] },
   categories: Broadcast<readonly ItemCategory[]> = broadcast(fromArray([])),
 ): Dataset<Bundle> {
   const { top = BUNDLE_DEFAULTS.top, by = BUNDLE_DEFAULTS.by, maxLength = BUNDLE_DEFAULTS.maxLength } = options;
-  const { significant = DEFAULT_LEVEL, minCount = 1, with: given = [], across, isAside, effort, settles } = options;
+  const { significant = DEFAULT_LEVEL, minCount = 1, with: given = [], across } = options;
   checkBundleOptions({ ...options, top, by, maxLength }, given);
   const bySize = options.chance === 'size';
   const limitsOf = ({ items }: Census): number[] => limitsFor(significant, items, maxLength);
@@ -98,7 +97,7 @@ export function findBundles(
       ? 1 + Number(census.items > LARGE_CATALOGUE)
       : Math.max(minCount, leastItemCount(census.baskets, Math.max(...limitsOf(census).slice(2))));
   const tooLarge = bySize ? undefined : 'Set `minCount`, or raise `memory`.';
-  const { census, ranking, rows: rowsBy } = catalogueOf(text, leastCount, { last: given, isAside, tooLarge });
+  const { census, ranking, rows: rowsBy } = catalogueOf(text, leastCount, { last: given, tooLarge });
   const start = oneRecord('plan bundles', [census, ranking, categories], (own, ranked, pairs) => ({
     ...own,
     ids: ranked.ids,
@@ -114,7 +113,7 @@ export function findBundles(
     const rows = rowsBy((size) => (bySize ? size : 1));
     const isCounted = !bySize && by === 'extra' && given.length === 0 && across === undefined;
     const terms = {
-      ...{ rows, ranking, baskets, ids, top, by, maxLength, minCount, effort, settles, categories: own.categories },
+      ...{ rows, ranking, baskets, ids, top, by, maxLength, minCount, categories: own.categories },
       ...{ ranks: ids.length, given: given.length, limits: limitsOf(own), strata: bySize ? sizes.length : 0 },
       chance: bySize
         ? sizeChanceOf(rows, ranking, own)

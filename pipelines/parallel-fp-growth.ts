@@ -1,5 +1,4 @@
 /** Parallel FP-Growth (Li et al., RecSys 2008). A record is a packed block of many baskets. Apriori shares step 1. */
-import type { MinerInput } from '../baskets/group/numbered-baskets.js';
 import type { Encoded } from '../baskets/text/encoder.js';
 import { planGroups } from '../mining/search/groups.js';
 import type { Method } from '../mining/search/method.js';
@@ -20,10 +19,10 @@ import { countsIn, keepFrequent, rankItems, toIds, type Corpus, type ItemCount }
 import { inLongBlocks } from './steps/long-blocks.js';
 import { mineEachGroup, partitionsForGroups } from './steps/mine-groups.js';
 import type { Mining } from './steps/mine.js';
-import { encode, type Survey } from './steps/number-items.js';
+import { encode, type Countable, type Survey } from './steps/number-items.js';
 
 export function countItems(
-  text: MinerInput,
+  text: Countable,
   options: MiningOptions,
 ): { encoded: Dataset<Encoded>; counts: Dataset<ItemCount>; survey: Broadcast<Survey> } {
   // 1. Count the items.
@@ -38,7 +37,7 @@ export function countItems(
 }
 
 /** With `topItems`, only that many items are kept. */
-export function frequentItems(text: MinerInput, options: MiningOptions & Aside, topItems?: number): Corpus {
+export function frequentItems(text: Countable, options: MiningOptions & Aside, topItems?: number): Corpus {
   // Rank the frequent ones, and give every task the ranks.
   const { encoded, counts, survey } = countItems(text, options);
   const frequent = counts.apply(keepFrequent(survey, topItems, options));

@@ -1,6 +1,5 @@
 import { advice } from '../baskets/account/advice.js';
 import { givenItems } from '../baskets/clean/cleaning.js';
-import type { MinerInput } from '../baskets/group/numbered-baskets.js';
 import type { Orders } from '../baskets/orders.js';
 import { ordersOf, type BasketSource } from '../baskets/source.js';
 import { filterRecords, mapRecords, type Packed } from '../mining/packed.js';
@@ -41,6 +40,7 @@ import { eachSegment, type Segmented } from './steps/each-segment.js';
 import { forewarned } from './steps/forewarn.js';
 import { holdingAny } from './steps/holding-any.js';
 import { pruneRedundant } from './steps/shards.js';
+import type { Countable } from './steps/number-items.js';
 import { total } from './steps/total.js';
 
 export const DEFAULT_CONFIDENCE = 0.5;
@@ -139,7 +139,7 @@ export function furtherMeasures({ measures, by }: RuleOptions): MeasureName[] {
 }
 
 export function chooseRules(
-  text: MinerInput,
+  text: Countable,
   options: RuleOptions & Aside,
 ): { vocabulary: Broadcast<Vocabulary>; chosen: Dataset<Packed> } {
   const [antecedent, consequent, anyAntecedent, anyConsequent] = (

@@ -70,7 +70,7 @@ function histogram<T>(records: Dataset<T>, numbersOf: (record: T) => Iterable<nu
   );
 }
 
-export function summarise(text: MinerInput): Dataset<Summary> {
+function summarise(text: MinerInput): Dataset<Summary> {
   const { encoded, counts: itemCounts } = countItems(text, { minCount: 1 });
   const counts = itemCounts.apply(persist({ until: 'job' }));
   const top = broadcast(counts.apply(named('best sellers', firstBy(TOP_ITEMS, byCount))));

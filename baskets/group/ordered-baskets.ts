@@ -33,7 +33,7 @@ interface Placed extends Labels {
 /** A dictionary in item order, or baskets of its numbers. Each basket's `counts[basket]` items are sorted. */
 export type Piece =
   | { readonly names: string[] }
-  | (Pick<NamedBaskets, 'values'> & { counts: ArrayLike<number>; items: Int32Array; placed: Placed });
+  | (Pick<NamedBaskets, 'values' | 'fault'> & { counts: ArrayLike<number>; items: Int32Array; placed: Placed });
 
 /** The key is the range's position, from 0 up to 1. */
 type RangeBlock = Pair<number, NamedBaskets & { readonly placed: Placed }>;
@@ -81,7 +81,6 @@ function* piecesOf(
   yield { names: codes.map(nameOf) };
   for (const runs of baskets) {
     const { counts, numbers, values } = runs;
-    if (fault && values?.some(Number.isNaN)) throw new BasketflowError(fault);
     const [sorted, ids] = [new Int32Array(runs.items.length), [] as string[]];
     for (let basket = 0, from = 0; basket < counts.length; from += counts[basket++]) {
       const to = from + counts[basket];
@@ -99,7 +98,7 @@ function* piecesOf(
       times: carried.numbers[0] === 'time' ? numbers[0] : undefined,
       segments: segmentsOf(runs),
     };
-    yield { counts, items: sorted, values: values && halved(values), placed };
+    yield { counts, items: sorted, values: values && halved(values), placed, fault };
   }
 }
 
@@ -152,7 +151,8 @@ async function* inRanges(batches: Batches<Piece>, bounds: readonly number[], mem
         names = piece.names;
         continue;
       }
-      const { counts, items, values, placed } = piece;
+      const { counts, items, values, placed, fault } = piece;
+      if (fault && values?.some(Number.isNaN)) throw new BasketflowError(fault);
       for (let basket = 0, at = 0; basket < counts.length; basket++)
         sorter.add(rangeOf(placed.places[basket]), items, at, (at += counts[basket]), values);
       waiting.push(placed);

@@ -47,7 +47,7 @@ interface Columns {
   readonly filters: RowFilters;
   /** The columns that the shuffle carries, in its order. Places need none. */
   readonly times: readonly (TimeColumn & { readonly meanings: ColumnMeanings<number> })[];
-  readonly labels: readonly { readonly column: number; readonly spans: KeyColumns }[];
+  readonly labels: readonly { readonly column: number; readonly isGuessed: boolean; readonly spans: KeyColumns }[];
   readonly values: ValueColumns | undefined;
   readonly category: CategoryColumn | undefined;
   /** The key of a row that repeats the header, as UTF-8. */
@@ -110,7 +110,7 @@ export class EventReader {
       length = this.#dropLostItems(length);
     const rows = this.#rows.ints.subarray(0, length);
     this.watcher.see(batch, layout, rows);
-    for (const { column } of columns.labels.filter(({ spans }) => spans.hasFaults))
+    for (const { column } of columns.labels.filter(({ spans, isGuessed }) => spans.hasFaults && !isGuessed))
       checkLabels(batch, column, rows, layout, reject);
     // A bad value is an error only for a result that needs it, unless its row can be set aside.
     const blame = (row: number, fault: () => BadCell): void => {
@@ -308,6 +308,7 @@ export class EventReader {
         const column = (role === 'customer' ? layout.customer : layout.segment?.column) as number;
         return {
           column,
+          isGuessed: role === 'customer' && layout.guessed?.includes(role) === true,
           spans: new KeyColumns(
             arena,
             { ...layout, keys: [column], numberedKeys: [], mayLackKey: undefined },

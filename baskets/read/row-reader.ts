@@ -2,7 +2,7 @@
 import { hashKey } from '../../operators/core/key.js';
 import { detach } from '../../operators/core/weigh.js';
 import type { CAUSES } from '../account/tally.js';
-import { BadCell, cellText, isNumeric, isTotalLabel, looseText, yesOrNo } from '../cells.js';
+import { BadCell, cellText, isNested, isNumeric, isTotalLabel, looseText, yesOrNo } from '../cells.js';
 import { passes } from '../clean/filter.js';
 import { DROPPED, ItemNames, type ItemName } from '../clean/item-names.js';
 import { GrowingArena } from '../columns/growing-arena.js';
@@ -130,10 +130,17 @@ export class RowReader {
 
   /** All that can fail comes first, so that a bad row leaves nothing behind. */
   #label(row: readonly unknown[]): void {
-    const [{ keys, customer, time, segment }, { ids, customers, times, segments }] = [this.layout, this.#labels];
+    const [{ keys, customer, time, segment, guessed }, { ids, customers, times, segments }] = [
+      this.layout,
+      this.#labels,
+    ];
     const id = keys.length > 0 ? detach(keys.map((column) => cellText(row[column])).join(' ')) : undefined;
     const [buyer, when] = [
-      customer === undefined ? undefined : detach(cellText(row[customer])),
+      customer === undefined
+        ? undefined
+        : guessed?.includes('customer') && isNested(row[customer])
+          ? ''
+          : detach(cellText(row[customer])),
       time && timeOf(row, time),
     ];
     if (segment) segments.push(this.#nameSegment?.(timeOf(row, segment)) ?? detach(cellText(row[segment.column])));

@@ -48,8 +48,8 @@ export function itemsIn(cell: unknown, { list, item, quantities }: Layout): stri
 
 /** NaN for a cell that is no time. An empty one is `NO_TIME`, except where windows need every row's time. */
 export function timeIn(cell: unknown, time: TimeColumn): number {
-  if (isNested(cell)) return NaN;
-  return time.width === undefined && isEmpty(cell) ? NO_TIME : parseTime(cell, time);
+  const own = isNested(cell) ? NaN : time.width === undefined && isEmpty(cell) ? NO_TIME : parseTime(cell, time);
+  return time.isLenient && Number.isNaN(own) ? NO_TIME : own;
 }
 
 function isEmpty(cell: unknown): boolean {

@@ -9,6 +9,7 @@ import type { ReadOptions } from '../options.js';
 import { namedCandidates, SCORE, unnamedCandidates } from './candidates.js';
 import { isNamed } from './column-names.js';
 import type { Table } from './flagged-table.js';
+import { withFoundRoles } from './found-roles.js';
 import { inspect } from './inspect.js';
 import { layoutOverTime } from './over-time.js';
 import { plainItem, rowPerItem } from './row-per-item.js';
@@ -17,6 +18,8 @@ import { Shapes } from './shapes.js';
 
 export function inferLayout(sample: Table, options: ReadOptions): Layout {
   if (options.overTime) return layoutOverTime(sample, options, inferLayout);
+  if (options.findsRoles)
+    return withFoundRoles(sample, options, inferLayout(sample, { ...options, findsRoles: false }));
   const table = new Shapes(sample, options);
   const [best, next] = ranked(candidatesFor(table));
   const layout = (isClear(best, next) ? best.layout?.() : undefined) ?? refuse(table, [best, next]);

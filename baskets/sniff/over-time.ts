@@ -87,7 +87,7 @@ function unlessRefused(infer: () => Layout): Layout | undefined {
 }
 
 /** Of an id, a name and a segment, the one that tells most customers apart. */
-function namedCustomer(columns: readonly Column[]): Column | undefined {
+export function namedCustomer(columns: readonly Column[]): Column | undefined {
   const named = columns.filter(
     ({ hint, name, kind }) => (hint === 'customer' || /visitor|shopper|^uid$/i.test(name)) && kind !== 'time',
   );

@@ -79,12 +79,18 @@ export async function sniffFiles(
     all.map(({ layout }) => layouts.latest(layout)),
     all,
   );
-  // A sum over only those files whose value columns could be guessed would be too low.
-  const lacksValues = all.some(({ layout }) => !layout.values);
+  // A sum over only those files in which a column could be guessed would be too low.
+  const lacked = (['values', 'customer', 'time'] as const).filter((role) =>
+    all.some(({ layout }) => layouts.latest(layout)[role] === undefined),
+  );
+  const isDropped = (role: (typeof lacked)[number], { guessed }: Layout): boolean =>
+    role === 'values' || guessed?.includes(role) === true;
   const planned = withSharedPlans(withSomeGroup(all), (layout) => ({
     ...layouts.latest(layout),
     ...(renames && { renames }),
-    ...(lacksValues && { values: undefined }),
+    ...Object.fromEntries(
+      lacked.flatMap((role) => (isDropped(role, layouts.latest(layout)) ? [[role, undefined]] : [])),
+    ),
   }));
   return { ...planned, ruledOut: found.length - files.length };
 }

@@ -115,10 +115,15 @@ const SMALL_PAGES = 64 * 1024;
 
 /** Where the options name all the columns that the answer needs, the others only serve for warnings, and are not worth much. */
 function worthFetching({ names, file }: ParquetFile, options: ReadOptions): (column: number) => number {
-  const { basketColumn, itemColumn, window, overTime, valueColumn } = options;
+  const { basketColumn, itemColumn, window, overTime, findsRoles, valueColumn } = options;
   const named = namedColumns(options);
   const isAllNamed =
-    basketColumn !== undefined && itemColumn !== undefined && !window && !overTime && valueColumn !== null;
+    basketColumn !== undefined &&
+    itemColumn !== undefined &&
+    !window &&
+    !overTime &&
+    !findsRoles &&
+    valueColumn !== null;
   return (column) =>
     !isAllNamed || named.includes(names[column].trim().toLowerCase()) || named.includes(String(column + 1))
       ? Infinity

@@ -13,24 +13,28 @@ import {
   number,
   pruneFlag,
   ruleFlags,
+  segmentFlag,
   supportFlags,
   valueFlag,
 } from '../flags.js';
 import { inFlags } from '../wording.js';
 
 export function addCommand(program: Command): void {
-  const command = basketCommand(program, 'report', 'write one offline HTML page about what sells together', [
+  const command = basketCommand(program, 'report', "write one offline HTML page for a shop's owner", [
     'basketflow report orders.csv',
-    'basketflow report orders.csv --min-support 0.5% --title "Spring sales" -o report.html',
+    'basketflow report orders.csv --segment Country --title "Spring sales" -o report.html',
   ]);
-  addGroup(command, 'Rules', [
+  addGroup(command, 'Answers', [
+    segmentFlag('say what sets each segment apart'),
+    valueFlag(" (default: a quantity and a price, if the columns' names show them)"),
+  ]);
+  addGroup(command, 'Rule explorer', [
     ...supportFlags(DEFAULT_SUPPORT),
     ...ruleFlags(REPORT_DEFAULTS.minConfidence),
     maxLengthFlag(),
     pruneFlag(),
     flag('--top <n>', `most rules on the page (default: ${REPORT_DEFAULTS.top})`, number),
     flag('--by <measure>', `what the best rules are best by (default: ${REPORT_DEFAULTS.by})`).choices(RANKINGS),
-    valueFlag(" (default: a quantity and a price, if the columns' names show them)"),
     algorithmFlag(),
   ]);
   addCommonFlags(command, [

@@ -11,6 +11,7 @@ import { easiestLimit, reaches, type Chance, type Split, type Wish } from './cha
 
 /** A bound is rounded in another way than the score that it bounds. */
 const SLACK = 1 + 1e-9;
+const MOST_TABLED = 4096;
 
 /** Veltkamp's rounding to 38 bits, so that equal scores tie in whatever order their terms were added up. */
 export function rounded(score: number): number {
@@ -32,6 +33,12 @@ export class SizeChance implements Chance {
   /** For one bound: what a basket of each size adds, and how many there are. */
   readonly #adds: Float64Array;
   readonly #many: Int32Array;
+  /** By size, the least that a basket adds to a pair with the item `#weighed`. */
+  readonly #weights: Float64Array;
+  #weighed: Cover | undefined;
+  /** By count, for `#limit`. */
+  #mostExpected = new Float64Array();
+  #limit = NaN;
 
   /** `listed` has the covers of all items, or of all that are in two baskets. `sizes` has the baskets of each size. */
   constructor(
@@ -42,6 +49,7 @@ export class SizeChance implements Chance {
     [this.#blockOf, this.#placeOf] = [new Int32Array(items), new Int32Array(items)];
     [this.#counts, this.#many] = [new Int32Array(sizes.length), new Int32Array(sizes.length)];
     [this.#shares, this.#adds] = [new Float64Array(sizes.length), new Float64Array(sizes.length)];
+    this.#weights = new Float64Array(sizes.length);
     listed.forEach((block, index) => {
       for (let at = 0; at < block.length; at = endOf(block, endOf(block, at)))
         [this.#blockOf[block[at + FIELDS]], this.#placeOf[block[at + FIELDS]]] = [index, at];
@@ -111,9 +119,26 @@ export class SizeChance implements Chance {
     return Math.max(wish.minCount, this.needWithin(this.item(rank), rank, wish));
   }
 
-  /** It takes the least that the factor of each size can be. A pair's split is as quick. */
-  mayPass(count: number, { items, profile }: Cover, rank: number, wish: Wish): boolean {
-    if (items.length === 1) return true;
+  /**
+   * A quick test of a pair, false if the logarithm of its p-value is above `limit`. It takes the least that the factor of each size
+   * can be, and starts at the largest baskets, which add the most. Calls with the same first item are the fastest.
+   */
+  mayBeSignificant(count: number, first: Cover, rank: number, limit: number): boolean {
+    if (first !== this.#weighed) this.#weigh(first);
+    if (limit !== this.#limit) [this.#limit, this.#mostExpected] = [limit, new Float64Array(MOST_TABLED)];
+    const most = count < MOST_TABLED ? (this.#mostExpected[count] ||= mostExpected(count, limit)) : count;
+    const [weights, block] = [this.#weights, this.listed[this.#blockOf[rank]]];
+    const start = endOf(block, this.#placeOf[rank]);
+    let sum = 0;
+    for (let at = endOf(block, start) - 2; at >= start + FIELDS && sum <= most; at -= 2)
+      sum += weights[block[at]] * block[at + 1];
+    return sum <= most;
+  }
+
+  /** It takes the least that the factor of each size can be. */
+  mayPass(count: number, rest: Cover, rank: number, wish: Wish): boolean {
+    const { items, profile } = rest;
+    if (items.length === 1) return this.mayBeSignificant(count, rest, rank, wish.limits[2]);
     const own = this.item(rank).profile;
     let expected = 0;
     for (let at = 0; at < profile.length; at += 2) {
@@ -150,6 +175,15 @@ export class SizeChance implements Chance {
     return Math.max(significant, scoring);
   }
 
+  #weigh(first: Cover): void {
+    const [weights, { profile }] = [this.#weights.fill(0), this.item(first.items[0])];
+    for (let at = 0; at < profile.length; at += 2) {
+      const share = profile[at] > 1 ? profile[at + 1] / this.sizes[profile[at]] : 0;
+      weights[profile[at]] = (share * Math.max(0, 1 - (1 - share) / this.#spreads[profile[at]])) / SLACK;
+    }
+    this.#weighed = first;
+  }
+
   #countsOf(profile: Profile): Int32Array {
     const [counts, before] = [this.#counts, this.#counted];
     if (profile === before) return counts;
@@ -183,6 +217,16 @@ export class SizeChance implements Chance {
     }
     return length;
   }
+}
+
+/** A count that is expected more often than this has a p-value whose logarithm is above `limit`. */
+function mostExpected(count: number, limit: number): number {
+  let [low, high] = [0, count];
+  for (let step = 0; step < 20; step++) {
+    if (logChanceOf(count, (low + high) / 2) <= limit) low = (low + high) / 2;
+    else high = (low + high) / 2;
+  }
+  return high;
 }
 
 /** The chance of exactly `count` is at least e to the minus this, over the root of 8 `count`. */

@@ -1,5 +1,4 @@
 /** Where the miners with no threshold start: the items in rank order, and the baskets as rows of ranks. */
-import type { MinerInput } from '../../baskets/group/numbered-baskets.js';
 import { Translator, type Encoded, type EncodedBaskets } from '../../baskets/text/encoder.js';
 import { SizeChance } from '../../mining/bundles/size-chance.js';
 import { CoverLister } from '../../mining/covers/cover.js';
@@ -11,6 +10,7 @@ import { broadcast, map, mapPartitions, persist, type Broadcast, type Dataset } 
 import type { Aside } from '../options.js';
 import { countItems } from '../parallel-fp-growth.js';
 import { keepFrequent, rankItems } from './encode.js';
+import type { Countable } from './number-items.js';
 import { oneRecord } from './one-record.js';
 import { searchCovers } from './search-covers.js';
 import { total } from './total.js';
@@ -45,7 +45,7 @@ export const LARGE_CATALOGUE = 100_000;
 
 /** Every item counts towards the number of tests, but only those in `leastCount` baskets get a rank. Those of `last` come last. */
 export function catalogueOf(
-  text: MinerInput,
+  text: Countable,
   leastCount: (census: Census) => number,
   {
     last = [],

@@ -21,6 +21,7 @@ import {
   type Dataset,
   type Operator,
   type Pair,
+  type Resources,
 } from '../../operators/index.js';
 import {
   addCensus,
@@ -67,16 +68,8 @@ export function withCustomers<T>(
   return after(name, censuses, (parts) => {
     const census = parts.reduce(addCensus, emptyCensus());
     const isDated = census.dated > 0 || census.rows === 0;
-    const partitions = censuses.map((_, { partitions: asked = 1, workers, taskMemory }) => {
-      const bytes = ITEM_BYTES * census.rows + ORDER_BYTES * census.orders;
-      const needed = Math.ceil(bytes / Math.min(USUAL_BYTES, taskMemory / 3));
-      return Math.max(asked, needed, Math.min(workers, Math.ceil(bytes / 2 ** 18)));
-    });
-    const histories = pieces
-      .apply(route(names, partitions, isDated, options.before ?? Infinity))
-      .apply(named(name, partitionBy<number, OrderBlock>({ partitions, partitioner: (partition) => partition })))
-      .apply(sortOrders())
-      .apply(persist({ until: 'job' }));
+    const partitions = censuses.map((_, resources) => partitionsFor(census, resources));
+    const histories = historiesOf(pieces, names, partitions, isDated, options.before).apply(persist({ until: 'job' }));
     const sizes = broadcast(histories.apply(map(sizesOf, { name: 'count customers' })));
     const count = noInput('count customers').apply(
       mapPartitions<never, number>(
@@ -92,6 +85,29 @@ export function withCustomers<T>(
     );
     return after(name, broadcast(count), ([own]) => mine({ names, histories, isDated, count: own }));
   });
+}
+
+export function partitionsFor(
+  { rows, orders }: Pick<Census, 'rows' | 'orders'>,
+  { partitions = 1, workers, taskMemory }: Resources,
+): number {
+  const bytes = ITEM_BYTES * rows + ORDER_BYTES * orders;
+  const needed = Math.ceil(bytes / Math.min(USUAL_BYTES, taskMemory / 3));
+  return Math.max(partitions, needed, Math.min(workers, Math.ceil(bytes / 2 ** 18)));
+}
+
+/** An item's id is its place in `names`, or -1. */
+export function historiesOf(
+  pieces: Dataset<OrderPiece>,
+  names: Broadcast<readonly string[]>,
+  partitions: Broadcast<number>,
+  isDated: boolean,
+  before = Infinity,
+): Dataset<Histories> {
+  return pieces
+    .apply(route(names, partitions, isDated, before))
+    .apply(named(name, partitionBy<number, OrderBlock>({ partitions, partitioner: (partition) => partition })))
+    .apply(sortOrders());
 }
 
 /** Gives the names of the items, and then a census. */
@@ -139,7 +155,7 @@ function route(
           if ('names' in piece) {
             ids.length = piece.firstNumber;
             ids.reserve(piece.names.length);
-            for (const item of piece.names) ids.ints[ids.length++] = idOf.get(item) as number;
+            for (const item of piece.names) ids.ints[ids.length++] = idOf.get(item) ?? -1;
           } else add(piece);
           if (batcher.isFull) for (const block of batcher.take()) yield [block];
         }

@@ -13,7 +13,7 @@ import {
   type NamedBaskets,
 } from '../../baskets/group/numbered-baskets.js';
 import { BasketEncoder } from '../../baskets/text/basket-encoder.js';
-import type { Encoded } from '../../baskets/text/encoder.js';
+import type { Encoded, EncodedBaskets } from '../../baskets/text/encoder.js';
 import { countersFor, filterOf, mergeSketches, passesAllOf, Sketcher } from '../../baskets/text/sketch.js';
 import type { ItemFilter, Sketch } from '../../baskets/text/tokeniser.js';
 import { FIELDS, LENGTH } from '../../mining/packed.js';
@@ -42,6 +42,11 @@ export interface Survey {
   readonly baskets: number;
   readonly minCount: number;
 }
+
+/** What a miner reads, or baskets that are numbers already and can be read twice at little cost. */
+export type Countable = MinerInput | { readonly encoded: Dataset<CountedBlock | Int32Array> };
+
+type CountedBlock = EncodedBaskets & { readonly baskets: number };
 
 export interface Numbered {
   /** Its dictionaries have every item that reaches the threshold, and some that do not. */
@@ -75,20 +80,18 @@ export function thresholdOf({ minSupport, minCount }: MiningOptions, baskets: nu
   return Math.max(minCount ?? 1, leastCount(minSupport ?? (minCount ? 0 : DEFAULT_SUPPORT), baskets));
 }
 
-export function encode(input: MinerInput, options: MiningOptions): Numbered {
-  return 'named' in input ? asEncoded(input.named, options) : sketchAndNumber(input.blocks, options);
+export function encode(input: Countable, options: MiningOptions): Numbered {
+  if ('blocks' in input) return sketchAndNumber(input.blocks, options);
+  const encoded = 'encoded' in input ? input.encoded : input.named.apply(flatMap(withCounts, { name }));
+  const blocks: Dataset<NamedBaskets | CountedBlock | Int32Array> = 'named' in input ? input.named : encoded;
+  const baskets = total(blocks.apply(map((block) => ('baskets' in block ? block.baskets : 0), { name })));
+  const survey = baskets.map((all) => ({ baskets: all, minCount: thresholdOf(options, all) }));
+  return { encoded, dictionaries: encoded, survey };
 }
 
 /** The blocks of a segment are numbers already, and each is a dictionary. */
-function asEncoded(blocks: Dataset<NamedBaskets>, options: MiningOptions): Numbered {
-  const baskets = total(blocks.apply(map((block) => block.baskets, { name })));
-  const encoded = blocks.apply(
-    flatMap((block): Encoded[] => [{ ...block, firstNumber: 0 }, itemCounts(block.records, block.names.length)], {
-      name,
-    }),
-  );
-  const survey = baskets.map((all) => ({ baskets: all, minCount: thresholdOf(options, all) }));
-  return { encoded, dictionaries: encoded, survey };
+function withCounts(block: NamedBaskets): (CountedBlock | Int32Array)[] {
+  return [{ ...block, firstNumber: 0 }, itemCounts(block.records, block.names.length)];
 }
 
 function itemCounts(records: NamedBaskets['records'], items: number): Int32Array {

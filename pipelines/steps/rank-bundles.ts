@@ -19,7 +19,7 @@ export interface BundleTerms extends BundleSearch, Omit<Wish, 'minLength' | 'bar
 
 type GoOn = (best: readonly IdBundle[]) => Dataset<IdBundle>;
 
-const NO_BAR = { score: -Infinity, ids: [] };
+export const NO_BAR = { score: -Infinity, ids: [] };
 /** The items that are searched first make about this many sets. */
 const SEEDED_SETS = 500_000;
 /** How far down the ranking one search for disjoint bundles looks: ten for each that is missing, within these. */
@@ -64,17 +64,23 @@ function seedsIn(pairs: readonly IdBundle[], length: number): Set<number> {
   return seeds;
 }
 
-/** Goes down the ranking, and skips each bundle that shares an item with one that it has taken. */
+/** Goes down a ranking, and skips each bundle that shares an item with one that it has taken. */
+export function disjointOf(ranked: readonly IdBundle[], top: number): IdBundle[] {
+  const [taken, used] = [[] as IdBundle[], new Set<number>()];
+  for (const bundle of ranked) {
+    if (taken.length === top || bundle.ids.some((id) => used.has(id))) continue;
+    taken.push(bundle);
+    for (const id of bundle.ids) used.add(id);
+  }
+  return taken;
+}
+
+/** The same, of all bundles. */
 export function disjointBundles(terms: BundleTerms, taken: readonly IdBundle[] = []): Dataset<IdBundle> {
   const depth = Math.min(MOST_DEPTH, Math.max(LEAST_DEPTH, 10 * (terms.top - taken.length)));
   const banned = new Set(taken.flatMap(({ ids }) => ids));
   const goOn: GoOn = (best) => {
-    const [all, used] = [[...taken], new Set<number>()];
-    for (const bundle of best) {
-      if (all.length === terms.top || bundle.ids.some((id) => used.has(id))) continue;
-      all.push(bundle);
-      for (const id of bundle.ids) used.add(id);
-    }
+    const all = disjointOf([...taken, ...best], terms.top);
     return all.length === terms.top || best.length < depth ? fromArray(all) : disjointBundles(terms, all);
   };
   return topBundles({ ...terms, top: depth }, goOn, banned);

@@ -1,20 +1,21 @@
 /** Makes the report: one HTML file that holds its data, its script and its style, and fetches nothing. */
 import { readFileSync } from 'node:fs';
 import type { ValueOptions } from '../../baskets/options.js';
-import { isPaths, ordersOf, type BasketSource } from '../../baskets/source.js';
-import { sealed, sqliteFileOf } from '../../baskets/sql/address.js';
+import { ordersOf, type BasketSource } from '../../baskets/source.js';
 import { VALUE_NOTICE } from '../../baskets/table.js';
 import { isBundled, KEEP_EXTERNAL, ownFile } from '../../operators/core/own-files.js';
 import type { Dataset } from '../../operators/core/dataset.js';
 import type { RunOptions } from '../../operators/core/engine.js';
 import { UsageError } from '../../operators/core/errors.js';
-import { findings, type Findings } from '../../pipelines/findings.js';
+import type { Findings } from '../../pipelines/findings/answers.js';
+import { findings } from '../../pipelines/findings/findings.js';
 import { checkOptions } from '../../pipelines/options.js';
 import type { RuleOptions } from '../../pipelines/rules.js';
+import { chargesIn, forReaders, warningsOf } from './notes.js';
 
 export const RANKINGS = ['lift', 'confidence', 'count'] as const;
 
-export interface ReportOptions extends Omit<RuleOptions, 'merge' | 'sort' | 'measures' | 'segment'>, ValueOptions {
+export interface ReportOptions extends Omit<RuleOptions, 'merge' | 'sort' | 'measures'>, ValueOptions {
   /** Default: 0.2. */
   minConfidence?: number;
   /** The most rules on the page. Default: 2,000. */
@@ -24,11 +25,12 @@ export interface ReportOptions extends Omit<RuleOptions, 'merge' | 'sort' | 'mea
   title?: string;
 }
 
-export interface PageData extends Findings {
+export interface PageData extends Omit<Findings, 'fault'> {
   readonly title: string;
   /** What was said about the input, and what a row's value was taken to be. */
   readonly account: readonly string[];
   readonly valueRule: string | undefined;
+  readonly charges: readonly number[];
   readonly minConfidence: number;
   readonly by: (typeof RANKINGS)[number];
 }
@@ -48,7 +50,11 @@ export function findingsFor(source: BasketSource, options: ReportOptions): Datas
   checkOptions(options);
   // A rule whose sides meet less often than by chance is no finding.
   const minLift = Math.max(1, options.minLift ?? 1);
-  const orders = ordersOf(source, { ...options, valueColumn: options.valueColumn ?? null }, { takes: ['valueColumn'] });
+  const orders = ordersOf(
+    source,
+    { ...options, valueColumn: options.valueColumn ?? null },
+    { takes: ['valueColumn', 'timeColumn', 'segment'], findsRoles: true },
+  );
   return findings(orders, { ...options, minConfidence, minLift, top, by });
 }
 
@@ -62,13 +68,10 @@ export async function pageOf(
 ): Promise<{ found: Findings; text: string }> {
   if (isBundled()) throw new UsageError(`report needs the package's own files. ${KEEP_EXTERNAL}.`);
   const notices: string[] = [];
-  const onNotice = (text: string): void => (notices.push(worded(text)), run.onNotice?.(text));
+  const onNotice = (text: string): void => (notices.push(text), run.onNotice?.(text));
   const [found] = await job.collect({ ...run, onNotice });
-  // The page is sent on, and should not tell where its author keeps files or a database.
-  const names = (isPaths(source) ? [source].flat() : []).map((name) => sqliteFileOf(name) ?? sealed(name));
-  const folders = names.map((name) => /^.*[\\/](?=.)/.exec(name)?.[0] ?? '');
-  const said = notices.map((notice) => folders.reduce((text, folder) => text.replaceAll(folder, ''), notice));
-  return { found, text: htmlOf(found, said, options) };
+  warningsOf(found).forEach(onNotice);
+  return { found, text: htmlOf(found, forReaders(notices, source, found).map(worded), options) };
 }
 
 function htmlOf(found: Findings, notices: readonly string[], options: ReportOptions): string {
@@ -79,12 +82,21 @@ function htmlOf(found: Findings, notices: readonly string[], options: ReportOpti
   } = options;
   const account = notices.filter((text) => !text.startsWith(VALUE_NOTICE));
   const valueRule = notices.find((text) => text.startsWith(VALUE_NOTICE));
-  const data: PageData = { ...found, title, account, valueRule, minConfidence, by };
+  const data: PageData = {
+    ...{ ...found, fault: undefined },
+    title,
+    account,
+    valueRule,
+    charges: chargesIn(found),
+    minConfidence,
+    by,
+  };
   const [script, style] = ['report-page.js', 'report-style.css'].map((name) => readFileSync(ownFile(name), 'utf8'));
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="color-scheme" content="light dark">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
 <title>${title.replace(/[&<>]/g, (mark) => `&#${mark.charCodeAt(0)};`)}</title>
 <style>${style}</style>

@@ -6,17 +6,30 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   properties: Partial<HTMLElementTagNameMap[Tag]> = {},
   ...children: Child[]
 ): HTMLElementTagNameMap[Tag] {
-  const made = Object.assign(document.createElement(tag), properties);
+  const made = document.createElement(tag);
+  for (const [name, value] of Object.entries(properties) as [string, unknown][]) {
+    // Not every browser has properties for these attributes.
+    if (/^(aria|role$)/.test(name)) made.setAttribute(name.replace('aria', 'aria-').toLowerCase(), String(value));
+    else Object.assign(made, { [name]: value });
+  }
   made.append(...children);
   return made;
 }
 
-export function card(id: string, title: string, note: string, ...children: Child[]): HTMLElement {
-  return element('section', { id }, element('h2', {}, title), element('p', { className: 'note' }, note), ...children);
+export function card(id: string, title: string, ...children: Child[]): HTMLElement {
+  return element('section', { id }, element('h2', {}, title), ...children);
 }
 
-export function chips(items: readonly string[], className = 'chip'): HTMLElement {
-  return element('span', { className: 'chips' }, ...items.map((item) => element('bdi', { className }, item)));
+export function part(id: string, title: string, ...children: Child[]): HTMLElement {
+  return element('div', { id, className: 'part' }, element('h3', {}, title), ...children);
+}
+
+export const note = (...children: Child[]): HTMLElement => element('p', { className: 'note' }, ...children);
+export const strong = (text: string): HTMLElement => element('strong', {}, text);
+export const named = (name: string): HTMLElement => element('bdi', {}, name);
+
+export function button(text: Child, onclick: () => void, className = 'button'): HTMLButtonElement {
+  return element('button', { type: 'button', className, onclick }, text);
 }
 
 /** The children, with commas and "and" between them. */
@@ -24,40 +37,42 @@ export function listed(children: readonly Child[]): Child[] {
   return children.flatMap((child, index) => [index === 0 ? '' : index < children.length - 1 ? ', ' : ' and ', child]);
 }
 
-/** Makes the controls one stop for the Tab key. The arrow keys move among them, and Enter or Space presses one. */
-export function asOneStop(controls: readonly (HTMLElement | SVGElement)[], press: (index: number) => void): void {
+/** A list of the lines, with a button for those after the `first`, or else a sentence on why there are none. */
+export function lines(all: readonly Child[][], whyNone: string, first = Infinity): HTMLElement {
+  if (all.length === 0) return element('p', { className: 'none' }, whyNone);
+  const items = all.map((line, place) => element('li', { className: place < first ? '' : 'later' }, ...line));
+  const more = button(`Show ${all.length - first} more`, () => {
+    for (const item of items) item.className = '';
+    bringIntoView(items[first], 'nearest');
+    more.remove();
+  });
+  return element('div', {}, element('ol', {}, ...items), all.length > first ? more : '');
+}
+
+/** The keyboard goes on from there, too. */
+export function bringIntoView(target: HTMLElement | null, block: ScrollLogicalPosition = 'start'): void {
+  target?.setAttribute('tabindex', '-1');
+  target?.focus({ preventScroll: true });
+  target?.scrollIntoView({ block });
+}
+
+/** Makes the controls one stop for the Tab key. The arrow keys move among them. */
+export function asOneStop(controls: readonly HTMLElement[]): void {
   const steps: Record<string, number | undefined> = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 };
   controls.forEach((control, index) => {
     control.tabIndex = index === 0 ? 0 : -1;
-    control.onclick = () => press(index);
     control.onkeydown = (event) => {
       const step = steps[event.key];
-      if (step === undefined && event.key !== 'Enter' && event.key !== ' ') return;
+      if (step === undefined) return;
       event.preventDefault();
-      if (step === undefined) press(index);
-      else controls.at((index + step) % controls.length)?.focus();
+      controls.at((index + step) % controls.length)?.focus();
     };
   });
 }
 
-export const whole = (count: number): string => count.toLocaleString('en');
-export const percent = (share: number): string => `${(100 * share).toFixed(share < 0.01 ? 2 : share < 0.1 ? 1 : 0)}%`;
-export const times = (lift: number): string => `${lift.toFixed(lift < 100 ? 1 : 0)}×`;
-export const money = (value: number): string =>
-  value.toLocaleString('en', { minimumFractionDigits: 2, maximumFractionDigits: 2 });
-
-const SEGMENTER = new Intl.Segmenter();
-
-/** Cut to about the width of `most` Latin letters. The middle goes, since names often differ only at one end. */
-export function shortened(name: string, most = 26): string {
-  if (widthOf(name) <= most) return name;
-  const letters = Array.from(SEGMENTER.segment(name), ({ segment }) => segment);
-  const fitting = Math.floor((most * letters.length) / widthOf(name));
-  if (letters.length <= fitting) return name;
-  const end = Math.floor(fitting / 3);
-  return `${letters.slice(0, fitting - end - 1).join('')}…${letters.slice(letters.length - end).join('')}`;
-}
-
-function widthOf(text: string): number {
-  return [...text].reduce((sum, letter) => sum + (letter >= '\u1100' ? 1.8 : /\p{Lu}/u.test(letter) ? 1.2 : 1), 0);
+/** Calls `draw` once the box is shown, and whenever its width changes. */
+export function onWidth(box: HTMLElement, draw: (width: number) => void): void {
+  let width = 0;
+  const redraw = (): unknown => box.clientWidth !== width && (width = box.clientWidth) > 0 && draw(width);
+  new ResizeObserver(() => requestAnimationFrame(redraw)).observe(box);
 }

@@ -1,58 +1,70 @@
-/** The parts of the page that no filter changes: what was read, the bundles, and the best sellers. */
-import type { Bundle } from '../../../pipelines/bundles.js';
-import type { PageData } from '../report.js';
-import { card, element, listed, money, percent, times, whole } from './dom.js';
+/** The top of the page: what the data is, the offers, and what sells most. */
+import type { Together } from '../../../pipelines/findings/answers.js';
+import { salesChart } from './bars.js';
+import { data } from './data.js';
+import { card, element, lines, listed, note, strong, type Child } from './dom.js';
+import { link } from './link.js';
+import { counted, money, percent, spanOf, whole } from './words.js';
 
-const FIRST_BUNDLES = 8;
+const [FIRST_OFFERS, BEST_SELLERS] = [5, 8];
 
-const capitalised = (text: string): string =>
-  text.replace(/^(read|warning|a row's)\b/, (word) => word[0].toUpperCase() + word.slice(1));
-
-export function whatWasRead({ summary, account }: PageData): HTMLElement {
-  const figures = [
-    [whole(summary.baskets), 'baskets'],
-    [whole(summary.items), 'different items'],
-    [summary.lengths.mean.toFixed(1), 'items per basket'],
-    [percent(summary.oneItemShare), 'of baskets hold one item'],
-  ].map(([value, label]) => element('div', { className: 'figure' }, element('strong', {}, value), label));
-  const lines = account.map((text) =>
-    element('li', { className: text.startsWith('warning') ? 'warning' : '' }, capitalised(text)),
+export function heading(): HTMLElement {
+  const { title, calendar, orders, repeats, hasPrices, shop, items } = data;
+  const figure = (value: string, label: string): HTMLElement => element('li', {}, strong(value), ` ${label}`);
+  const count = (value: number, noun: string): HTMLElement => figure(whole(value), value === 1 ? noun : `${noun}s`);
+  return element(
+    'header',
+    {},
+    element('h1', {}, title),
+    calendar ? element('p', { id: 'dates' }, spanOf(calendar.periods)) : '',
+    element(
+      'ul',
+      { id: 'summary', className: 'figures' },
+      count(orders, 'order'),
+      repeats ? count(repeats.customers, 'customer') : '',
+      count(items, 'product'),
+      hasPrices ? figure(money(shop.revenue), 'revenue') : '',
+    ),
   );
-  return card('read', 'What was read', '', element('div', { id: 'summary' }, ...figures), element('ul', {}, ...lines));
 }
 
-export function bundleList({ bundles, valueRule }: PageData): HTMLElement {
-  const title = 'What sells together beyond chance';
-  if (bundles.length === 0) return card('bundles', title, 'Nothing does, as far as these baskets can show.');
-  const lines = bundles.map((bundle, place) =>
-    element('li', { hidden: place >= FIRST_BUNDLES }, ...sentenceOf(bundle)),
+export function offers(): HTMLElement {
+  const ranking = data.hasPrices ? 'what they brought in' : 'their orders beyond chance';
+  const how = `Ranked by ${ranking}. No product is in two offers. Chance allows for large orders, which hold a little of everything.`;
+  const whyNone = 'No products are bought together more often than chance explains. More orders may show some.';
+  return card(
+    'offers',
+    'Offer these together',
+    lines(data.offers.map(offer), whyNone, FIRST_OFFERS),
+    data.offers.length > 0 ? note(how) : '',
   );
-  function onclick(): void {
-    for (const line of lines) line.hidden = false;
-    more.hidden = true;
-  }
-  const more = element('button', { className: 'more', hidden: lines.length <= FIRST_BUNDLES, onclick }, 'Show more');
-  const hasValues = valueRule !== undefined && bundles.some(({ value }) => typeof value === 'number');
-  const note =
-    'Ranked by the baskets that chance does not explain, among baskets of the same size. Each passed a test that allows for the number of sets tried.' +
-    (hasValues ? ` ${capitalised(valueRule)}` : '');
-  return card('bundles', title, note, element('ol', {}, ...lines), more);
 }
 
-function sentenceOf({ items, count, extra, lift, value }: Bundle): (Node | string)[] {
-  const worth = typeof value === 'number' ? [' There they brought in ', element('strong', {}, money(value)), '.'] : [];
+function offer({ products, count, expected, value }: Together): Child[] {
+  const charges = products.filter((product) => data.charges.includes(product));
   return [
-    ...listed(items.map((item) => element('bdi', {}, item))),
-    ` were bought together in ${whole(count)} baskets, ${whole(Math.round(extra))} more than chance would give (${times(lift)}).`,
-    ...worth,
+    ...listed(products.map(link)),
+    ` were bought together in ${counted(count, 'order')}, ${whole(count - expected)} more than by chance`,
+    ...(value === undefined ? [] : [', and brought in ', strong(money(value))]),
+    '.',
+    charges.length > 0 ? element('span', { className: 'note' }, ' One of them may be a charge for delivery.') : '',
   ];
 }
 
-export function bestSellers({ summary: { topItems } }: PageData): HTMLElement {
-  const rows = topItems.slice(0, 10).map(({ item, support }) => {
+export function bestSellers(): HTMLElement {
+  const { products, orders, hasPrices } = data;
+  const sales = (product: number): number => products[product][hasPrices ? 'revenue' : 'count'];
+  const best = [...products.keys()].sort((a, b) => sales(b) - sales(a)).slice(0, BEST_SELLERS);
+  const rows = best.map((product) => {
     const bar = element('span', { className: 'share' });
-    bar.style.width = `${(100 * support) / topItems[0].support}%`;
-    return element('li', {}, element('bdi', {}, item), element('span', {}, bar), percent(support));
+    bar.style.width = `${Math.max(0, (100 * sales(product)) / sales(best[0]))}%`;
+    return [link(product), bar, hasPrices ? money(sales(product)) : percent(sales(product) / orders)];
   });
-  return card('top-items', 'Best sellers', 'The share of baskets that hold each item.', element('ol', {}, ...rows));
+  const measure = hasPrices ? 'By revenue.' : 'The share of orders that hold each.';
+  return card('top-items', 'Best sellers', note(measure), lines(rows, 'There are no products.'));
+}
+
+export function shopSales(): HTMLElement | undefined {
+  const chart = salesChart(data.shop);
+  return chart && card('sales', 'Sales', chart);
 }

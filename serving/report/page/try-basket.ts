@@ -1,82 +1,71 @@
-import { Blender, type Reason } from '../../../mining/blend/blender.js';
-import type { PageData } from '../report.js';
-import { card, chips, element, listed, whole } from './dom.js';
+/** A basket to fill, and the products that go with what it holds. */
+import { choices, choose, watch } from './address.js';
+import { data, nameOf, productsNamed } from './data.js';
+import { button, card, element, lines, listed, named, note, strong, type Child } from './dom.js';
+import { link } from './link.js';
+import { picker } from './picker.js';
+import { percent } from './words.js';
 
-const SUGGESTIONS = 5;
-const SHOWN_CAUSES = 3;
+const [SUGGESTIONS, REASONS] = [5, 2];
 
-function why({ because }: Reason): (Node | string)[] {
-  const causes = because.filter(({ weight }) => weight > 0).slice(0, SHOWN_CAUSES);
-  const named = causes.map(({ item, weight }) =>
-    element('span', {}, element('bdi', {}, item), ` (+${weight.toFixed(3)})`),
-  );
-  return causes.length > 0 ? [' goes with ', ...listed(named)] : [' is a best seller'];
+/** The share of the orders with `held` that have the suggested product. */
+interface Reason {
+  readonly held: number;
+  readonly share: number;
 }
 
-/** A basket to fill, and what a blend recommends for it. */
-export function tryBasket({ blend, summary, bundles }: PageData): HTMLElement {
-  const { names: items, counts, coefficients, isCut } = blend;
-  const words = { names: items, counts: Int32Array.from(counts), baskets: summary.baskets, minCount: 1 };
-  const blender = new Blender(words, [Int32Array.from(coefficients)]);
-  const first = bundles.at(0)?.items[0] ?? summary.topItems[0].item;
-  const basket = new Set(items.includes(first) ? [first] : []);
-  const held = element('span', { className: 'chips' });
-  const answers = element('ol', { className: 'answers', ariaLive: 'polite' });
-  const input = element('input', {
-    placeholder: 'Add an item',
-    ariaLabel: 'Add an item',
-    oninput: () => input.setCustomValidity(''),
+/** Ranked by the sum of what each product of the basket adds to a suggestion's usual share. */
+function suggestions(basket: readonly number[]): Child[][] {
+  const { products, orders } = data;
+  const found = new Map<number, Reason[]>();
+  for (const held of basket)
+    for (const [other, count] of products[held].partners.filter(([own]) => !basket.includes(own)))
+      found.set(other, [...(found.get(other) ?? []), { held, share: count / products[held].count }]);
+  const usual = (product: number): number => products[product].count / orders;
+  const gain = ([product, reasons]: [number, Reason[]]): number =>
+    reasons.reduce((sum, { share }) => sum + share - usual(product), 0);
+  const worded = ({ held, share }: Reason): Child =>
+    element('span', {}, strong(percent(share)), ' of the orders with ', named(nameOf(held)));
+  return [...found]
+    .sort((a, b) => gain(b) - gain(a) || a[0] - b[0])
+    .slice(0, SUGGESTIONS)
+    .map(([product, reasons]) => [
+      ...[link(product), ' is in '],
+      ...listed(
+        reasons
+          .sort((a, b) => b.share - a.share)
+          .slice(0, REASONS)
+          .map(worded),
+      ),
+      `, against ${percent(usual(product))} of all orders.`,
+    ]);
+}
+
+export function tryBasket(): HTMLElement {
+  const basket = (): number[] => [...new Set(productsNamed(choices('basket')))];
+  const fill = (products: readonly number[]): void => choose({ basket: products.map(nameOf) });
+  const adder = picker('try', 'Add a product', (product) => fill([...new Set([...basket(), product])]));
+  const [held, answers] = [element('div', { className: 'chips' }), element('div', { ariaLive: 'polite' })];
+  function chip(product: number): HTMLElement {
+    const remove = (): void => (
+      fill(basket().filter((other) => other !== product)),
+      adder.querySelector('input')?.focus()
+    );
+    return Object.assign(button(named(nameOf(product)), remove, 'chip'), { title: 'Take out' });
+  }
+  watch(['basket'], () => {
+    const own = basket();
+    const whyNone =
+      own.length === 0 ? 'The basket is empty.' : 'Nothing else goes with this basket more often than chance explains.';
+    held.replaceChildren(...own.map(chip));
+    answers.replaceChildren(lines(suggestions(own), whyNone));
   });
-  input.setAttribute('list', 'items');
-  const add = element('button', { className: 'more' }, 'Add');
-
-  function draw(): void {
-    const removable = (item: string): HTMLElement =>
-      element(
-        'button',
-        {
-          type: 'button',
-          className: 'chip',
-          title: 'Remove',
-          onclick: () => (basket.delete(item), draw(), add.focus()),
-        },
-        item,
-      );
-    held.replaceChildren(...[...basket].map(removable));
-    const best = blender.best(
-      [...basket].map((item) => items.indexOf(item)),
-      SUGGESTIONS,
-    );
-    answers.replaceChildren(
-      ...best.map((reason) => element('li', {}, chips([reason.item], 'chip strong'), ...why(reason))),
-    );
-  }
-
-  function addTyped(event: Event): void {
-    event.preventDefault();
-    const typed = input.value.trim();
-    const item = items.includes(typed) ? typed : items.find((known) => known.toLowerCase() === typed.toLowerCase());
-    if (item === undefined) {
-      input.setCustomValidity('This page knows no such item.');
-      return void input.reportValidity();
-    }
-    basket.add(item);
-    input.value = '';
-    draw();
-  }
-
-  draw();
-  const choices = element('datalist', { id: 'items' }, ...items.map((value) => element('option', { value })));
-  const limits = [
-    items.length < summary.items && `the ${whole(items.length)} commonest items`,
-    isCut && 'the strongest links',
-  ].filter(Boolean);
   return card(
     'try',
     'Try a basket',
-    'What to offer next, and what each item of the basket adds to its score. Click an item to take it out.' +
-      (limits.length > 0 ? ` This page holds only ${limits.join(' and ')}.` : ''),
-    element('form', { className: 'bar', onsubmit: addTyped }, input, add, held, choices),
+    note('Add what a customer has chosen, and see what to offer with it.'),
+    adder,
+    held,
     answers,
   );
 }

@@ -1,5 +1,4 @@
 /** The rules of a report. With no threshold from the user, the usual support gives way where it finds a flood or nothing. */
-import type { MinerInput } from '../../baskets/group/numbered-baskets.js';
 import { endsOfTop, TopCounts } from '../../mining/collectors/top-counts.js';
 import { countRecords } from '../../mining/packed.js';
 import { leastCount } from '../../mining/vocabulary.js';
@@ -8,9 +7,10 @@ import { frequentSets } from '../frequent-sets.js';
 import { DEFAULT_SUPPORT, UNLIMITED, type Aside } from '../options.js';
 import type { Rule } from '../rule-row.js';
 import { arrangeRules, checkRuleOptions, chooseRules, type RuleOptions } from '../rules.js';
-import type { Corpus } from './encode.js';
-import { oneRecord } from './one-record.js';
-import { total } from './total.js';
+import type { Corpus } from '../steps/encode.js';
+import type { Countable } from '../steps/number-items.js';
+import { oneRecord } from '../steps/one-record.js';
+import { total } from '../steps/total.js';
 
 export interface ShownRules {
   readonly minCount: number;
@@ -26,7 +26,7 @@ const FLOOD_SETS = 200_000;
 const ENOUGH_SETS = 2000;
 
 /** One record. `commonest` is searched for a support. */
-export function shownRules(text: MinerInput, commonest: Corpus, options: RuleOptions): Dataset<ShownRules> {
+export function shownRules(text: Countable, commonest: Corpus, options: RuleOptions): Dataset<ShownRules> {
   const { minSupport, minCount, minLength = 2, maxLength = UNLIMITED } = options;
   checkRuleOptions(options);
   if ((minSupport ?? minCount) !== undefined) return rulesAt(text, options);
@@ -69,7 +69,7 @@ export function shownRules(text: MinerInput, commonest: Corpus, options: RuleOpt
   );
 }
 
-function rulesAt(text: MinerInput, options: RuleOptions & Aside): Dataset<ShownRules> {
+function rulesAt(text: Countable, options: RuleOptions & Aside): Dataset<ShownRules> {
   const { vocabulary, chosen } = chooseRules(text, options);
   const all = chosen.apply(persist({ until: 'job' }));
   const best = arrangeRules(all, vocabulary, { ...options, merge: false }) as Dataset<Rule>;
