@@ -44,7 +44,7 @@ export class PartnerJudge implements Judge<Pairing> {
   admits(parent: Cover, item: number, count: number, value: number): boolean {
     if (parent.items.length === 0) return true;
     if (this.chance.mayBeSignificant(count, parent, item, this.terms.partnerLimit))
-      this.#offer(parent, item, count, value);
+      this.#offer(this.chance.item(parent.items[0]), item, count, value);
     return false;
   }
 

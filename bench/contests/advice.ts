@@ -58,6 +58,7 @@ const questionsFor = ([time, quantity, price]: readonly string[]): [id: string, 
   ['value', ['bundles', '--by', 'value', '--value-column', quantity, '--value-column', price]],
   ['substitutes', ['substitutes']],
   ['compare', ['compare', '--segment', `${time}:month`]],
+  ['report', ['report', '--segment', `${time}:weekday`]],
 ];
 
 /** Each question against `pairs`, and then the same in 384 MB. */
@@ -75,7 +76,7 @@ export function questionsOn(folder: string | undefined): Contest[] {
       });
       const work = `\`${args.slice(0, 3).join(' ')}\`, ${title}`;
       return [
-        { id: `ask-${id}-${shop}`, work, target: 2, prepare: () => entry([]) },
+        { id: `ask-${id}-${shop}`, work, target: id === 'report' ? 3 : 2, prepare: () => entry([]) },
         {
           id: `ask-${id}-${shop}-memory`,
           work: 'The same in 384 MB',

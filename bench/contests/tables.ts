@@ -26,6 +26,13 @@ const BY_WINDOW = [
 ];
 const WHO_WHEN_VALUE =
   '--customer-column customer_id --time-column ordered_at --value-column quantity --value-column unit_price'.split(' ');
+const FORMATS = [
+  ['gzip', 'one gzip file', 'to_gzip', 'grocer.csv.gz'],
+  ['jsonl', 'JSON Lines', 'to_jsonl', 'grocer.jsonl'],
+  ['nested', 'JSON Lines with nested line items', 'to_nested_jsonl', 'grocer-nested.jsonl'],
+  ['parquet', 'Parquet, Snappy', 'to_parquet', 'grocer.parquet'],
+  ['zstd', 'Parquet, Zstandard', 'to_zstd_parquet', 'grocer-zstd.parquet'],
+];
 export const IN_384_MB = ['--memory', '384MB'];
 
 export const table = (orders = ORDERS): string =>
@@ -44,7 +51,8 @@ function rewritten(name: string, writer: (out: string) => Entrant): string {
   return file;
 }
 
-export const byDuckDb = (way: 'to_parquet' | 'shuffle' | 'by_month' | 'sorted_by_month', name: string): string =>
+/** `way` is a function of duck.py. */
+export const byDuckDb = (way: string, name: string): string =>
   rewritten(name, (out) => duckdb('', [way, table(), out]));
 
 /** A folder of `FILES` parts of equal numbers of baskets. */
@@ -102,7 +110,10 @@ export function basketsCounted(): string {
 
 function againstDuckDb(file: string): Entry {
   return {
-    ours: { ...group(file, BY_ORDER), answer: basketsCounted },
+    ours: {
+      ...group(file, file.includes('nested') ? BY_ORDER.with(-1, 'line_items.product') : BY_ORDER),
+      answer: basketsCounted,
+    },
     rivals: [duckdb('DuckDB', ['group', file], printed)],
   };
 }
@@ -119,20 +130,20 @@ export const tables: Contest[] = [
   {
     id: 'orders-pairs',
     work: '`pairs`, the order table',
-    target: 0.5,
+    target: 0.33,
     budget: 1024,
     prepare: () => ({
       ours: pairs([]),
       rivals: ['join', 'lists'].map((way) => duckdb(`DuckDB ${way}`, ['pairs', way, table(), 100, OUT], sameJsonRows)),
     }),
   },
-  { id: 'orders-csv', work: 'Grouping the order table, CSV', target: 1, prepare: () => againstDuckDb(table()) },
-  {
-    id: 'orders-parquet',
-    work: 'Grouping the order table, Parquet',
-    target: 3,
-    prepare: () => againstDuckDb(byDuckDb('to_parquet', 'grocer.parquet')),
-  },
+  { id: 'orders-csv', work: 'Grouping the order table, CSV', target: 0.7, prepare: () => againstDuckDb(table()) },
+  ...FORMATS.map(([id, title, way, name]) => ({
+    id: `orders-${id}`,
+    work: `The same as ${title}`,
+    target: 1,
+    prepare: () => againstDuckDb(byDuckDb(way, name)),
+  })),
   {
     id: 'orders-xlsx',
     work: 'Grouping 50,000 orders, xlsx, in 384 MB',

@@ -13,6 +13,11 @@ database.execute("set enable_progress_bar = false")
 ROWS = "create table sold as select order_id, product from read_csv(?)"
 IDS = """create table ids as
     select product, (row_number() over ())::int id from sold group by product having count(*) >= ?"""
+SOURCES = {
+    ".parquet": "read_parquet(?)",
+    "nested.jsonl": "(select order_id, unnest(line_items).product as product from read_json(?))",
+    ".jsonl": "read_json(?)",
+}
 WAYS = {
     "join": (
         "create table coded as select distinct order_id, id from sold join ids using (product)",
@@ -27,8 +32,8 @@ WAYS = {
 
 def group(file: str) -> None:
     """Prints the number of baskets. Their lengths are summed, or the lists would never be made."""
-    reader = "read_parquet" if file.endswith(".parquet") else "read_csv"
-    lists = f"select list(product) items from {reader}(?) group by order_id"
+    rows = next((source for end, source in SOURCES.items() if file.endswith(end)), "read_csv(?)")
+    lists = f"select list(product) items from {rows} group by order_id"
     print(database.execute(f"select count(*), sum(len(items)) from ({lists})", [file]).fetchall()[0][0])
 
 
@@ -47,9 +52,32 @@ def word_count(file: str) -> None:
     print(*database.execute(f"select count(*), sum(n), sum(n * n % 1009) from ({counts})", [file]).fetchall()[0])
 
 
-def to_parquet(file: str, out: str) -> None:
+def copy(query: str, file: str, out: str, options: str) -> None:
     database.execute("set preserve_insertion_order = true")
-    database.read_csv(file).to_parquet(out)
+    database.read_csv(file).create_view("sold")
+    database.execute(f"copy ({query}) to ? ({options})", [out])
+
+
+def to_parquet(file: str, out: str) -> None:
+    copy("from sold", file, out, "format parquet")
+
+
+def to_zstd_parquet(file: str, out: str) -> None:
+    copy("from sold", file, out, "format parquet, compression zstd")
+
+
+def to_gzip(file: str, out: str) -> None:
+    copy("from sold", file, out, "format csv, compression gzip")
+
+
+def to_jsonl(file: str, out: str) -> None:
+    copy("from sold", file, out, "format json")
+
+
+def to_nested_jsonl(file: str, out: str) -> None:
+    item = "struct_pack(product, aisle, quantity, unit_price)"
+    orders = f"select order_id, customer_id, ordered_at, list({item}) line_items from sold group by all"
+    copy(orders, file, out, "format json")
 
 
 def with_month(file: str) -> duckdb.DuckDBPyRelation:

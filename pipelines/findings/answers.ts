@@ -164,11 +164,12 @@ function segmentContrasts(
   });
 }
 
-/** These are picked from all pairs, so the level is shared among all. */
+/** These are picked from all pairs, so the level is shared among all. Two that follow each other are only never bought at once. */
 function sequelsOf(followers: Loyalty['followers']): Link[] {
   const limit = Math.log(DEFAULT_LEVEL / followers.length ** 2);
+  const isMutual = ({ item, other }: Link): boolean => followers[other].links.some((back) => back.other === item);
   return followers
-    .flatMap(({ links }) => links.filter(({ logP }) => logP <= limit))
+    .flatMap(({ links }) => links.filter((link) => link.logP <= limit && !isMutual(link)))
     .sort((a, b) => a.logP - b.logP)
     .slice(0, SEQUELS)
     .map(({ item, other, count, expected }) => ({ item, other, count, expected }));

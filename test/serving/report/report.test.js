@@ -1,183 +1,179 @@
-import fs from 'node:fs';
-import { pathToFileURL } from 'node:url';
-import { bundles, recommend, report } from 'basketflow';
+import { report } from 'basketflow';
 import { expect } from 'chai';
-import { basketsOf } from '../../support/arbitraries.js';
-import { withBrowser } from '../../support/browser.js';
-import * as brute from '../../support/brute-force.js';
-import { fileWith } from '../../support/files.js';
+import { isInView, SCREENS, textsOf, violationsOn, withPages } from './page.js';
+import { dataOf, holding, ORDERS, revenueOf, shopFile } from './shop.js';
 
 const HOSTILE = '</script><b>';
+const money = (value) => value.toLocaleString('en', { minimumFractionDigits: 2 });
+const percent = (some, all) => `${Number(((100 * some) / all).toPrecision(2))}%`;
+const sectionsOn = (page) => page.$$eval('main > section', (all) => all.map(({ id }) => id));
 
-withBrowser('the report', (browser) => {
-  const baskets = basketsOf(1, 200, ['tea', 'crème', HOSTILE, '<!--', '=12'], () => 0.4);
-  const rules = brute
-    .rules(baskets, { minSupport: 0.01, minConfidence: 0.2, by: 'lift' })
-    .filter(({ lift }) => lift >= 1);
-  let troubles;
+withPages("the report's answers", (open) => {
+  const both = holding(ORDERS, 'tea', 'honey');
+  let html;
+  before(async () => (html = await report(shopFile(), { segment: 'Region' })));
 
-  async function open(html, options) {
-    const page = await browser().newPage(options);
-    const url = pathToFileURL(fileWith(html, 'report.html')).href;
-    page.on('pageerror', (error) => troubles.push(error.message));
-    page.on(
-      'request',
-      (request) => request.url() !== url && !/^(data|blob):/.test(request.url()) && troubles.push(request.url()),
-    );
-    await page.goto(url);
-    return page;
-  }
-  const rowsOn = (page) =>
-    page.$$eval('#rules tbody tr', (rows) =>
-      rows.map((row) => [...row.querySelectorAll('.chip')].map((chip) => chip.textContent)),
-    );
-  const asRows = (some) => some.slice(0, 10).map(({ antecedent, consequent }) => [...antecedent, ...consequent]);
-
-  beforeEach(() => (troubles = []));
-  afterEach(() => expect(troubles).to.eql([]));
-
-  it('draws every part, and keeps names as text', async () => {
-    const page = await open(await report(baskets, { title: `</title>${HOSTILE}` }));
-    expect([await page.title(), await page.textContent('h1')]).to.eql(Array(2).fill(`</title>${HOSTILE}`));
-    expect(await page.locator('b').count()).to.equal(0);
-    expect(await page.locator('#summary strong').first().textContent()).to.equal('200');
-    expect(await page.locator('#top-items li').count()).to.equal(5);
-    expect(await page.locator('#scatter circle').count()).to.equal(rules.length);
-    expect(await page.locator('#graph text').allTextContents()).to.have.members([
-      'tea',
-      'crème',
-      HOSTILE,
-      '<!--',
-      '=12',
-    ]);
-    expect(await rowsOn(page)).to.eql(asRows(rules));
-  });
-
-  it('searches and sorts the rules', async () => {
-    const page = await open(await report(baskets));
-    await page.fill('#filters [type=search]', 'TEA <b>');
-    const matching = rules.filter(({ antecedent, consequent }) =>
-      brute.holds([...antecedent, ...consequent], ['tea', HOSTILE]),
-    );
-    expect(await rowsOn(page)).to.eql(asRows(matching));
-    await page.getByRole('button', { name: 'Baskets', exact: true }).click();
-    expect(await rowsOn(page)).to.eql(asRows(matching.toSorted((a, b) => b.count - a.count)));
-  });
-
-  it('recommends for a basket', async () => {
-    const page = await open(await report(baskets));
-    while (await page.locator('#try button.chip').count()) await page.locator('#try button.chip').first().click();
-    for (const item of [HOSTILE, 'Tea']) {
-      await page.fill('#try input', item);
-      await page.keyboard.press('Enter');
-    }
-    const [{ items, reasons }] = await recommend(baskets, [[HOSTILE, 'tea']], { method: 'blend', top: 5 }).collect();
-    expect(await page.locator('#try li .chip').allTextContents()).to.eql(items);
-    expect(await page.locator('#try li').first().textContent()).to.include(`goes with ${reasons[0].because[0].item}`);
-  });
-
-  async function downloaded(page) {
-    const [download] = await Promise.all([page.waitForEvent('download'), page.getByText('Download as CSV').click()]);
-    return fs.readFileSync(await download.path(), 'utf8');
-  }
-  function csvOf(some) {
-    const cell = (items) => items.join(', ').replace(/^=/, "'=").replace(/.*,.*/, '"$&"');
-    const lines = some.map(({ antecedent, consequent, confidence, lift, count, support }) =>
-      [cell(antecedent), cell(consequent), confidence, lift, count, support].join(),
-    );
-    return `\ufeff${['antecedent,consequent,confidence,lift,count,support', ...lines].join('\r\n')}\r\n`;
+  async function pick(page, section, typed) {
+    await page.fill(`#${section} input`, typed);
+    await page.keyboard.press('Enter');
   }
 
-  it('filters by each slider, from the keyboard, and downloads what is left with cells as text', async () => {
-    const page = await open(await report(baskets));
-    expect(await downloaded(page)).to.equal(csvOf(rules));
-    let left = rules;
-    for (const measure of ['support', 'confidence', 'lift']) {
-      await page.focus(`[name=${measure}]`);
-      for (let step = 0; step < 3; step++) await page.keyboard.press('ArrowRight');
-      const least = [...new Set(rules.map((rule) => rule[measure]))].sort((a, b) => a - b)[3];
-      left = left.filter((rule) => rule[measure] >= least);
-      expect(await downloaded(page)).to.equal(csvOf(left));
-    }
-    expect(left.length).to.be.within(1, rules.length - 3);
-    expect(await page.locator('#scatter circle:not(.faded)').count()).to.equal(left.length);
-    await page.getByText('Clear').click();
-    expect(await rowsOn(page)).to.eql(asRows(rules));
-  });
-
-  it('filters the table from the matrix, the graph and the plot', async () => {
-    const page = await open(await report(baskets));
-    async function pressSecond(selector) {
-      await page.focus(`${selector}[tabindex="0"]`);
-      await page.keyboard.press('ArrowRight');
-      await page.keyboard.press('Enter');
-      return page.locator(':focus').getAttribute('aria-label');
-    }
-    const [from, to] = (await pressSecond('#matrix button')).split(' → ');
-    const inCell = rules.filter(({ antecedent, consequent }) => antecedent.includes(from) && consequent[0] === to);
-    expect(await downloaded(page)).to.equal(csvOf(inCell));
-    await page.getByText('Clear').click();
-    const item = await pressSecond('#graph circle');
-    const holding = rules.filter(({ antecedent, consequent }) => [...antecedent, ...consequent].includes(item));
-    expect(await downloaded(page)).to.equal(csvOf(holding));
-    await page.getByText('Clear').click();
-
-    await page.locator('#scatter .plot').evaluate((plot) => plot.scrollIntoView({ block: 'end' }));
-    const { x, y, width, height } = await page.locator('#scatter .plot').boundingBox();
-    await page.mouse.move(x + 1, y + 1);
-    await page.mouse.down();
-    await page.mouse.move(x + width / 2, y + height - 1);
-    await page.mouse.up();
-    const shown = await page.locator('#scatter circle:not(.faded)').count();
-    const rarest = rules.map(({ support }) => support).sort((a, b) => a - b)[shown - 1];
-    expect(shown).to.be.within(1, rules.length - 1);
-    expect(await downloaded(page)).to.equal(csvOf(rules.filter(({ support }) => support <= rarest)));
-  });
-
-  it('opens with what was read and the bundles with their value, and fits a phone', async () => {
-    const [tea, honey] = ['非常に長い名前の有機栽培の緑茶ティーバッグ'.repeat(3), 'عسل_'.repeat(30)];
-    const rows = Array.from({ length: 60 }, (_, order) =>
-      order < 25 ? `${order},${tea},2,1.5\n${order},${honey},1,4` : `${order},soap,1,2\n${order},mug ${order},1,3`,
-    );
-    const file = fileWith(['Order,Product,Quantity,Unit price', ...rows].join('\n'), 'till.csv');
-    const page = await open(await report(file), { viewport: { width: 360, height: 700 }, hasTouch: true });
-    expect(await page.textContent('#read ul')).to.match(/^Read till.csv as .*120 rows made 60 baskets/);
-    const [{ extra, lift }] = await bundles(file, { chance: 'size' }).collect();
-    expect(await page.locator('#bundles li').allTextContents()).to.eql([
-      `${honey} and ${tea} were bought together in 25 baskets, ${Math.round(extra)} more than chance would give (${lift.toFixed(1)}×). ` +
-        'There they brought in 175.00.',
-    ]);
-    expect(await page.locator('html').evaluate((root) => root.scrollWidth)).to.equal(360);
-  });
-
-  it('gives no value where only some files have prices', async () => {
-    const rows = (price) =>
-      Array.from({ length: 60 }, (_, order) =>
-        (order < 25 ? ['tea', 'honey'] : ['soap', `mug ${order}`]).map((item) => `${price}${order},${item},${price}`),
+  for (const [name, screen] of Object.entries(SCREENS)) {
+    it(`start with the data and the best offer, on the first screen of a ${name}`, async () => {
+      const [page, { offers, repeats, items }] = [await open(html, screen), dataOf(html)];
+      expect(await textsOf(page, '#dates, #summary li')).to.eql([
+        '1 Jan 2025 to 31 Dec 2025',
+        '3,000 orders',
+        `${repeats.customers.toLocaleString('en')} customers`,
+        `${items} products`,
+        `${money(revenueOf(ORDERS))} revenue`,
+      ]);
+      expect(await page.textContent('#offers li')).to.equal(
+        `honey and tea were bought together in ${both.length} orders, ${Math.round(both.length - offers[0].expected)} more than by chance, ` +
+          `and brought in ${money(revenueOf(both, 'tea', 'honey'))}.`,
       );
-    const files = [
-      ['Price', 1],
-      ['Note', 2],
-    ].map(([name, price]) => fileWith([`Order,Product,${name}`, ...rows(price).flat()].join('\n'), 'till.csv'));
-    expect(await (await open(await report(files[0]))).textContent('#bundles li')).to.include('brought in 50.00');
-    expect(await (await open(await report(files))).textContent('#bundles li')).to.match(/in 50 baskets.*×\)\.$/);
+      expect(await isInView(page, '#offers li')).to.equal(true);
+      expect((await page.innerText('main')).replace(/Rule explorer.*/s, '')).not.to.match(
+        /support|lift|confidence|p-value/i,
+      );
+    });
+
+    for (const colorScheme of ['light', 'dark'])
+      it(`pass axe and fit a ${name}, in the ${colorScheme} theme`, async () => {
+        const page = await open(html, { ...screen, colorScheme }, '#explore=yes&basket=tea&item=tea');
+        await page.fill('#product input', 'tea');
+        await page.waitForSelector('#scatter circle');
+        expect(await violationsOn(page)).to.eql([]);
+        expect(await page.evaluate('document.documentElement.scrollWidth')).to.equal(screen.viewport.width);
+        const red = Number(/\d+/.exec(await page.evaluate('getComputedStyle(document.body).backgroundColor'))[0]);
+        expect(red < 128).to.equal(colorScheme === 'dark');
+      });
+
+    it(`show the one product that is picked, on a ${name}`, async () => {
+      const page = await open(html, screen);
+      for (const [typed, found] of [
+        ['tea  towel', 'tea  towel'],
+        ['TEA towel', 'tea  towel'],
+        ['jam 1', 'jam 1'],
+        ['green', 'green tea'],
+        ['tea', 'tea'],
+      ]) {
+        await pick(page, 'product', typed);
+        expect(await page.textContent('#product-name')).to.equal(found);
+      }
+      const tea = holding(ORDERS, 'tea');
+      expect(await textsOf(page, '#product-sales, #goes-with li')).to.eql([
+        `It was in ${tea.length} orders, ${percent(tea.length, 3000)} of all, and brought in ${money(revenueOf(tea, 'tea'))}.`,
+        `honey is in 100% of its orders, against ${percent(both.length, 3000)} of all.`,
+      ]);
+      const january = tea.filter(({ day }) => day < '2025-02');
+      expect(await page.getAttribute('#product .bars > span', 'title')).to.equal(
+        `1 Jan 2025 to 31 Jan 2025: ${money(revenueOf(january, 'tea'))} in ${january.length} orders`,
+      );
+      await page.click('#instead a');
+      expect([await textsOf(page, '#product-name, #replaces a'), await isInView(page, '#product-name')]).to.eql([
+        ['cola', 'pop'],
+        true,
+      ]);
+      await page.fill('#product input', 'print');
+      await page.click('[role=option]');
+      await page.reload();
+      expect(await textsOf(page, '#product-name, #follows a')).to.eql(['printer', 'ink']);
+      await pick(page, 'product', 'anvil');
+      expect(await page.textContent('#product [role=status]')).to.equal('No product has such a name.');
+    });
+  }
+
+  it('have each habit in its section', async () => {
+    const page = await open(html);
+    const linksIn = (id) => textsOf(page, `#${id} a`);
+    expect(await Promise.all(['rising', 'falling', 'segments', 'instead', 'after'].map(linksIn))).to.eql([
+      ['cocoa'],
+      ['sorbet'],
+      ['wool', 'wool'],
+      ['cola', 'pop', 'cocoa', 'sorbet'],
+      ['printer', 'ink'],
+    ]);
+    expect(await page.locator('#rising .bars > span').count()).to.equal(12);
+    const { laterRevenue, revenue } = dataOf(html).repeats;
+    expect(await page.textContent('#repeats li')).to.equal(
+      `${percent(laterRevenue, revenue)} of revenue came from repeat orders: ${money(laterRevenue)}`,
+    );
+    expect(await textsOf(page, '#gaps li')).to.eql([]);
   });
 
-  it('chooses a support where the usual one gives nothing, or a flood', async () => {
-    const sparse = Array.from({ length: 900 }, (_, basket) => [`a${basket % 300}`, `b${basket % 300}`]);
-    expect(await (await open(await report(sparse))).textContent('#filters [role=status]')).to.equal('600 of 600 rules');
-    const dense = Array(2).fill(Array.from({ length: 40 }, (_, index) => index));
-    expect(await (await open(await report(dense))).textContent('#scope')).to.include('at most 2 items');
+  it('give the reason for a suggestion in shares of orders', async () => {
+    const page = await open(html);
+    await pick(page, 'try', 'tea  towel');
+    expect(await page.textContent('#try .none')).to.include('Nothing else goes with this basket');
+    await pick(page, 'try', 'honey');
+    await page.reload();
+    expect(await textsOf(page, '#try .chip, #try ol li')).to.eql([
+      'tea  towel',
+      'honey',
+      `tea is in 100% of the orders with honey, against ${percent(both.length, 3000)} of all orders.`,
+    ]);
+    await page.click('#try .chip >> text=honey');
+    expect(await textsOf(page, '#try .chip, #try ol li')).to.eql(['tea  towel']);
   });
 
-  it('shows the best of a million rules, and says so', async () => {
-    const page = await open(await report(Array(2).fill(Array.from({ length: 17 }, (_, index) => index))));
-    expect(await page.textContent('#scope')).to.include(
-      `best 2,000 of ${(17 * 2 ** 16 - 17).toLocaleString('en')} rules`,
+  it('leave out what the columns cannot give, and name the column', async () => {
+    const page = await open(await report(shopFile({ without: ['Date', 'Customer', 'Unit price'] })));
+    expect(await sectionsOn(page)).to.eql(['offers', 'instead', 'top-items', 'product', 'try', 'about']);
+    expect((await page.textContent('#gaps')).match(/--[a-z-]+/g)).to.eql([
+      '--value-column',
+      '--time-column',
+      '--segment',
+      '--customer-column',
+    ]);
+    expect(await page.textContent('#offers li')).to.match(/more than by chance\.$/);
+  });
+
+  it('say why a section is empty', async () => {
+    const orders = ORDERS.filter((_, index) => index % 250 === 0);
+    const page = await open(await report(shopFile({ orders }), { segment: 'Region', minCount: 12 }));
+    for (const id of [
+      'offers',
+      'rising',
+      'falling',
+      'segments',
+      'instead',
+      'after',
+      'goes-with',
+      'replaces',
+      'follows',
+    ])
+      expect(await page.textContent(`#${id} .none`), id).to.match(/^No.*\.$/);
+    expect(await page.textContent('#scope')).to.include('No rule');
+    expect(await sectionsOn(await open(await report([])))).to.eql(['offers', 'instead', 'top-items', 'about']);
+  });
+
+  it('print on white, with no controls', async () => {
+    const page = await open(html, { colorScheme: 'dark' });
+    await page.emulateMedia({ media: 'print' });
+    expect(await page.locator('input:visible, button:visible, summary:visible').count()).to.equal(0);
+    expect(await page.evaluate('getComputedStyle(document.body).color')).to.equal('rgb(31, 42, 46)');
+    expect(await page.locator('#offers li:visible, #rising .bars:visible').count()).to.equal(
+      dataOf(html).offers.length + 1,
     );
   });
 
-  it('says when there is no rule', async () => {
-    expect(await (await open(await report([['a'], ['b']]))).textContent('#scope')).to.include('No rule');
+  it('keep names as text', async () => {
+    const renamed = (text) => `${HOSTILE}${text}`;
+    const orders = ORDERS.map((order) => ({
+      ...order,
+      region: renamed(order.region),
+      lines: order.lines.map((line) => ({ ...line, item: renamed(line.item) })),
+    }));
+    const options = { segment: 'Region', title: `</title>${HOSTILE}` };
+    const page = await open(
+      await report(shopFile({ orders }), options),
+      {},
+      `#item=${encodeURIComponent(renamed('tea'))}`,
+    );
+    await page.fill('#product input', '<b>');
+    expect([await page.title(), await page.textContent('h1')]).to.eql([options.title, options.title]);
+    expect(await textsOf(page, '#rising a, #segments h3 bdi')).to.eql(['cocoa', 'south', 'north'].map(renamed));
+    expect(await page.locator('b').count()).to.equal(0);
   });
 });
