@@ -19,6 +19,7 @@ export interface Kernels {
   searchColumns(
     mask: number,
     maskEnd: number,
+    isWhole: boolean,
     columns: number,
     ids: number,
     pairs: number,

@@ -3,7 +3,7 @@
  * only just frequent. So it counts the baskets that each candidate misses, a stretch at a time, and drops one as soon as it
  * has missed more than the set can spare. When none is left, the rest of the mask is not even narrowed.
  */
-import { ENTRY, narrowMask } from './columns';
+import { countColumn, ENTRY, narrowMask } from './columns';
 
 const RUN: u32 = 8 * ENTRY;
 /** A stretch stays in the first cache while every candidate is counted against it. */
@@ -53,11 +53,12 @@ function countMisses(mask: u32, end: u32, column: u32): u32 {
 }
 
 /**
- * Narrows the mask by `item`, which `count` of its baskets hold, into `narrowed`. Writes the pairs (item, count) below
- * `item` that reach `minCount`, and returns their end.
+ * Narrows the mask by `item`, which at most `count` of its baskets hold, into `narrowed`. Writes the pairs (item, count) below
+ * `item` that reach `minCount`, and returns their end. With `isWhole`, just `count` of them hold it.
  */
-export function tallyLongMask(mask: u32, end: u32, columns: u32, item: u32, count: u32, minCount: u32, narrowed: u32, out: u32): u32 {
+export function tallyLongMask(mask: u32, end: u32, columns: u32, item: u32, count: u32, isWhole: bool, minCount: u32, narrowed: u32, out: u32): u32 {
   const column = load<u32>(columns + (item << 2));
+  if (!isWhole) count = countColumn(mask, end, column);
   let last = out;
   for (let other: u32 = 0; other < item; other++, last += 8) {
     store<u32>(last, other);

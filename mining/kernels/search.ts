@@ -74,7 +74,7 @@ function lookUp(set: u32, columns: u32, to: u32, out: u32): u32 {
 /**
  * Logs every extension of a family by `size` candidates, and returns the end of the log, or 0 if it passes `logLimit`.
  * `columns`, `ids` and `pairs` give each candidate's column, id and count. Each level below takes a mask and 16 bytes for
- * each candidate, from `free` on.
+ * each candidate, from `free` on. Unless the mask `isWhole`, it may lack the baskets that hold only one candidate.
  *
  * Below a table of subsets, `maskEnd` is 0, `mask` is the address of the family's own count there, and a column is what
  * its item adds to that address.
@@ -82,6 +82,7 @@ function lookUp(set: u32, columns: u32, to: u32, out: u32): u32 {
 export function searchColumns(
   mask: u32,
   maskEnd: u32,
+  isWhole: bool,
   columns: u32,
   ids: u32,
   pairs: u32,
@@ -117,7 +118,7 @@ export function searchColumns(
       if (maskEnd == 0) {
         tallied = inline.always(lookUp(mask + load<u32>(columns + (item << 2)), columns, item, free));
       } else if (maskEnd - mask >= LONG_MASK) {
-        tallied = tallyLongMask(mask, maskEnd, columns, item, count, minCount, narrowed, free);
+        tallied = tallyLongMask(mask, maskEnd, columns, item, count, isWhole, minCount, narrowed, free);
         narrowedEnd = endOfNarrowed();
       } else {
         narrowedEnd = narrowMask(mask, maskEnd, load<u32>(columns + (item << 2)), narrowed);
@@ -143,7 +144,7 @@ export function searchColumns(
       store<u32>(keptIds + (index << 2), load<u32>(ids + other));
     }
     const below = maskEnd == 0 ? mask + load<u32>(columns + (item << 2)) : narrowed;
-    log = searchColumns(below, maskEnd == 0 ? 0 : narrowedEnd, keptColumns, keptIds, free, kept, baseLength, optional, narrowedEnd, log, logLimit);
+    log = searchColumns(below, maskEnd == 0 ? 0 : narrowedEnd, true, keptColumns, keptIds, free, kept, baseLength, optional, narrowedEnd, log, logLimit);
     if (log == 0) break;
   }
   return log;

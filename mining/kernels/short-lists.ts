@@ -97,7 +97,7 @@ export function searchShortLists(
         store<u32>(keptColumns + (index << 2), keptWords + (place << 3));
         store<u32>(keptIds + (index << 2), load<u32>(seen + (place << 2)));
       }
-      end = searchColumns(mask, keptWords, keptColumns, keptIds, kept, size, baseLength, optional, keptIds + (most << 2), end, logLimit);
+      end = searchColumns(mask, keptWords, true, keptColumns, keptIds, kept, size, baseLength, optional, keptIds + (most << 2), end, logLimit);
       if (end == 0) break;
     }
     logEnd = end;

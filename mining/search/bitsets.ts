@@ -60,6 +60,7 @@ export class Bitsets implements Database {
     const end = space.kernels.searchColumns(
       mask,
       maskEnd,
+      false,
       4 * this.list,
       4 * ids,
       4 * pairs,

@@ -42,6 +42,20 @@ describe('long masks', () => {
       }
     });
   }
+
+  it('give the counts of common items among sparse ones, where rows of one item are dropped', async () => {
+    const random = randomOf(8);
+    const others = () => Array.from({ length: 4 }, (_, shelf) => `${shelf}-${Math.floor(random() * 60)}`);
+    const baskets = basketsOf(3, 90_000, ['a', 'b', 'c', 'd', 'e'], () => 0.6).map((basket) => [
+      ...basket,
+      ...others(),
+    ]);
+    const [file, expected] = [fileWith(asLines(baskets)), plainCounts(baskets, 1400)];
+    for (const [algorithm, taskMemory] of [['auto'], ['auto', 2 ** 24], ['eclat'], ['eclat', 2 ** 21]]) {
+      const found = await itemsets(file, { minCount: 1400, algorithm }).collect({ runner: 'direct', taskMemory });
+      expect(countsOf(found)).to.eql(expected);
+    }
+  });
 });
 
 /** Mines with and without limits on the length, and compares each result with plain counting. */
