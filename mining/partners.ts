@@ -1,7 +1,7 @@
 /** Judges every pair once, for three lists: each item's partners, the best pairs of all, and the pairs that avoid each other. */
 import { idsOf, type Best, type IdBundle } from './bundles/score.js';
 import type { SizeChance } from './bundles/size-chance.js';
-import type { Cover, Judge } from './covers/cover.js';
+import type { Cover } from './covers/cover.js';
 import type { IdSubstitute, SubstituteJudge } from './substitutes.js';
 
 /** `other` is in `count` of the baskets, or follows in `count` of the histories, that hold `item`. Both are ranks. */
@@ -30,7 +30,7 @@ export interface PairTerms {
   readonly bundleLimit: number;
 }
 
-export class PartnerJudge implements Judge<Pairing> {
+export class PartnerJudge {
   readonly #partners = new Map<number, Best<Link>>();
 
   constructor(
@@ -41,23 +41,17 @@ export class PartnerJudge implements Judge<Pairing> {
     private readonly substitutes: SubstituteJudge,
   ) {}
 
-  admits(parent: Cover, item: number, count: number, value: number): boolean {
-    if (parent.items.length === 0) return true;
-    if (this.chance.mayBeSignificant(count, parent, item, this.terms.partnerLimit))
-      this.#offer(this.chance.item(parent.items[0]), item, count, value);
-    return false;
+  /** Takes a row of a `PairTable`. */
+  judge(item: number, counts: Int32Array, values: Float64Array): void {
+    const [{ chance }, { partnerLimit }] = [this, this.terms];
+    const first = chance.item(item);
+    for (let other = item + 1; other < counts.length; other++)
+      if (counts[other] > 1 && chance.mayBeSignificant(counts[other], first, other, partnerLimit))
+        this.#offer(first, other, counts[other], values[other]);
+    this.substitutes.judge(item, counts, item + 1, counts.length);
   }
 
-  visit(): number {
-    return 0;
-  }
-
-  tallied(cover: Cover, counts: Int32Array): void {
-    this.substitutes.tallied(cover, counts);
-  }
-
-  take(isLast: boolean): Pairing[] {
-    if (!isLast) return [];
+  found(): Pairing[] {
     return [
       ...[...this.#partners.values()].flatMap((best) => best.sorted().map((link) => ({ link }))),
       ...this.bundles.sorted().map((bundle) => ({ bundle })),

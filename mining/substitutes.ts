@@ -50,10 +50,14 @@ export class SubstituteJudge implements Judge<IdSubstitute> {
   }
 
   tallied({ items }: Cover, counts: Int32Array): void {
-    if (items.length === 0) return;
-    const [{ chance, best }, { ids, norms, limit, bar }, [rank]] = [this, this.terms, items];
+    if (items.length > 0) this.judge(items[0], counts, 0, items[0]);
+  }
+
+  /** Takes, by rank, the counts of an item with the others in `[from, to)`. */
+  judge(rank: number, counts: Int32Array, from: number, to: number): void {
+    const [{ chance, best }, { ids, norms, limit, bar }] = [this, this.terms];
     const own = chance.item(rank);
-    for (let other = 0; other < rank && norms[rank] * this.#ceilings[other] >= -limit; other++) {
+    for (let other = from; other < to && norms[rank] * this.#ceilings[other] >= -limit; other++) {
       const count = counts[other];
       if (!this.#mayPass(count, norms[rank] * norms[other]) || !this.#mayPass(count, chance.ceilingOf(own, other)))
         continue;

@@ -33,7 +33,7 @@ export function countItems(
       reduceByKey((a, b) => a + b, { partitioner: hashPartitioner }),
     ),
   );
-  return { encoded, counts, survey };
+  return { encoded, counts: ('counts' in text && text.counts) || counts, survey };
 }
 
 /** With `topItems`, only that many items are kept. */

@@ -103,8 +103,9 @@ export class Projector {
   /** A tree shows only the items above a node, so whole rows need lists. */
   #fromLists(rows: Rows, kept: Kept): Database {
     const { space } = this;
-    // With more rows than pairs of items, most rows share their first nodes.
-    const sharesPaths = this.method === 'auto' && rows.count > Math.max(64, kept.size) * kept.size;
+    // With more rows than pairs of items, most rows share their first nodes. A large tree misses the cache at each node.
+    const isSmall = rows.end - rows.at <= CACHED_INTS;
+    const sharesPaths = this.method === 'auto' && isSmall && rows.count > Math.max(64, kept.size) * kept.size;
     const fits = space.top + FpTree.intsFor(rows.end - rows.at) < this.limit;
     return !space.wholeRows && (this.method === 'fpgrowth' || sharesPaths) && fits
       ? new FpTree(space, rows, kept.size)

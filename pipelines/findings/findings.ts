@@ -36,7 +36,11 @@ export const findings = pipeline(
       return rankItems([['', baskets], ...commonest], { minCount: 1 }, MOST_PRODUCTS);
     });
     const shown = broadcast(
-      shownRules({ encoded: sales }, { vocabulary, baskets: sales.apply(toIds(vocabulary)) }, options),
+      shownRules(
+        { encoded: sales, counts: catalogue.counts },
+        { vocabulary, baskets: sales.apply(toIds(vocabulary)) },
+        options,
+      ),
     );
     const taken = oneRecord(
       name,

@@ -1,6 +1,10 @@
 /** What sells together and what does not, by chance among baskets of one size. One search of the pairs serves all of it. */
+import { halved } from '../../baskets/group/numbered-baskets.js';
 import { limitsFor } from '../../mining/bundles/chance.js';
 import { compareRanked, type IdBundle } from '../../mining/bundles/score.js';
+import type { SizeChance } from '../../mining/bundles/size-chance.js';
+import type { Rows } from '../../mining/covers/rows.js';
+import { PairTable, sortedRows, type SortedRows } from '../../mining/pair-table.js';
 import { compareLinks, PartnerJudge, type Link, type Pairing } from '../../mining/partners.js';
 import { normsFor, SubstituteJudge, type IdSubstitute } from '../../mining/substitutes.js';
 import {
@@ -9,9 +13,14 @@ import {
   firstBy,
   flatMap,
   fromArray,
+  inBatches,
   keyBy,
+  map,
+  mapPartitions,
   named,
   persist,
+  range,
+  recordsIn,
   topByKey,
   union,
   values,
@@ -22,10 +31,9 @@ import {
 import { BUNDLE_DEFAULTS } from '../bundles.js';
 import { DEFAULT_LEVEL } from '../options.js';
 import { bestBundles } from '../steps/best-bundles.js';
-import { sizeChanceOf, type Catalogue, type Census } from '../steps/catalogue.js';
-import { after, oneRecord } from '../steps/one-record.js';
+import { sizeChanceOf, type Catalogue, type Census, type Ranking } from '../steps/catalogue.js';
+import { after, oneRecord, valuesOf } from '../steps/one-record.js';
 import { disjointOf, NO_BAR } from '../steps/rank-bundles.js';
-import { searchCovers } from '../steps/search-covers.js';
 
 export interface Pairings {
   /** No two share an item. */
@@ -52,27 +60,53 @@ const [SEED_PAIRS, SEED_PARTNERS, SMALL_CATALOGUE] = [15, 4, 100];
 /** A page is not worth a long search for them. */
 const EFFORT = 0.3;
 
-export function pairingsOf({ ranking, rows: rowsBy }: Catalogue, { census, products, by, minCount }: Terms): Pairings {
+/** Each task scans all the rows, and judges the pairs of its share of the products. */
+function searchPairs(
+  rows: Dataset<Rows>,
+  ranking: Broadcast<Ranking>,
+  chance: Broadcast<SizeChance>,
+  terms: Terms,
+  limit: number,
+): Dataset<Pairing> {
+  const { census, products, by, minCount } = terms;
+  const hasValues = by === 'value';
+  const sort = (block: Rows): SortedRows => {
+    const { ranks, values: worth } = sortedRows(hasValues ? block : { ints: block.ints }, products);
+    return { ranks, values: worth && halved(worth) };
+  };
+  const sorted = broadcast(rows.apply(map(sort, { name })));
+  // A reader looks at one product's partners at a time, so the level is shared only among those.
+  const bars = { minCount, partnerLimit: Math.log(DEFAULT_LEVEL / census.items), bundleLimit: limit };
+  const search = mapPartitions<number, Pairing>(
+    async function* (_, context) {
+      const table = new PairTable(products, context.partition, context.partitions, hasValues);
+      for (const block of recordsIn(context.scan(sorted))) yield (table.add(block), []);
+      const [{ ids }, model] = await valuesOf([ranking, chance], context);
+      const avoidance = { ids, norms: normsFor(model, products, -limit), limit, bar: 0 };
+      const judge = new PartnerJudge(
+        { ...bars, ids, by, baskets: census.baskets },
+        model,
+        () => new BoundedHeap<Link>(PARTNERS, compareLinks),
+        new BoundedHeap<IdBundle>(DEPTH, compareRanked),
+        new SubstituteJudge(avoidance, model, new BoundedHeap<IdSubstitute>(SUBSTITUTES, compareRanked)),
+      );
+      for (const row of table.rows()) judge.judge(...row);
+      yield* inBatches(judge.found());
+    },
+    { name, broadcasts: [sorted, ranking, chance] },
+  );
+  const groups = ranking.map((_, { workers, taskMemory }) =>
+    Math.max(workers, Math.ceil(PairTable.bytesFor(products, hasValues) / (taskMemory / 2))),
+  );
+  return after(name, groups, (partitions) => range(0, partitions, { partitions }).apply(search));
+}
+
+export function pairingsOf({ ranking, rows: rowsBy }: Catalogue, terms: Terms): Pairings {
+  const { census, products, by, minCount } = terms;
   const [{ baskets, items, sizes }, { maxLength }] = [census, BUNDLE_DEFAULTS];
   const rows = rowsBy((size) => size);
   const [chance, limits] = [sizeChanceOf(rows, ranking, census), limitsFor(DEFAULT_LEVEL, items, maxLength)];
-  const scope = ranking.map(({ counts }) => {
-    const wanted = counts.map((count, rank) => (rank < products && count > 1 ? count : 0));
-    return { counts: wanted, baskets, maxLength: 2, strata: 0, hasValues: by === 'value' };
-  });
-  // A reader looks at one product's partners at a time, so the level is shared only among those.
-  const terms = { baskets, by, minCount, partnerLimit: Math.log(DEFAULT_LEVEL / items), bundleLimit: limits[2] };
-  const search = searchCovers(scope, name, [ranking, chance], ([{ ids }, model]) => {
-    const avoidance = { ids, norms: normsFor(model, products, -limits[2]), limit: limits[2], bar: 0 };
-    return new PartnerJudge(
-      { ...terms, ids },
-      model,
-      () => new BoundedHeap<Link>(PARTNERS, compareLinks),
-      new BoundedHeap<IdBundle>(DEPTH, compareRanked),
-      new SubstituteJudge(avoidance, model, new BoundedHeap<IdSubstitute>(SUBSTITUTES, compareRanked)),
-    );
-  });
-  const found = rows.apply(search).apply(persist({ until: 'job' }));
+  const found = searchPairs(rows, ranking, chance, terms, limits[2]).apply(persist({ until: 'job' }));
   const only = <T>(pick: (each: Pairing) => T | false): Dataset<T> =>
     found.apply(flatMap((each) => [pick(each) || []].flat() as T[], { name }));
   const best = <T extends IdBundle | IdSubstitute>(all: Dataset<T>, top: number): Broadcast<readonly T[]> =>

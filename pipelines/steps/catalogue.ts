@@ -9,7 +9,7 @@ import { idsByRank } from '../../mining/vocabulary.js';
 import { broadcast, map, mapPartitions, persist, type Broadcast, type Dataset } from '../../operators/index.js';
 import type { Aside } from '../options.js';
 import { countItems } from '../parallel-fp-growth.js';
-import { keepFrequent, rankItems } from './encode.js';
+import { keepFrequent, rankItems, type ItemCount } from './encode.js';
 import type { Countable } from './number-items.js';
 import { oneRecord } from './one-record.js';
 import { searchCovers } from './search-covers.js';
@@ -34,6 +34,7 @@ export interface Ranking {
 
 export interface Catalogue {
   readonly census: Broadcast<Census>;
+  readonly counts: Dataset<ItemCount>;
   readonly ranking: Broadcast<Ranking>;
   readonly rows: (stratumOf: (size: number, block: EncodedBaskets) => number) => Dataset<Rows>;
 }
@@ -80,7 +81,7 @@ export function catalogueOf(
         { name: 'to ranks', broadcasts: [ranks], holds: false },
       ),
     );
-  return { census, ranking, rows };
+  return { census, counts: everyItem, ranking, rows };
 }
 
 /** Takes rows whose strata are their sizes. */

@@ -34,6 +34,7 @@ import {
   type Broadcast,
   type Dataset,
   type Operator,
+  type Pair,
 } from '../../operators/index.js';
 import { DEFAULT_SUPPORT, type MiningOptions } from '../options.js';
 import { total } from './total.js';
@@ -43,8 +44,10 @@ export interface Survey {
   readonly minCount: number;
 }
 
-/** What a miner reads, or baskets that are numbers already and can be read twice at little cost. */
-export type Countable = MinerInput | { readonly encoded: Dataset<CountedBlock | Int32Array> };
+/** What a miner reads, or baskets that are numbers already and can be read twice at little cost. Their items may be counted too. */
+export type Countable =
+  | MinerInput
+  | { readonly encoded: Dataset<CountedBlock | Int32Array>; readonly counts?: Dataset<Pair<string, number>> };
 
 type CountedBlock = EncodedBaskets & { readonly baskets: number };
 

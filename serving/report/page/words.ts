@@ -4,8 +4,10 @@ import type { Period } from '../../../pipelines/findings/calendar.js';
 /** The one locale, since the sentences around the figures are English. */
 const LOCALE = 'en-GB';
 
-const formatter = (options: Intl.NumberFormatOptions): ((figure: number) => string) =>
-  new Intl.NumberFormat(LOCALE, options).format;
+function formatter(options: Intl.NumberFormatOptions): (figure: number) => string {
+  const style = new Intl.NumberFormat(LOCALE, options);
+  return (figure) => style.format(figure);
+}
 
 export const whole = formatter({ maximumFractionDigits: 0 });
 export const money = formatter({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
