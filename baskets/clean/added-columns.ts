@@ -65,15 +65,28 @@ export function columnAdder(layout: Layout, path: string): (batch: ColumnBatch) 
   );
   if (used.size === 0) return (batch) => batch;
   const folders = folderColumns(path);
-  const makers = Array.from(used, (column): [number, (batch: ColumnBatch) => ColumnCells] => {
-    const added = (layout.added ?? [])[~column];
-    const { name, source } = added;
-    const values = [folders.get(name)];
-    if (source === undefined) return [column, ({ length }) => ({ values, indexes: new Int32Array(length) })];
-    return [
-      column,
-      (batch) => ({ values: cellsByRow(batch.column(source), batch.length).map((cell) => fieldOf(cell, added)) }),
-    ];
-  });
-  return (batch) => overlay(batch, new Map(makers.map(([column, make]) => [column, make(batch)])));
+  const folderValues = (layout.added ?? []).map(({ name }) => [folders.get(name)]);
+  const addedAt = (column: number): AddedColumn => (layout.added ?? [])[~column];
+  function cellsOf(batch: ColumnBatch, column: number): ColumnCells {
+    const added = addedAt(column);
+    if (added.source === undefined) return { values: folderValues[~column], indexes: new Int32Array(batch.length) };
+    return (
+      batch.field?.(column) ?? {
+        values: cellsByRow(batch.column(added.source), batch.length).map((cell) => fieldOf(cell, added)),
+      }
+    );
+  }
+  function cellOf(row: readonly unknown[], column: number): unknown {
+    const added = addedAt(column);
+    return added.source === undefined ? folders.get(added.name) : fieldOf(row[added.source], added);
+  }
+  return (batch) => {
+    const made: (ColumnCells | undefined)[] = [];
+    return overlay(
+      batch,
+      used,
+      (column) => (made[~column] ??= cellsOf(batch, column)),
+      (column, row) => cellOf(row, column),
+    );
+  };
 }

@@ -35,7 +35,8 @@ export class FillDown {
       carry(otherCells, row, this.#cells);
     }
     const filled = [...keyCells, ...otherCells].map(inRuns);
-    return overlay(batch, new Map([...keys, ...this.#others].map((column, index) => [column, filled[index]])));
+    const columns = [...keys, ...this.#others];
+    return overlay(batch, new Set(columns), (column) => filled[columns.lastIndexOf(column)]);
   }
 
   #enterBasket(): void {

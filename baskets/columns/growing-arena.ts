@@ -14,6 +14,15 @@ interface TableKernels {
   ): number;
   endingOfScan(): number;
   quotedLinesInScan(): number;
+  scanJson(
+    from: number,
+    to: number,
+    opening: number,
+    fields: number,
+    fieldsEnd: number,
+    bitmap: number,
+    starts: number,
+  ): number;
   trimSpans(spans: number, count: number, base: number): void;
   isOddText(at: number, length: number): number;
   nextOddSpan(spans: number, from: number, count: number, numbered: boolean): number;

@@ -41,6 +41,12 @@ export class Texts {
   }
 }
 
+/** A list of texts for each row. Row `r` has those from `ends[r - 1]` up to `ends[r]`. */
+export interface TextLists {
+  readonly texts: Texts;
+  readonly ends: Int32Array;
+}
+
 /** Brings one column's texts into an arena, batch after batch. */
 export class TextLoader {
   readonly #bytes: Region;

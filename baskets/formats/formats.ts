@@ -24,6 +24,7 @@ import { sniffParquet } from '../sniff/whole-files.js';
 import { parseData } from './arff.js';
 import { CsvScanner } from './csv-scanner.js';
 import { CsvReader } from './csv.js';
+import { JsonLinesReader } from './json-lines.js';
 import { JsonRows } from './json.js';
 import { ParquetFile } from './parquet/parquet-file.js';
 import { rowGroups, type GroupContext } from './parquet/row-groups.js';
@@ -40,6 +41,7 @@ export interface Decoding {
   readonly tally: Tally | undefined;
   readonly reject: Reject;
   scanner?: CsvScanner;
+  json?: JsonLinesReader;
 }
 
 interface Format {
@@ -78,9 +80,10 @@ const json = (title: string, canSplit: boolean): TextFormat => ({
   canSplit,
   recognises: (head) => jsonKindOf(head) !== undefined,
   sniff: sniffJson,
-  open({ layout }, { reject }) {
-    const rows = new JsonRows(layout.names);
-    return { read: (chunk) => [asColumns(rows.fromLines(chunk, reject))] };
+  open({ layout }, decoding) {
+    if (decoding.json?.layout !== layout) decoding.json = new JsonLinesReader(layout, decoding.reject);
+    const [reader, rows] = [decoding.json, new JsonRows(layout.names)];
+    return { read: (chunk) => [reader.read(chunk, rows)] };
   },
 });
 

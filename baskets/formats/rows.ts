@@ -3,7 +3,7 @@ import { linesOf, placeOf, type Chunk } from '../../operators/io/chunks.js';
 import type { InputFile } from '../../operators/io/input-file.js';
 import type { Reject } from '../account/bad-rows.js';
 import { looseText } from '../cells.js';
-import { Texts } from '../columns/texts.js';
+import { Texts, type TextLists } from '../columns/texts.js';
 
 /** Rows of cells, as every tabular format gives them. A cell is text, or whatever else its format can hold. */
 export interface RowBatch {
@@ -29,6 +29,10 @@ export interface ColumnCells {
 export interface ColumnBatch {
   readonly length: number;
   column(column: number): ColumnCells;
+  /** An added column, in a format that may have it at hand. */
+  field?(column: number): ColumnCells | undefined;
+  /** The items, where a format has lists of them at hand as texts. A row whose texts are all empty needs a closer look. */
+  readonly itemLists?: TextLists;
   /** Set for rows that will come again, and are shown now only because they have the watched columns. */
   readonly isPreview?: boolean;
   /** One row's cells, for the few rows that need a closer look. */

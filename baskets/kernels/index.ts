@@ -7,6 +7,7 @@ export { basketsOfText, startText, tokenise } from './tokens';
 // Tables. `../columns/growing-arena.ts` types these.
 export { encodeSpans, endOfCodes, moveSlots } from './codes';
 export { endingOfScan, quotedLinesInScan, scanCsv } from './csv';
+export { scanJson } from './json';
 export { firstOfKeyRuns, readKeyRuns, secondOfKeyRuns, writeKeyRuns } from './key-runs';
 export { isOddText, joinSpans, lengthOfSpans, nextOddSpan, trimSpans } from './spans';
 export { hashBytes } from './tokens';

@@ -91,7 +91,10 @@ export class EventReader {
     if (batch.isPreview) return this.#preview(batch, layout);
     const columns = this.#columnsOf(layout);
     const keys = columns.keys.spansOf(batch);
-    const codes = columns.items.codesOf(batch.column(layout.item as number));
+    const [{ itemLists }, item] = [batch, layout.item as number];
+    const codes = itemLists
+      ? columns.items.codesOfLists(itemLists, (row) => batch.row(row)[item])
+      : columns.items.codesOf(batch.column(item));
     const verdicts = columns.filters.verdictsOf(batch);
     if (layout.header || layout.comments)
       for (const row of batch.oddRows(layout.names.length || Infinity)) verdicts[row] = UNREADABLE;

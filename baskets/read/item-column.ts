@@ -2,7 +2,7 @@
 import { BadCell, looseText } from '../cells.js';
 import type { GrowingArena } from '../columns/growing-arena.js';
 import type { TextDictionary } from '../columns/text-dictionary.js';
-import { TextLoader, Texts } from '../columns/texts.js';
+import { TextLoader, Texts, type TextLists } from '../columns/texts.js';
 import type { ColumnCells } from '../formats/rows.js';
 import type { Layout } from '../layout.js';
 import { codesByRow } from './column-meanings.js';
@@ -51,6 +51,18 @@ export class ItemColumn {
       this.#values = values;
     }
     return codesByRow(this.#codes, indexes);
+  }
+
+  /** `cellOf` gives the cell of a row that has no item, which tells an empty list from none. */
+  codesOfLists({ texts, ends }: TextLists, cellOf: (row: number) => unknown): Int32Array {
+    const [listed, codes, starts] = [this.#encodeTexts(texts), new Int32Array(ends.length), [0]];
+    for (let row = 0, at = 0, length = 0; row < ends.length; row++) {
+      for (; at < ends[row]; at++) if (listed[at] !== NO_CELL) listed[length++] = listed[at];
+      codes[row] = length === starts[row] && looseText(cellOf(row)) === '' ? NO_CELL : FIRST_LIST - row;
+      starts.push(length);
+    }
+    [this.listed, this.listStarts, this.#values] = [listed, starts, undefined];
+    return codes;
   }
 
   /** For when the dictionary has been cleared. */

@@ -6,13 +6,14 @@ import { BadCell, cellText, isNested, isNumeric, isTotalLabel, looseText, yesOrN
 import { passes } from '../clean/filter.js';
 import { DROPPED, ItemNames, type ItemName } from '../clean/item-names.js';
 import { GrowingArena } from '../columns/growing-arena.js';
-import { rejectRow, type ColumnBatch } from '../formats/rows.js';
+import { TextLoader, type TextLists } from '../columns/texts.js';
+import { cellAt, rejectRow, type ColumnBatch } from '../formats/rows.js';
 import type { Layout, TimeColumn } from '../layout.js';
 import { ExactWriter } from '../text/basket-text.js';
 import type { LabelledText } from '../text/labelled-text.js';
 import { partNamer } from '../time-parts.js';
 import type { Reading } from './reading.js';
-import { FAILS, RowFilters, UNREADABLE } from './row-filters.js';
+import { FAILS, PASSES, RowFilters, UNREADABLE } from './row-filters.js';
 import { badTime, itemsIn, screen, timeIn } from './row-rules.js';
 
 /** The names of this many distinct texts are remembered. */
@@ -35,6 +36,8 @@ export class RowReader {
   readonly #itemNames: ItemNames;
   readonly #names = new Map<string, ItemName>();
   readonly #writer = new ExactWriter();
+  #arena: GrowingArena | undefined;
+  #loader: TextLoader | undefined;
   #labels = noLabels();
   readonly #nameSegment: ((time: number) => string) | undefined;
   /** Of the current row: its items, and whether it has lost one to `dropItem`. */
@@ -46,23 +49,22 @@ export class RowReader {
     private readonly layout: Layout,
     private readonly reading: Reading,
   ) {
-    let arena: GrowingArena | undefined;
     const { segment } = layout;
     this.#nameSegment = segment && 'part' in segment ? partNamer(segment.part, segment.zone) : undefined;
     this.#ignored = new Set(layout.ignored);
     this.#labelled = new Set(layout.labelled);
-    this.#filters = new RowFilters(layout.where, reading.tally, () => (arena ??= new GrowingArena()));
+    this.#filters = new RowFilters(layout.where, reading.tally, () => (this.#arena ??= new GrowingArena()));
     this.#itemNames = new ItemNames(layout, reading.cleaning, reading.tally);
   }
 
   /** `isCounted` is false where other rows of the file skip this reader, so that its counts would mislead. */
   read(batch: ColumnBatch, isCounted: boolean): LabelledText {
     const verdicts = this.#filters.verdictsOf(batch);
-    const { rows, names = this.layout.names } = batch.rows();
     const counts = (this.#counts = { rows: 0, baskets: 0, short: 0 });
-    for (let index = 0; index < rows.length; index++) {
+    const read = batch.itemLists ? this.#listReader(batch, batch.itemLists) : this.#rowReader(batch);
+    for (let index = 0; index < batch.length; index++) {
       try {
-        this.#read(rows[index], names, verdicts[index]);
+        read(index, verdicts[index]);
       } catch (error) {
         rejectRow(batch, index, error, this.reading.reject);
       }
@@ -88,6 +90,44 @@ export class RowReader {
     };
   }
 
+  #rowReader(batch: ColumnBatch): (index: number, verdict: number) => void {
+    const { rows, names = this.layout.names } = batch.rows();
+    return (index, verdict) => this.#read(rows[index], names, verdict);
+  }
+
+  /** A usual row's items are copied as bytes, and its labels come from their columns. Only a row with no item is read whole. */
+  #listReader(batch: ColumnBatch, { texts, ends }: TextLists): (index: number, verdict: number) => void {
+    const { keys, customer, time, segment, names, renames } = this.layout;
+    const arena = (this.#arena ??= new GrowingArena());
+    const address = (this.#loader ??= new TextLoader(arena)).load(texts);
+    const [spans, view] = [arena.ints.subarray(address >> 2), new DataView(arena.ints.buffer)];
+    const labels = [...keys, customer, time?.column, segment?.column]
+      .filter((column) => column !== undefined)
+      .map((column) => [column, batch.column(column)] as const);
+    const row: unknown[] = [];
+    let odd = -1;
+    return (index, verdict) => {
+      const [from, to] = [index === 0 ? 0 : ends[index - 1], ends[index]];
+      const listItems = (): void => {
+        this.#items.length = 0;
+        for (let at = from; at < to; at++) this.#add(texts.at(at));
+      };
+      let count = 0;
+      for (let at = from; at < to; at++) if (spans[2 * at + 1] > 0) count++;
+      if (odd < from) odd = arena.kernels.nextOddSpan(address, from, texts.length, false);
+      const mayChange = count > 0 && verdict === PASSES && (renames === true || odd < to);
+      if (mayChange) count = (listItems(), this.#items.length);
+      if (count === 0 || verdict === UNREADABLE) return this.#read(batch.row(index), names, verdict);
+      this.#counts.rows++;
+      if (verdict >= FAILS) return void this.#filters.leftOut[verdict]++;
+      for (const [column, cells] of labels) row[column] = cellAt(cells, index);
+      if (mayChange) return this.#write(row);
+      this.#label(row, listItems);
+      this.#writer.items(view, spans, from, to);
+      this.#endBasket(count);
+    };
+  }
+
   #read(row: readonly unknown[], names: readonly string[], verdict: number): void {
     const { layout } = this;
     const { keys } = layout;
@@ -103,11 +143,19 @@ export class RowReader {
       const cause = this.#listItems(row, names);
       if (cause) return this.reading.tally.add(cause);
     }
+    this.#write(row);
+  }
+
+  #write(row: readonly unknown[]): void {
     this.#label(row);
     for (const each of this.#items) this.#writer.item(each);
+    this.#endBasket(this.#items.length);
+  }
+
+  #endBasket(items: number): void {
     this.#writer.endBasket();
     this.#counts.baskets++;
-    if (this.#items.length === 1) this.#counts.short++;
+    if (items === 1) this.#counts.short++;
   }
 
   /** A basket for each step, with its position for its id. A sequence with no step gets an empty one, so that it is counted. */
@@ -128,8 +176,8 @@ export class RowReader {
     this.#counts.baskets += ends.length;
   }
 
-  /** All that can fail comes first, so that a bad row leaves nothing behind. */
-  #label(row: readonly unknown[]): void {
+  /** All that can fail comes first, so that a bad row leaves nothing behind. `listItems` fills `#items`, if that is still to do. */
+  #label(row: readonly unknown[], listItems?: () => void): void {
     const [{ keys, customer, time, segment, guessed }, { ids, customers, times, segments }] = [
       this.layout,
       this.#labels,
@@ -148,7 +196,9 @@ export class RowReader {
     if (buyer !== undefined) customers.push(buyer);
     if (when !== undefined) times.push(when);
     const { sample } = this.reading;
-    if (sample && id && sample.takes(hashKey(id))) sample.add(hashKey(id), this.#items.toSorted().join());
+    if (!sample || !id || !sample.takes(hashKey(id))) return;
+    listItems?.();
+    sample.add(hashKey(id), this.#items.toSorted().join());
   }
 
   /** Returns why the row is no basket, if it is none. */

@@ -17,6 +17,7 @@ export const EXACT_END = 0xfe;
 /** Writes baskets of trimmed items as `EXACT` text. */
 export class ExactWriter {
   #bytes = Buffer.allocUnsafeSlow(1024);
+  #view = new DataView(this.#bytes.buffer);
   length = 0;
 
   item(text: string): void {
@@ -35,6 +36,18 @@ export class ExactWriter {
     this.length = at + 1;
   }
 
+  /** The texts of the spans in `[from, to)`, less the empty ones. It reads up to three bytes past each. */
+  items(source: DataView, spans: Int32Array, from: number, to: number): void {
+    for (let span = 2 * from; span < 2 * to; span += 2) {
+      const [start, length] = [spans[span], spans[span + 1]];
+      if (length === 0) continue;
+      const [bytes, view, out] = [this.#reserve(length + 4), this.#view, this.length];
+      for (let done = 0; done < length; done += 4) view.setInt32(out + done, source.getInt32(start + done, true), true);
+      bytes[out + length] = EXACT;
+      this.length += length + 1;
+    }
+  }
+
   endBasket(): void {
     this.#reserve(1)[this.length++] = EXACT_END;
   }
@@ -49,7 +62,7 @@ export class ExactWriter {
     if (this.length + count > this.#bytes.length) {
       const larger = Buffer.allocUnsafeSlow(2 * (this.length + count));
       this.#bytes.copy(larger, 0, 0, this.length);
-      this.#bytes = larger;
+      [this.#bytes, this.#view] = [larger, new DataView(larger.buffer)];
     }
     return this.#bytes;
   }

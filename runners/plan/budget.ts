@@ -80,6 +80,8 @@ export function heapFlags(bytes: number): string[] {
     // Records outlive a collection or two in their batch. V8 would conclude that all are long-lived, and triple their cost.
     '--no-allocation-site-pretenuring',
     GROWING_FLAG,
+    // The workers keep every core busy, so a helper thread would only wait for one.
+    '--single-threaded-gc',
     `--max-semi-space-size=${young}`,
     `--max-old-space-size=${Math.floor(bytes / MB) - 40 - 3 * young}`,
   ];

@@ -46,7 +46,7 @@ export class FlatColumn implements ColumnReader {
 
   take(rows: number): ColumnCells {
     this.#left -= rows;
-    const levels = this.#levels?.read(rows);
+    const levels = this.#levels?.skips(1, rows) ? undefined : this.#levels?.read(rows);
     if (!levels?.includes(0)) return this.#read(rows);
     const { values, indexes } = this.#read(levels.reduce((present, level) => present + Math.sign(level), 0));
     for (let row = 0, next = 0; row < rows; row++) {

@@ -7,6 +7,8 @@ export class HybridReader {
   #repeated: number | undefined;
   /** How many bits of the page's next byte a packed run has used. */
   #bit = 0;
+  #viewed: Buffer | undefined;
+  #view: DataView = new DataView(new ArrayBuffer(0));
 
   constructor(
     private readonly page: PageBytes,
@@ -29,6 +31,14 @@ export class HybridReader {
     return numbers;
   }
 
+  /** Passes over the next numbers, if they are one run of this one. */
+  skips(number: number, count: number): boolean {
+    while (this.#left === 0 && count > 0) this.#startRun();
+    const isRun = this.#repeated === number && this.#left >= count;
+    if (isRun) this.#left -= count;
+    return isRun;
+  }
+
   #startRun(): void {
     const { page } = this;
     const header = page.varint();
@@ -48,6 +58,13 @@ export class HybridReader {
     if (!page.fill((bit + (to - from) * width + 7) >> 3)) throw new RangeError('a page ends too soon');
     const { bytes, at } = page;
     const mask = -1 >>> (32 - width);
+    // Up to 25 bits lie within one load, for as long as that ends within the bytes.
+    const loaded = width > 25 ? from : Math.min(to, from + Math.floor((8 * (bytes.length - at - 4) - bit) / width));
+    if (bytes !== this.#viewed)
+      [this.#viewed, this.#view] = [bytes, new DataView(bytes.buffer, bytes.byteOffset, bytes.length)];
+    const view = this.#view;
+    for (; from < loaded; from++, bit += width)
+      numbers[from] = (view.getInt32(at + (bit >> 3), true) >>> (bit & 7)) & mask;
     // Bytes past the end read as 0, and the mask drops them.
     for (let index = from; index < to; index++, bit += width) {
       const first = at + (bit >> 3);

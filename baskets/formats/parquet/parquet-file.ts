@@ -10,6 +10,7 @@ import { readAt } from '../../../operators/io/storage.js';
 import type { Bounds } from '../../clean/pruning.js';
 import { cellAt, damaged, tooLarge, type ColumnBatch, type ColumnCells, type RowBatch } from '../rows.js';
 import { boundsOf } from './bounds.js';
+import { codecsFor } from './codecs.js';
 import { conversionOf, unreadable } from './conversion.js';
 import type { Fetched, Range } from './fetched.js';
 import { FlatColumn, type ColumnReader } from './flat-column.js';
@@ -71,7 +72,8 @@ export class ParquetFile {
           .buffer;
       };
       const metadata = await library.parquetMetadataAsync({ byteLength, slice }, { initialFetchSize: FOOTER_BYTES });
-      return new ParquetFile(file, isRemote, library, read, metadata);
+      const compressors = await codecsFor(metadata, library.compressors);
+      return new ParquetFile(file, isRemote, { ...library, compressors }, read, metadata);
     } catch (cause) {
       throw damaged(file, 'Parquet', cause);
     }
