@@ -24,6 +24,23 @@ const LACKED = 0;
 const HELD = 1;
 const EXCLUDED = 2;
 
+/** A catalogue that gives more of those nodes is so large that hardly a basket holds much of it. */
+const MOST_BRANCHES = 2 ** 16;
+
+/** For each consequent, the bound, the parent's item and the place of each of its nodes. The best come first, of both. */
+export function branchesOf({ nodes }: RuleIndex): Int32Array[] | undefined {
+  const lists = new Map<number, number[][]>();
+  for (let entry = nodes[FIRST_CHILD], size = 0; entry < nodes[CHILDREN_END]; entry += NODE_INTS) {
+    for (let node = nodes[entry + FIRST_CHILD]; node < nodes[entry + CHILDREN_END]; node += NODE_INTS) {
+      if (++size > MOST_BRANCHES) return undefined;
+      if (!lists.has(nodes[node + ITEM])) lists.set(nodes[node + ITEM], []);
+      lists.get(nodes[node + ITEM])?.push([nodes[node + BOUND], nodes[entry + ITEM], node]);
+    }
+  }
+  const byBound = (a: ArrayLike<number>, b: ArrayLike<number>): number => a[0] - b[0];
+  return Array.from(lists.values(), (list) => Int32Array.from(list.sort(byBound).flat())).sort(byBound);
+}
+
 /** Finds the best items for one basket at a time. */
 export class Matcher {
   /** By id. */
@@ -45,7 +62,7 @@ export class Matcher {
 
   /**
    * Brings `hits` up to date with one index: it holds at most `top` consequents, best first, each with its best rule.
-   * The basket is `ids[from, to)`.
+   * The basket is `ids[from, to)`. With the index's `branches`, a long basket starts from the consequents that it lacks.
    */
   match(
     index: RuleIndex,
@@ -55,6 +72,7 @@ export class Matcher {
     top: number,
     hits: Hit[],
     excluded?: readonly number[],
+    branches?: readonly Int32Array[],
   ): void {
     const { nodes, entries, counts } = index;
     let bar = hits.length < top ? NO_RULE : ranksAsSureAs(counts, hits[top - 1]);
@@ -63,26 +81,42 @@ export class Matcher {
     const ranks = this.#ranks;
     if (excluded) for (const id of excluded) states[id] = EXCLUDED;
     for (let at = from; at < to; at++) states[ids[at]] = HELD;
-    for (let at = from; at < to; at++) {
-      const entry = entries[(this.#path[0] = ids[at])];
-      if (entry === 0) continue;
-      const end = nodes[entry + CHILDREN_END];
-      for (let node = nodes[entry + FIRST_CHILD]; node < end && nodes[node + BOUND] < bar; node += NODE_INTS) {
-        const consequent = nodes[node + ITEM];
-        const limit = Math.min(bar, ranks[consequent]);
-        if (states[consequent] !== LACKED || nodes[node + BOUND] >= limit) continue;
-        const rank = this.#descend(nodes, node, 1, limit);
-        if (rank === limit) continue;
-        if (ranks[consequent] === NO_RULE) this.#ranked.push(consequent);
-        ranks[consequent] = rank;
-        this.#record(hits, top, consequent, counts[2 * rank], counts[2 * rank + 1]);
-        // The last hit may be from an earlier index, and then its rank here says nothing.
-        if (hits.length === top) bar = Math.min(bar, this.#rankOf(counts, hits[top - 1]));
+    if (branches && branches.length < to - from) {
+      for (let next = 0; next < branches.length && branches[next][0] < bar; next++) {
+        const list = branches[next];
+        const consequent = nodes[list[2] + ITEM];
+        if (states[consequent] !== LACKED) continue;
+        let rank = bar;
+        for (let at = 0; at < list.length && list[at] < rank; at += 3)
+          if (states[(this.#path[0] = list[at + 1])] === HELD) rank = this.#descend(nodes, list[at + 2], 1, rank);
+        if (rank < bar) bar = this.#take(counts, hits, top, consequent, rank, bar);
+      }
+    } else {
+      for (let at = from; at < to; at++) {
+        const entry = entries[(this.#path[0] = ids[at])];
+        if (entry === 0) continue;
+        const end = nodes[entry + CHILDREN_END];
+        for (let node = nodes[entry + FIRST_CHILD]; node < end && nodes[node + BOUND] < bar; node += NODE_INTS) {
+          const consequent = nodes[node + ITEM];
+          const limit = Math.min(bar, ranks[consequent]);
+          if (states[consequent] !== LACKED || nodes[node + BOUND] >= limit) continue;
+          const rank = this.#descend(nodes, node, 1, limit);
+          if (rank < limit) bar = this.#take(counts, hits, top, consequent, rank, bar);
+        }
       }
     }
     for (let at = from; at < to; at++) states[ids[at]] = LACKED;
     if (excluded) for (const id of excluded) states[id] = LACKED;
     while (this.#ranked.length > 0) ranks[this.#ranked.pop() as number] = NO_RULE;
+  }
+
+  /** Records the rule that the last descent found, and returns the new bar. */
+  #take(counts: Int32Array, hits: Hit[], top: number, consequent: number, rank: number, bar: number): number {
+    if (this.#ranks[consequent] === NO_RULE) this.#ranked.push(consequent);
+    this.#ranks[consequent] = rank;
+    this.#record(hits, top, consequent, counts[2 * rank], counts[2 * rank + 1]);
+    // The last hit may be from an earlier index, and then its rank here says nothing.
+    return hits.length === top ? Math.min(bar, this.#rankOf(counts, hits[top - 1])) : bar;
   }
 
   /** The best rank at or below `node` whose rule fires, if that is below `limit`. Otherwise `limit`. */

@@ -1,7 +1,7 @@
 import { countRecords, endOf, FIELDS, Packer, type Packed } from '../packed.js';
 import { idsByName, type ItemIds } from '../item-ids.js';
 import { idsByRank, type Vocabulary } from '../vocabulary.js';
-import { Matcher, type Hit } from './matcher.js';
+import { branchesOf, Matcher, type Hit } from './matcher.js';
 import { packHits, unpackHits } from './packed-hits.js';
 import type { RuleIndex } from './rule-index.js';
 
@@ -18,6 +18,13 @@ export interface Answer {
   readonly hits: Hit[];
   /** The ids that fill up the hits, most frequent first. */
   readonly popular: number[];
+}
+
+/** By user: the confidence of a full list's last hit, and the place of its latest record among `hits`. */
+interface Found {
+  readonly bars: Float64Array;
+  readonly places: Int32Array;
+  hits: Packer;
 }
 
 /** Answers baskets from the shards of an index. */
@@ -61,44 +68,36 @@ export class RuleRanker {
   /** An answer for each basket. It goes through the shards once. */
   *answerAll(shards: Iterable<RuleIndex>, blocks: readonly Packed[], query: Query<number>): Generator<Answer> {
     const users = blocks.reduce((sum, block) => sum + countRecords(block), 0);
-    const bars = new Float64Array(users);
-    let [found, next] = [new Packer(FIELDS * users), new Packer()];
+    const found = { bars: new Float64Array(users), places: new Int32Array(users), hits: new Packer() };
+    packHits([], found.hits);
+    let kept = 0;
     for (const shard of shards) {
-      next.length = 0;
-      this.#improve(shard, blocks, query, bars, found.ints, next);
-      [found, next] = [next, found];
+      if (found.hits.length > 2 * kept) kept = (found.hits = withoutReplaced(found)).length;
+      this.#improve(shard, blocks, query, found);
     }
-    let record = 0;
+    let user = 0;
     for (const baskets of blocks) {
-      for (let at = 0; at < baskets.length; at = endOf(baskets, at), record = endOf(found.ints, record)) {
-        const hits = unpackHits(found.ints, record);
+      for (let at = 0; at < baskets.length; at = endOf(baskets, at)) {
+        const hits = unpackHits(found.hits.ints, found.places[user++]);
         const basket = query.fill && baskets.subarray(at + FIELDS, endOf(baskets, at));
         yield { hits, popular: basket ? this.#popularFor(basket, hits, query) : [] };
       }
     }
   }
 
-  /** Copies each user's hits from `found` to `next`, with those of one more shard. A bar is the confidence of a full list's last. */
-  #improve(
-    shard: RuleIndex,
-    blocks: readonly Packed[],
-    { top, exclude }: Query<number>,
-    bars: Float64Array,
-    found: Packed,
-    next: Packer,
-  ): void {
-    const surest = shard.counts[0] / shard.counts[1];
-    let [user, record] = [0, 0];
+  /** Brings the users' hits up to date with one more shard. */
+  #improve(shard: RuleIndex, blocks: readonly Packed[], { top, exclude }: Query<number>, found: Found): void {
+    const [{ bars, places }, surest, branches] = [found, shard.counts[0] / shard.counts[1], branchesOf(shard)];
+    let user = 0;
     for (const baskets of blocks) {
-      for (let at = 0; at < baskets.length; at = endOf(baskets, at), record = endOf(found, record), user++) {
-        if (bars[user] > surest) {
-          next.copy(found, record);
-          continue;
-        }
-        const hits = unpackHits(found, record);
-        this.#matcher.match(shard, baskets, at + FIELDS, endOf(baskets, at), top, hits, exclude);
+      for (let at = 0; at < baskets.length; at = endOf(baskets, at), user++) {
+        if (bars[user] > surest) continue;
+        const hits = unpackHits(found.hits.ints, places[user]);
+        this.#matcher.match(shard, baskets, at + FIELDS, endOf(baskets, at), top, hits, exclude, branches);
+        if (hits.length === 0) continue;
         if (hits.length === top) bars[user] = hits[top - 1].count / hits[top - 1].antecedentCount;
-        packHits(hits, next);
+        places[user] = found.hits.length;
+        packHits(hits, found.hits);
       }
     }
   }
@@ -112,4 +111,14 @@ export class RuleRanker {
     }
     return popular;
   }
+}
+
+function withoutReplaced({ places, hits }: Found): Packer {
+  const kept = new Packer();
+  for (let user = 0; user < places.length; user++) {
+    const place = places[user];
+    places[user] = kept.length;
+    kept.copy(hits.ints, place);
+  }
+  return kept;
 }

@@ -40,8 +40,6 @@ export class Pacer {
   /** Whether the process, between tasks, holds too much that it cannot give back. */
   isOverBudget(): boolean {
     if (process.memoryUsage.rss() < this.collectAbove) return false;
-    // Buffers are freed in the background, and the second collection waits for that.
-    collectGarbage();
     collectGarbage();
     return process.memoryUsage.rss() >= this.collectAbove;
   }
@@ -57,7 +55,9 @@ export class Pacer {
     let resident = process.memoryUsage.rss();
     this.#afterCollecting = Math.min(this.#afterCollecting, resident);
     if (resident >= Math.max(this.collectAbove, this.#afterCollecting + LEAST_GROWTH)) {
-      collectGarbage();
+      // Most buffers die young, and finding those takes a twentieth of the time.
+      collectGarbage({ type: 'minor' });
+      if (process.memoryUsage.rss() > resident - LEAST_GROWTH) collectGarbage();
       this.#afterCollecting = resident = process.memoryUsage.rss();
     }
     // Asking for the size is a system call, so it waits for as long as the process needs to use up its headroom.
@@ -65,12 +65,12 @@ export class Pacer {
   }
 }
 
-let collect: (() => void) | undefined;
+let collect: ((...options: object[]) => void) | undefined;
 
-function collectGarbage(): void {
+function collectGarbage(...options: [] | [{ type: 'minor' }]): void {
   if (!collect) {
     v8.setFlagsFromString('--expose-gc');
     collect = vm.runInNewContext('gc') as () => void;
   }
-  collect();
+  collect(...options);
 }
