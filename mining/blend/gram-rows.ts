@@ -5,11 +5,15 @@
  * A pass over the baskets copies those of as many items as fit, with a list of each item's. An item whose baskets alone
  * would not fit has its row summed as they go by. Lists of items that want parts of the rows are indexed in the same way.
  */
-import { endOf, FIELDS, LENGTH, type Packed } from '../packed.js';
+import { FIELDS, LENGTH } from '../packed.js';
+import type { Records } from './plan.js';
 import { BASKET_WEIGHTS } from './recipe.js';
 
+/** As `endOf` in `../packed.ts`, which stays fast by meeting only one kind of array. */
+const endOf = (block: Records, at: number): number => at + FIELDS + block[at + LENGTH];
+
 /** Blocks that can be read more than once. */
-type Blocks = () => Iterable<Packed>;
+type Blocks = () => Iterable<Records>;
 
 /** It lasts until the next is asked for. */
 export interface GramRow {
@@ -18,7 +22,7 @@ export interface GramRow {
   readonly sums: Float64Array;
   readonly partners: Int32Array;
   /** The lists that hold the item, each as a block and a place in it. */
-  lists(): Iterable<readonly [Packed, number]>;
+  lists(): Iterable<readonly [Records, number]>;
 }
 
 /** Records, with the places of those that hold each item. */
@@ -27,7 +31,9 @@ class Postings {
   readonly counts: Int32Array;
   readonly volumes: Float64Array;
   readonly total: number = 0;
-  records = new Int32Array();
+  /** The bytes of an integer in `records`. */
+  readonly width: number = 2;
+  records: Records = new Uint16Array();
   #places = new Int32Array();
   /** By item, where its places end, or -1 for an item that is not loaded. */
   readonly #ends: Int32Array;
@@ -40,6 +46,7 @@ class Postings {
     this.#ends = new Int32Array(items);
     for (const block of blocks()) {
       this.total += block.length;
+      this.width = Math.max(this.width, block.BYTES_PER_ELEMENT);
       tally(block, counts, volumes);
     }
   }
@@ -52,7 +59,8 @@ class Postings {
       count += this.counts[item];
       volume += this.volumes[item];
     }
-    if (this.records.length < Math.min(volume, this.total)) this.records = new Int32Array(Math.min(volume, this.total));
+    if (this.records.length < Math.min(volume, this.total))
+      this.records = new (this.width === 2 ? Uint16Array : Int32Array)(Math.min(volume, this.total));
     if (this.#places.length < count) this.#places = new Int32Array(count);
     let length = 0;
     for (const block of count > 0 ? this.blocks() : []) length = post(block, ends, this.#places, this.records, length);
@@ -63,7 +71,7 @@ class Postings {
   }
 }
 
-function tally(block: Packed, counts: Int32Array, volumes: Float64Array): void {
+function tally(block: Records, counts: Int32Array, volumes: Float64Array): void {
   for (let at = 0, end; at < block.length; at = end) {
     end = endOf(block, at);
     for (let field = at + FIELDS; field < end; field++) {
@@ -73,7 +81,7 @@ function tally(block: Packed, counts: Int32Array, volumes: Float64Array): void {
   }
 }
 
-function post(block: Packed, ends: Int32Array, places: Int32Array, records: Int32Array, length: number): number {
+function post(block: Records, ends: Int32Array, places: Int32Array, records: Records, length: number): number {
   for (let at = 0, end; at < block.length; at = end) {
     end = endOf(block, at);
     let isWanted = false;
@@ -100,11 +108,12 @@ export function* gramRows(
   const [baskets, lists] = [new Postings(sources.baskets, size), new Postings(sources.lists, size)];
   const partners = new Int32Array(size + 1);
   const everyItem = new Int32Array(size).map((_, item) => item);
-  const room = Math.max(bytes / 3, bytes - ITEM_BYTES * size) / Int32Array.BYTES_PER_ELEMENT;
-  const intsFor = (ofBaskets: number, ofLists: number, places: number): number =>
-    Math.min(ofBaskets, baskets.total) + Math.min(ofLists, lists.total) + places;
+  const room = Math.max(bytes / 3, bytes - ITEM_BYTES * size);
+  const bytesFor = (ofBaskets: number, ofLists: number, places: number): number =>
+    baskets.width * Math.min(ofBaskets, baskets.total) + lists.width * Math.min(ofLists, lists.total) + 4 * places;
   const placesOf = (item: number): number => baskets.counts[item] + lists.counts[item];
-  const isHeavy = (item: number): boolean => intsFor(baskets.volumes[item], lists.volumes[item], placesOf(item)) > room;
+  const isHeavy = (item: number): boolean =>
+    bytesFor(baskets.volumes[item], lists.volumes[item], placesOf(item)) > room;
   const present = items.filter((item) => baskets.counts[item] > 0);
 
   const heavy = Array.from(present.filter(isHeavy));
@@ -124,14 +133,14 @@ export function* gramRows(
     for (let [ofBaskets, ofLists, places] = [0, 0, 0]; to < light.length; to++) {
       ofBaskets += baskets.volumes[light[to]];
       ofLists += lists.volumes[light[to]];
-      if (intsFor(ofBaskets, ofLists, (places += placesOf(light[to]))) > room) break;
+      if (bytesFor(ofBaskets, ofLists, (places += placesOf(light[to]))) > room) break;
     }
     const own = light.subarray(from, to);
     for (const postings of [baskets, lists]) postings.load(own);
     for (const item of own) {
       const isFull = baskets.volumes[item] > size;
       const found = sumRow(baskets.records, baskets.placesOf(item), sums, isFull ? undefined : partners);
-      const listed = (): [Packed, number][] => Array.from(lists.placesOf(item), (at) => [lists.records, at]);
+      const listed = (): [Records, number][] => Array.from(lists.placesOf(item), (at) => [lists.records, at]);
       yield { item, sums, partners: isFull ? everyItem : partners.subarray(0, found), lists: listed };
       if (isFull) sums.fill(0);
       else clear(sums, partners, found);
@@ -146,7 +155,7 @@ const CACHE_LINE_INTS = 16;
 const touched = new Int32Array(1);
 
 /** With `partners`, it lists there the items that it meets, and returns how many. */
-function sumRow(records: Packed, places: Int32Array, sums: Float64Array, partners: Int32Array | undefined): number {
+function sumRow(records: Records, places: Int32Array, sums: Float64Array, partners: Int32Array | undefined): number {
   let found = 0;
   for (let from = 0; from < places.length; from += TOUCHED_BASKETS) {
     const to = Math.min(places.length, from + TOUCHED_BASKETS);
@@ -157,14 +166,14 @@ function sumRow(records: Packed, places: Int32Array, sums: Float64Array, partner
   return found;
 }
 
-function touch(records: Packed, places: Int32Array, from: number, to: number): void {
+function touch(records: Records, places: Int32Array, from: number, to: number): void {
   const last = records.length - 1;
   let seen = 0;
   for (; from < to; from++) seen ^= records[places[from]] ^ records[Math.min(last, places[from] + CACHE_LINE_INTS)];
   touched[0] = seen;
 }
 
-function add(records: Packed, places: Int32Array, from: number, to: number, sums: Float64Array): void {
+function add(records: Records, places: Int32Array, from: number, to: number, sums: Float64Array): void {
   for (; from < to; from++) {
     const at = places[from];
     const weight = records[at] * BASKET_WEIGHTS[records[at + LENGTH]];
@@ -173,7 +182,7 @@ function add(records: Packed, places: Int32Array, from: number, to: number, sums
 }
 
 function addAndList(
-  records: Packed,
+  records: Records,
   places: Int32Array,
   from: number,
   to: number,
@@ -200,7 +209,7 @@ function clear(sums: Float64Array, partners: Int32Array, count: number): void {
   for (let index = 0; index < count; index++) sums[partners[index]] = 0;
 }
 
-function addToRows(block: Packed, rows: readonly (Float64Array | undefined)[]): void {
+function addToRows(block: Records, rows: readonly (Float64Array | undefined)[]): void {
   for (let at = 0, end; at < block.length; at = end) {
     end = endOf(block, at);
     const weight = block[at] * BASKET_WEIGHTS[block[at + LENGTH]];
@@ -211,7 +220,7 @@ function addToRows(block: Packed, rows: readonly (Float64Array | undefined)[]): 
   }
 }
 
-function* holding(blocks: Iterable<Packed>, item: number): Generator<[Packed, number]> {
+function* holding(blocks: Iterable<Records>, item: number): Generator<[Records, number]> {
   for (const block of blocks)
     for (let at = 0; at < block.length; at = endOf(block, at))
       if (block.subarray(at + FIELDS, endOf(block, at)).includes(item)) yield [block, at];

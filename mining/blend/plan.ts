@@ -44,17 +44,18 @@ export interface BlendPlan {
 }
 
 /** Each group gets a copy of most baskets, so there are only enough that each takes about this many passes. */
-const PASSES_PER_GROUP = 16;
+const PASSES_PER_GROUP = 12;
 const MOST_GROUPS = 256;
 const MOST_PARTITIONS = 4096;
 const MOST_PARTITION_BYTES = 32 * 2 ** 20;
 const ITEM_BYTES = 64;
+const PASS_SHARE = 0.6;
 /** Fewer pairs are not worth another worker. */
 const LEAST_SHARED_PAIRS = 2 ** 21;
 
 /** The bytes that one pass over a group's baskets may hold. More would only miss the processor's cache. */
 export function passBytes(memory: number, items: number): number {
-  return Math.min(256 * 2 ** 20, roomBeside(items, memory) / 2);
+  return Math.min(256 * 2 ** 20, roomBeside(items, memory) * PASS_SHARE);
 }
 
 /** What is left of a task's memory once the plan and the tables by item are in it. */
@@ -70,7 +71,7 @@ export function planBlend(
   const scale = occurrences / diagonal.reduce((a, b) => a + b, 0) || 0;
   const least = partitions ?? Math.min(workers, Math.ceil(pairs / LEAST_SHARED_PAIRS) || 1);
   const [pass, room] = [passBytes(taskMemory, counts.length), roomBeside(counts.length, taskMemory)];
-  const passes = 6 * occurrences < pass ? 1 : (4 * pairs) / pass;
+  const passes = 6 * occurrences < pass ? 1 : ((counts.length <= SHORT ? 2 : 4) * pairs) / pass;
   const groups = Math.min(MOST_GROUPS, least * Math.max(1, Math.ceil(passes / PASSES_PER_GROUP / least)));
   const owners = new Int32Array(counts.length);
   idsByRank(counts, 0).forEach(
@@ -96,8 +97,19 @@ export function planBlend(
   };
 }
 
+/** Packed records, which may be in 16 bits. Twice as many then fit in a pass. */
+export type Records = Packed | Uint16Array;
+
+const SHORT = 2 ** 16;
+
+export function shortened(block: Packed): Records {
+  let bits = 0;
+  for (let at = 0; at < block.length; at++) bits |= block[at];
+  return bits < SHORT ? new Uint16Array(block) : block;
+}
+
 /** Gives each group the baskets that hold one of its items. */
-export function basketsByGroup(baskets: Packed, { owners, groups }: BlendPlan): [group: number, baskets: Packed][] {
+export function basketsByGroup(baskets: Packed, { owners, groups }: BlendPlan): [group: number, baskets: Records][] {
   const packers = Array.from({ length: groups }, () => new Packer());
   const lastGiven = new Int32Array(groups).fill(-1);
   for (let at = 0; at < baskets.length; at = endOf(baskets, at)) {
@@ -108,5 +120,7 @@ export function basketsByGroup(baskets: Packed, { owners, groups }: BlendPlan): 
       lastGiven[group] = at;
     }
   }
-  return packers.flatMap((packer, group) => (packer.length > 0 ? [[group, packer.take()] as [number, Packed]] : []));
+  return packers.flatMap((packer, group) =>
+    packer.length > 0 ? [[group, shortened(packer.take())] as [number, Records]] : [],
+  );
 }

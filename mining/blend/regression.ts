@@ -8,7 +8,7 @@
 import { endOf, FIELDS, LENGTH, Packer, startsOf, type Packed } from '../packed.js';
 import { sortPairs } from '../sorted-order.js';
 import type { GramRow } from './gram-rows.js';
-import type { BlendPlan } from './plan.js';
+import type { BlendPlan, Records } from './plan.js';
 import { MOST_NEIGHBOURS, MOST_TARGETS, RIDGE, UNIT } from './recipe.js';
 
 const nearest = new Int32Array(MOST_NEIGHBOURS + 1);
@@ -47,7 +47,7 @@ const rowInts = new Int32Array(CELLS + MOST_NEIGHBOURS);
 const rowFloats = new Float32Array(rowInts.buffer);
 
 /** Answers one neighbour list that holds the row's item. The row lacks the baskets of that item alone. */
-export function addMatrixRow({ item, sums }: GramRow, lists: Packed, at: number, plan: BlendPlan, out: Packer): void {
+export function addMatrixRow({ item, sums }: GramRow, lists: Records, at: number, plan: BlendPlan, out: Packer): void {
   const { scale, diagonal } = plan;
   let length = CELLS;
   for (let field = at + FIELDS; lists[field] !== item; field++) rowFloats[length++] = scale * sums[lists[field]];

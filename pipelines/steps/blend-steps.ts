@@ -1,6 +1,6 @@
 /** The loops of `../blend.ts`. */
 import { gramRows, type GramRow } from '../../mining/blend/gram-rows.js';
-import { addMasses, passBytes, type BlendPlan, type Masses } from '../../mining/blend/plan.js';
+import { addMasses, passBytes, type BlendPlan, type Masses, type Records, shortened } from '../../mining/blend/plan.js';
 import { addMatrixRow, listNeighbours } from '../../mining/blend/regression.js';
 import { BLOCK_INTS, concatenate, Packer, type Packed } from '../../mining/packed.js';
 import type { Vocabulary } from '../../mining/vocabulary.js';
@@ -18,6 +18,8 @@ import { shuffleRecords } from './partition-records.js';
 
 /** An empty batch after this many items lets the task be cancelled. */
 const ITEMS_A_PAUSE = 32;
+/** With less, the memory saves more in a pass than it would by holding some of the baskets. */
+const AMPLE_BYTES = 128 * 2 ** 20;
 
 export function weighItems(vocabulary: Broadcast<Vocabulary>): Operator<Packed, Pair<0, Masses>> {
   return mapPartitions(
@@ -31,20 +33,24 @@ export function weighItems(vocabulary: Broadcast<Vocabulary>): Operator<Packed, 
   );
 }
 
-export function nearestNeighbours(plan: Broadcast<BlendPlan>): Operator<Packed, Packed> {
+export function nearestNeighbours(plan: Broadcast<BlendPlan>): Operator<Records, Records> {
   return mapPartitions(
     async function* (batches, context) {
       const own = await context.get(plan);
       const rows = await rowsOfGroup(batches, own, () => [], context);
-      yield* blocksOf(function* (out) {
+      const lists = blocksOf(function* (out) {
         for (const row of rows) yield listNeighbours(row, own, out);
       });
+      for (const batch of lists) yield batch.map(shortened);
     },
     { name: 'find neighbours', broadcasts: [plan] },
   );
 }
 
-export function matrixRows(plan: Broadcast<BlendPlan>, lists: Broadcast<readonly Packed[]>): Operator<Packed, Packed> {
+export function matrixRows(
+  plan: Broadcast<BlendPlan>,
+  lists: Broadcast<readonly Records[]>,
+): Operator<Records, Packed> {
   return mapPartitions(
     async function* (batches, context) {
       const own = await context.get(plan);
@@ -64,12 +70,12 @@ export function matrixRows(plan: Broadcast<BlendPlan>, lists: Broadcast<readonly
 }
 
 async function rowsOfGroup(
-  batches: Batches<Packed>,
+  batches: Batches<Records>,
   { owners }: BlendPlan,
-  lists: () => Iterable<Packed>,
+  lists: () => Iterable<Records>,
   context: TaskContext,
 ): Promise<Iterable<GramRow>> {
-  const stored = context.spool<Packed>(context.memory / 8);
+  const stored = context.spool<Records>(context.memory > AMPLE_BYTES ? context.memory / 8 : 0);
   for await (const batch of batches) stored.write(batch);
   const items = owners.map((_, item) => item).filter((item) => owners[item] === context.partition);
   return gramRows(
