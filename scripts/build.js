@@ -46,6 +46,24 @@ const requireBuiltins = {
 };
 
 /**
+ * The modules that are loaded when they are needed. The server is left out, since it is also used without the engine.
+ * @returns {string[]}
+ */
+function lazyModules() {
+  return ['baskets', 'cli', 'operators', 'runners', 'serving/publish'].flatMap((folder) =>
+    fs
+      .readdirSync(folder, { recursive: true, encoding: 'utf8' })
+      .filter((name) => name.endsWith('.ts'))
+      .map((name) => path.join(folder, name))
+      .flatMap((file) =>
+        Array.from(fs.readFileSync(file, 'utf8').matchAll(/\bimport\('(\..*?)\.js'\)/g), ([, name]) =>
+          path.join(path.dirname(file), `${name}.ts`).replaceAll(path.sep, '/'),
+        ),
+      ),
+  );
+}
+
+/**
  * esbuild makes a chunk for each set of entry points that shares some code, and every file costs start-up 3 ms. So each
  * entry point that runs jobs is made to import all that a usual job needs, which then lands in one chunk.
  * @type {import('esbuild').Plugin}
@@ -55,11 +73,10 @@ const shareOneChunk = {
   setup(plugin) {
     const engine = ['operators/index', 'runners/start-job', 'runners/task/rebuild'];
     const miners = ['itemsets', 'rules', 'pairs', 'recommend', 'batch', 'summary'].map((name) => `pipelines/${name}`);
-    const entries =
-      /^(library|cli\/(main|commands\/.*)|runners\/(start-job|task\/rebuild|local\/worker(-slot)?|spark\/(executor|spark-job|application)))\.ts$/;
+    const entries = new Set(['library.ts', 'runners/local/worker.ts', 'runners/spark/executor.ts', ...lazyModules()]);
     plugin.onLoad({ filter: /\.ts$/ }, ({ path: file }) => {
       const name = path.relative('.', file).replaceAll(path.sep, '/');
-      if (!entries.test(name)) return undefined;
+      if (!entries.has(name)) return undefined;
       const shared = [...engine, ...miners, ...(name.startsWith('cli/') ? ['cli/call', 'cli/flags'] : [])];
       const imports = shared.map((module) => `import ${JSON.stringify(path.resolve(`${module}.ts`))};`);
       return { contents: fs.readFileSync(file, 'utf8') + imports.join(''), loader: 'ts' };
