@@ -137,16 +137,26 @@ function end(push: Push, error?: Error | null): void {
   push(null, highland.nil);
 }
 
+/**
+ * One consumer serves all the batches. `stream.pull` makes a stream for each, and until V8 has optimised it, those keep every
+ * batch alive through the collections of the young heap.
+ */
 function batchesOf(stream: Stream): Batches<unknown> {
   let done = false;
+  let waiting: { resolve: (next: IteratorResult<Batch>) => void; reject: (error: Error) => void };
+  let ask = (): void =>
+    stream
+      .consume((error, batch, _, more) => {
+        [ask, done] = [more, Boolean(error) || highland.isNil(batch)];
+        if (error) waiting.reject(error);
+        else waiting.resolve(done ? { done, value: undefined } : { value: batch as Batch });
+      })
+      .resume();
   const next = (): Promise<IteratorResult<Batch>> =>
     new Promise((resolve, reject) => {
       if (done) return resolve({ done, value: undefined });
-      stream.pull((error, batch) => {
-        done = Boolean(error) || highland.isNil(batch);
-        if (error) reject(error);
-        else resolve(done ? { done, value: undefined } : { value: batch as Batch });
-      });
+      waiting = { resolve, reject };
+      ask();
     });
   return { [Symbol.asyncIterator]: () => ({ next }) };
 }

@@ -2,6 +2,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { KeyIndex } from '../../operators/core/collections/key-index.js';
+import { WINDOW } from '../../operators/core/collections/long-texts.js';
 import { JsonRowWriter } from '../../operators/io/json-rows.js';
 import { toJson } from '../../operators/io/json.js';
 
@@ -16,7 +17,10 @@ describe('the index of keys', () => {
     for (const [keys, adds] of calls) {
       for (const each of keys) if (adds && !plain.has(each)) plain.set(each, plain.size);
       const pairs = keys.map((each) => [each]);
-      expect(pairs.map((_, at) => index.numberAt(pairs, at, adds))).to.eql(keys.map((each) => plain.get(each) ?? -1));
+      const numbers = new Int32Array(pairs.length);
+      for (let at = 0; at < pairs.length; at += WINDOW)
+        index.numbersOf(pairs, at, Math.min(pairs.length, at + WINDOW), adds, numbers.subarray(at));
+      expect([...numbers]).to.eql(keys.map((each) => plain.get(each) ?? -1));
     }
     expect(index.keys).to.eql([...plain.keys()]);
   }

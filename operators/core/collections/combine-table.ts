@@ -4,6 +4,7 @@ import { copyOf } from '../copy.js';
 import type { Pair } from '../operator.js';
 import { detach, estimate } from '../weigh.js';
 import { KeyIndex } from './key-index.js';
+import { WINDOW } from './long-texts.js';
 
 /** Well under the 16.7 million entries that a Map can hold. */
 const MOST_ENTRIES = 2 ** 22;
@@ -13,6 +14,7 @@ const SLOT_BYTES = 12;
 /** A hash table that folds the values of each key, and knows when it has outgrown its memory. */
 export class CombineTable<K, V, C> {
   #index = new KeyIndex<K>();
+  readonly #numbers = new Int32Array(WINDOW);
   /** By the number of the key. */
   results: C[] = [];
   /** An upper estimate: it supposes that a result keeps every value added to it since the last weighing. */
@@ -28,11 +30,12 @@ export class CombineTable<K, V, C> {
 
   addAll(pairs: readonly (readonly [K, V, ...unknown[]])[]): void {
     const { create, add, results } = this;
-    const keys = this.#index;
+    const [keys, numbers] = [this.#index, this.#numbers];
     let grown = 0;
     for (let index = 0; index < pairs.length; index++) {
       const pair = pairs[index];
-      const number = keys.numberAt(pairs, index, true);
+      if (index % WINDOW === 0) keys.numbersOf(pairs, index, Math.min(pairs.length, index + WINDOW), true, numbers);
+      const number = numbers[index % WINDOW];
       if (number === results.length) {
         results.push(this.#own(create(detach(pair[1])), pair[1]));
         grown += estimate(results[number]);
@@ -51,7 +54,11 @@ export class CombineTable<K, V, C> {
 
   /** The number of each pair's key, or -1. */
   find(pairs: readonly Keyed<K>[]): number[] {
-    return pairs.map((_, index) => this.#index.numberAt(pairs, index, false));
+    return pairs.map((_, index) => {
+      if (index % WINDOW === 0)
+        this.#index.numbersOf(pairs, index, Math.min(pairs.length, index + WINDOW), false, this.#numbers);
+      return this.#numbers[index % WINDOW];
+    });
   }
 
   get size(): number {

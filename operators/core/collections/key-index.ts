@@ -1,7 +1,7 @@
 import { keyOf, type Keyed } from '../../partitioners.js';
 import { contentOf, hashKey } from '../key.js';
 import { detach, estimate } from '../weigh.js';
-import { isLong, KeyWindow, LINE_INTS, LongTexts } from './long-texts.js';
+import { isLong, KeyWindow, LINE_INTS, LongTexts, WINDOW } from './long-texts.js';
 
 /** What a key costs beside itself, with the room that the tables keep for growth. */
 const ENTRY_BYTES = 60;
@@ -14,6 +14,8 @@ const MANY_INTS = 2 ** 15;
 
 /** It is in use only for one batch at a time, so all indexes share it. */
 let shared: KeyWindow | undefined;
+/** The same, for the two halves of each short key of a window. */
+const [lows, highs] = [new Int32Array(WINDOW), new Int32Array(WINDOW)];
 
 /**
  * Numbers distinct keys from 0, in the order that they come.
@@ -40,32 +42,50 @@ export class KeyIndex<K> {
   readonly #byContent = new Map<unknown, number>();
 
   /**
-   * The number of a pair's key. An unknown key gets the next one if `adds`, and -1 if not.
-   * It looks ahead, so ask for all the pairs in turn, from 0, and await nothing meanwhile.
+   * Writes the numbers of the keys of `pairs[from, to)`, which are at most `WINDOW`. An unknown key gets the next one if `adds`,
+   * and -1 if not. Each step is a loop of its own, so that the cache misses of many keys overlap.
    */
-  numberAt(pairs: readonly Keyed<K>[], index: number, adds: boolean): number {
-    const key = keyOf(pairs[index]);
-    if (index === 0) this.#loaded = this.#next = 0;
-    if (typeof key !== 'string') return this.#numberOfOther(key, adds);
-    if (!isLong(key)) return this.#numberOfText(key, adds);
-    if (this.#next === this.#loaded) this.#load(pairs, index);
-    return this.#numberOfLong(key, shared as KeyWindow, this.#next++, adds);
+  numbersOf(pairs: readonly Keyed<K>[], from: number, to: number, adds: boolean, numbers: Int32Array): void {
+    const count = to - from;
+    for (let index = 0; index < count; index++) this.#pack(keyOf(pairs[from + index]), index);
+    const slots = this.#slots;
+    if (slots.length > MANY_INTS)
+      for (let index = 0; index < count; index++) numbers[index] = slots[this.#home(lows[index], highs[index])];
+    this.#loaded = this.#next = 0;
+    for (let index = 0; index < count; index++) {
+      const key = keyOf(pairs[from + index]);
+      if (highs[index] !== NOT_SHORT) numbers[index] = this.#find(key as K & string, lows[index], highs[index], adds);
+      else if (typeof key !== 'string') numbers[index] = this.#numberOfOther(key, adds);
+      else if (!isLong(key)) numbers[index] = this.#numberOfText(key, adds);
+      else {
+        if (this.#next === this.#loaded) this.#load(pairs, from + index);
+        numbers[index] = this.#numberOfLong(key, shared as KeyWindow, this.#next++, adds);
+      }
+    }
+  }
+
+  #pack(key: K, index: number): void {
+    let low = 1;
+    let high = 0;
+    let units = 0x80;
+    if (typeof key === 'string' && key.length <= SHORT) {
+      units = 0;
+      for (let at = 0; at < key.length; at++) {
+        const unit = key.charCodeAt(at);
+        units |= unit;
+        high = (high << 7) | (low >>> 25);
+        low = (low << 7) | unit;
+      }
+    }
+    lows[index] = low;
+    highs[index] = units < 0x80 ? high : NOT_SHORT;
   }
 
   #numberOfText(key: K & string, adds: boolean): number {
-    let low = 1;
-    let high = 0;
-    let units = key.length > SHORT ? 0x80 : 0;
-    for (let index = 0; index < key.length && units < 0x80; index++) {
-      const unit = key.charCodeAt(index);
-      units |= unit;
-      high = (high << 7) | (low >>> 25);
-      low = (low << 7) | unit;
-    }
-    if (units >= 0x80) {
-      low = hashKey(key, this.#seed) | 0;
-      high = NOT_SHORT;
-    }
+    return this.#find(key, hashKey(key, this.#seed) | 0, NOT_SHORT, adds);
+  }
+
+  #find(key: K & string, low: number, high: number, adds: boolean): number {
     const slots = this.#slots;
     let slot = this.#home(low, high);
     for (; slots[slot] !== 0; slot = after(slot, slots)) {
