@@ -40,6 +40,8 @@ export interface StageNeeds {
   readonly bytes: number;
   /** Whether any step holds tables. */
   readonly holds: boolean;
+  /** Whether its records go to the caller. */
+  readonly delivers?: boolean;
   /** How many tasks have not started. */
   waiting(): number;
   notice(text: string, isWarning?: boolean): void;

@@ -96,7 +96,13 @@ export class SlotJob extends Job {
     const results: TaskResult[] = [];
     let next = 0;
     await this.runner.place(
-      { bytes: bytesIn(pieces), holds, waiting: () => pieces.length - next, notice: this.notice.bind(this) },
+      {
+        bytes: bytesIn(pieces),
+        holds,
+        delivers: run.queue !== undefined,
+        waiting: () => pieces.length - next,
+        notice: this.notice.bind(this),
+      },
       async (slot) => {
         try {
           while (next < pieces.length && !signal.aborted) {

@@ -10,6 +10,8 @@ import { WorkerSlot } from './worker-slot.js';
 /** A stage that is not large gets help if it reads more than this, or looks set to outlast a worker's start and warm-up. */
 const MEDIUM_STAGE_BYTES = 2 ** 20;
 const SLOW_STAGE_MILLISECONDS = 300;
+/** A helper's results pass through the driver, so it takes longer to pay. */
+const SLOW_RESULT_MILLISECONDS = 800;
 const CHECK_MILLISECONDS = 40;
 
 /**
@@ -72,7 +74,8 @@ export class LocalRunner implements Runner {
     const timer = setInterval(() => {
       const elapsed = performance.now() - started;
       const left = (elapsed * stage.waiting()) / (tasks - stage.waiting());
-      if (elapsed > 2 * CHECK_MILLISECONDS && left > SLOW_STAGE_MILLISECONDS) void help();
+      const least = stage.delivers ? SLOW_RESULT_MILLISECONDS : SLOW_STAGE_MILLISECONDS;
+      if (elapsed > 2 * CHECK_MILLISECONDS && left > least) void help();
     }, CHECK_MILLISECONDS);
     if (this.#workers.length > 0 || stage.bytes > MEDIUM_STAGE_BYTES) await help();
     await draining[0];
