@@ -7,10 +7,8 @@ const rows = fs
   .readFileSync('docs/performance.md', 'utf8')
   .split('\n')
   .map((line) => line.split('|').map((cell) => cell.trim().replaceAll('`', '')))
-  .filter(([, , , rival = '']) =>
-    /^(pyfim|rusket|mlxtend|MLlib|PySpark|skale|node-fpgrowth|efficient|pandas|DuckDB)/.test(rival),
-  )
-  .map(([, , work, rival, , , result]) => {
+  .filter(([, , rival = '']) => /^(a script on )?(pyfim|mlxtend|MLlib|PySpark|SPMF|pandas|DuckDB)/.test(rival))
+  .map(([, work, rival, , , result]) => {
     const times = Number(/[\d.]+/.exec(result)?.[0]);
     return {
       label: `${work}: ${rival.split(',')[0]}`,

@@ -17,7 +17,6 @@ const PYTHON_PEERS = [
   'pyspark',
   'duckdb',
 ];
-const NODE_PEERS = ['node-fpgrowth', 'skale'];
 
 type Argument = string | number;
 type Answer = Entrant['answer'];
@@ -51,16 +50,8 @@ function pythonFolder(): string {
   });
 }
 
-function nodeFolder(): string {
-  return installed('node', NODE_PEERS, (folder) => {
-    // skale's optional Parquet addon does not build, and is not used.
-    output('npm', 'install', '--prefix', folder, '--ignore-scripts', '--silent', ...NODE_PEERS);
-    return [...output('npm', 'ls', '--prefix', folder).matchAll(/ (\S+@\d\S*)$/gm)].map(([, name]) => name).join(', ');
-  });
-}
-
 export function peerVersions(): string[] {
-  const files = ['python', 'node', 'spmf'].map((name) => path.join(workFolder, name, 'versions.txt'));
+  const files = ['python', 'spmf'].map((name) => path.join(workFolder, name, 'versions.txt'));
   return files.filter((file) => fs.existsSync(file)).map((file) => fs.readFileSync(file, 'utf8'));
 }
 
@@ -110,9 +101,4 @@ function sparkEnv(): Record<string, string> {
 
 export function spark(label: string, args: readonly Argument[], answer?: Answer): Entrant {
   return program(label, [`${pythonFolder()}/bin/python`, here('peers/on_spark.py'), ...args], answer, sparkEnv());
-}
-
-export function node(label: string, args: readonly Argument[], answer?: Answer): Entrant {
-  const env = { SKALE_WORKERS: '2', SKALE_MEMORY: '8000', SKALE_TMP: outputs };
-  return program(label, [process.execPath, here('peers/node-peers.js'), nodeFolder(), ...args], answer, env);
 }

@@ -9,17 +9,19 @@ import { engine } from './contests/engine.js';
 import { onFimi } from './contests/fimi.js';
 import { lakes } from './contests/lakes.js';
 import { mainJob } from './contests/main-job.js';
+import { model } from './contests/model.js';
 import { overTimeOn } from './contests/over-time.js';
 import { serverOn } from './contests/server.js';
-import { shop } from './contests/shop.js';
 import { tables } from './contests/tables.js';
 import { peerVersions } from './entrants.js';
-import { HEADING, inWords, rowOf } from './results.js';
+import { PAGE } from './page.js';
+import { headingOf, inWords, rowOf } from './results.js';
 import { MissingData } from './workloads.js';
 
 const command = new Command('npm run bench --')
   .option('--fimi <folder>', 'holds chess.dat, connect.dat, mushroom.dat, retail.dat, T10I4D100K.dat and groceries.csv')
   .option('--only <pattern>', 'a regular expression for the ids to run', '')
+  .option('--page', 'run the rows of docs/performance.md, and print its table')
   .option('--rounds <n>', 'runs of each side', Number, 3)
   .option('--mllib-mine <baskets>', 'the input that MLlib mines', Number, 8000)
   .option('--mllib-recommend <baskets>', 'the input that MLlib mines and recommends from', Number, 16_000)
@@ -29,6 +31,7 @@ const command = new Command('npm run bench --')
 const options = command.opts<{
   fimi?: string;
   only: string;
+  page?: true;
   rounds: number;
   limit?: number;
   mllibMine: number;
@@ -48,24 +51,27 @@ const all = [
   ...bundlesOn(folder),
   ...questionsOn(folder),
   ...overTimeOn(folder),
-  ...shop,
+  ...model,
   ...serverOn(folder),
 ];
-const chosen = all.filter(({ id }) => new RegExp(options.only).test(id));
+const shown = Object.entries(PAGE).flatMap(([id, work]) =>
+  all.filter((each) => each.id === id).map((each) => ({ ...each, work })),
+);
+const chosen = (options.page ? shown : all).filter(({ id }) => new RegExp(options.only).test(id));
 const print = (text: string): boolean => process.stdout.write(`${text}\n`);
 if (chosen.length === 0) command.error(`no id matches ${options.only}. --list prints them.`);
 process.on('SIGINT', () => process.exit(130));
 
 if (options.list) {
-  for (const { id, work } of chosen) print(`${id.padEnd(24)}${work}`);
+  for (const { id, work } of chosen) print(`${id.padEnd(32)}${work}`);
 } else {
   const counts: number[] = [];
-  print(HEADING);
+  print(headingOf(options.page));
   for (const contest of chosen) {
     try {
       const result = await race({ ...contest, limit: options.limit ?? contest.limit }, options.rounds);
       if (contest.id.startsWith('count-')) counts.push(Math.log(result.ratio));
-      print(rowOf(result));
+      print(rowOf(result, options.page));
     } catch (error) {
       process.stderr.write(
         `${contest.id}: ${error instanceof MissingData ? 'skipped, since it ' : ''}${(error as Error).message}\n`,

@@ -1,8 +1,15 @@
 /** Results as rows of a Markdown table. */
 import { DEFAULT_LIMIT, type Result } from './contest.js';
 
-export const HEADING =
-  '| Id | Work | Against | Ours | Theirs | Result | Target | Rounds | Steal |\n|---|---|---|---|---|---|---|---|---|';
+const TITLES = ['Id', 'Job', 'Against', 'basketflow', 'The other', 'Result', 'Target', 'Rounds', 'Steal'];
+
+/** The manual's table has no ids, targets or steal. */
+function line(cells: readonly unknown[], isForPage?: boolean): string {
+  return `| ${(isForPage ? [...cells.slice(1, 6), cells[7]] : cells).join(' | ')} |`;
+}
+
+export const headingOf = (isForPage?: boolean): string =>
+  [TITLES, TITLES.map(() => '---')].map((cells) => line(cells, isForPage)).join('\n');
 
 const figure = (value: number): string => String(Number(value.toPrecision(value < 100 ? 2 : 3)));
 
@@ -11,7 +18,7 @@ export function inWords(ratio: number): string {
   return ratio <= 1 ? `${figure(1 / ratio)}× faster` : `${figure(ratio)}× as long`;
 }
 
-export function rowOf({ contest, rival, ours, theirs, ratio, steal }: Result): string {
+export function rowOf({ contest, rival, ours, theirs, ratio, steal }: Result, isForPage?: boolean): string {
   const { id, work, target, budget = Infinity, limit = DEFAULT_LIMIT } = contest;
   const [mine, other] = [ours, theirs].map(({ seconds, megabytes, mining, runs, range: [fastest, slowest] }) => {
     if (seconds === Infinity) return `timed out at ${limit} s`;
@@ -36,5 +43,5 @@ export function rowOf({ contest, rival, ours, theirs, ratio, steal }: Result): s
     ours.runs,
     `${Math.round(100 * steal)}%`,
   ];
-  return `| ${cells.join(' | ')} |`;
+  return line(cells, isForPage);
 }

@@ -5,7 +5,6 @@ import path from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { documents, wordFor } from './data/documents.js';
 import { below, powerLaw, seeded, writeLinesTo } from './data/random.js';
-import { orderTable } from './data/shop.js';
 
 export const workFolder = process.env.BENCH_DIR ?? path.join(os.tmpdir(), 'bench-basketflow');
 /** Emptied before each run. */
@@ -74,8 +73,6 @@ export const manyKeys = (keys: number): string =>
   made(`keys-${keys}`, function* () {
     for (const stride of [1, 3]) for (let key = 0; key < keys; key += stride) yield `key${key}`;
   });
-
-export const orders = (): string => made('orders.csv', () => orderTable(285_000, 1));
 
 /** A file of the folder given with --fimi. One that is there only as gzip is inflated, since the peers need that. */
 export function fimi(folder: string | undefined, name: string): string {

@@ -114,9 +114,13 @@ export const advice: Contest[] = [
   {
     id: 'blend-memory',
     work: 'The same in 384 MB',
+    target: 2,
     budget: 384,
     limit: 900,
-    prepare: () => ({ ours: trainBlend([table(), ...BY_ORDER, '--memory', '384MB']), rivals: [pairsOfTable()] }),
+    prepare: () => ({
+      ours: trainBlend([table(), ...BY_ORDER, ...IN_384_MB]),
+      rivals: [{ ...trainBlend([table(), ...BY_ORDER]), label: 'no budget' }],
+    }),
   },
   {
     id: 'blend-catalogue',

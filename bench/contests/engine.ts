@@ -1,7 +1,7 @@
 /** The dataflow operators, and work that is larger than memory. */
 import { sameBytes, sameRows } from '../answers.js';
 import type { Contest, Entrant } from '../contest.js';
-import { duckdb, here, node, ours, printed, program, spark } from '../entrants.js';
+import { duckdb, here, ours, printed, program, spark } from '../entrants.js';
 import { FULL, joinTables, longWords, manyKeys, OUT, text, webdocs } from '../workloads.js';
 
 const BUDGET = ['--memory', '384MB'];
@@ -27,24 +27,9 @@ function wordCount(id: string, target: number, rival: () => Entrant): Contest {
   };
 }
 
-function join(id: string, rival: () => Entrant): Contest {
-  return {
-    id: `join-${id}`,
-    work: 'Join, 500 MB',
-    target: 1 / 3,
-    prepare: () => ({ ours: job('join', ...joinTables()), rivals: [rival()] }),
-  };
-}
-
 export const engine: Contest[] = [
-  {
-    id: 'words-loop',
-    work: 'Word count, 500 MB, one worker',
-    target: 1.5,
-    prepare: () => ({ ours: oneWorker(), rivals: [node('a loop with a Map', ['loop', text(500)], printed)] }),
-  },
   wordCount('workers', 1 / 1.6, oneWorker),
-  wordCount('duckdb', 3, () => duckdb('DuckDB', ['word_count', text(500)], printed)),
+  wordCount('duckdb', 2, () => duckdb('DuckDB', ['word_count', text(500)], printed)),
   {
     id: 'words-long',
     work: 'Word count, 2 GB, 60-byte words',
@@ -54,10 +39,16 @@ export const engine: Contest[] = [
       rivals: [duckdb('DuckDB', ['word_count', longWords(2000)], printed)],
     }),
   },
-  wordCount('skale', 1 / 3, () => node('skale', ['skaleWordCount', text(500)], printed)),
   wordCount('pyspark', 1 / 3, () => spark('PySpark RDDs', ['word_count', text(500)], printed)),
-  join('skale', () => node('skale', ['skaleJoin', ...joinTables()], printed)),
-  join('pyspark', () => spark('PySpark RDDs', ['join', ...joinTables()], printed)),
+  {
+    id: 'join-pyspark',
+    work: 'Join, 500 MB',
+    target: 1 / 3,
+    prepare: () => ({
+      ours: job('join', ...joinTables()),
+      rivals: [spark('PySpark RDDs', ['join', ...joinTables()], printed)],
+    }),
+  },
   {
     id: 'windows',
     work: 'Windows on two streams of 10 million records',

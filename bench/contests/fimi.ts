@@ -4,8 +4,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { sameJsonRows, sameRows } from '../answers.js';
 import type { Contest } from '../contest.js';
-import { node, ours, printed, program, python, shortRules } from '../entrants.js';
-import { fimi, OUT, workFolder } from '../workloads.js';
+import { clicks } from '../data/clicks.js';
+import { ours, printed, program, python, shortRules } from '../entrants.js';
+import { fimi, made, OUT, workFolder } from '../workloads.js';
 
 const COUNTS = [
   ['chess', 640, 'all', 289_154_813],
@@ -16,6 +17,9 @@ const COUNTS = [
   ['connect', 13_512, 'closed', 1_482_861],
   ['chess', 800, 'maximal', 258_547],
 ] as const;
+
+/** At the first, most of our time is start-up. */
+const CLICK_COUNTS = [5, 4, 3];
 
 const WRITES = [
   ['chess', 1279, 6_439_702],
@@ -47,10 +51,24 @@ export function onFimi(folder: string | undefined): Contest[] {
         expected: String(sets),
       }),
     })),
+    ...CLICK_COUNTS.map((count): Contest => ({
+      id: `clicks-${count}`,
+      work: `Counting the itemsets of a click stream, at ${count} sessions`,
+      target: 1,
+      prepare() {
+        const stream = made('click-stream.dat', () => clicks(80_000, 1));
+        return {
+          ours: ours(['itemsets', stream, '--min-count', count, '--count'], printed),
+          rivals: ['eclat', 'fpgrowth'].map((algorithm) =>
+            python(`pyfim ${algorithm}`, ['pyfim_count', algorithm, stream, count, 'a'], printed),
+          ),
+        };
+      },
+    })),
     ...WRITES.map(([name, count, sets]): Contest => ({
       id: `write-${name}`,
       work: `Writing ${sets.toLocaleString('en')} itemsets of ${name}`,
-      target: 10,
+      target: name === 'chess' ? 6 : 10,
       prepare() {
         const args = ['itemsets', file(name), '--min-count', count, '--to', 'fimi', '-o'];
         const copy = path.join(workFolder, `${name}.fimi`);
@@ -74,29 +92,6 @@ export function onFimi(folder: string | undefined): Contest[] {
           python(`mlxtend ${algorithm}`, ['mlxtend_rules', algorithm, file('retail'), RETAIL_COUNT, OUT], sameRows()),
         ),
       }),
-    },
-    {
-      id: 'rules-node-fpgrowth',
-      work: '`rules`, retail at 0.0005',
-      target: 1 / 10,
-      async prepare() {
-        // The peer stops at itemsets, so it is checked against ours.
-        const [command, ...rest] = ours([
-          'itemsets',
-          file('retail'),
-          '--min-count',
-          RETAIL_COUNT,
-          '-q',
-          '-o',
-          `${workFolder}/sets.fimi`,
-        ]).command;
-        execFileSync(command, rest);
-        return {
-          ours: ours([...retailRules, file('retail')]),
-          rivals: [node('node-fpgrowth, itemsets only', ['fpgrowth', file('retail'), RETAIL_COUNT, OUT], sameRows())],
-          expected: await sameRows(undefined, `${workFolder}/sets.fimi`)(),
-        };
-      },
     },
     {
       id: 'pairs',
@@ -137,7 +132,7 @@ export function onFimi(folder: string | undefined): Contest[] {
     {
       id: 'small',
       work: '`rules`, groceries at 0.001',
-      target: 1,
+      target: 2,
       prepare: () => ({
         ours: ours(['rules', fimi(folder, 'groceries.csv'), '--min-support', 0.001], linesPrinted),
         rivals: [shortRules([fimi(folder, 'groceries.csv'), 0.1], linesPrinted)],

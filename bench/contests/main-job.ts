@@ -23,11 +23,11 @@ function itemsets(baskets: number, ...flags: string[]): Entrant {
 }
 
 /** Ties between items go by their names, so only the itemsets can be compared. */
-function namedAgainstDigits(...flags: string[]): ReturnType<Contest['prepare']> {
+function namedAgainstDigits(): ReturnType<Contest['prepare']> {
   const asNames = sameRows((line) => line.split(' ').map((id) => wordFor(Number(id))), `${OUT}/Freq`);
   return {
-    ours: { ...batch('basketflow', webdocs(FULL, true), ...flags), answer: sameRows(undefined, `${OUT}/Freq`) },
-    rivals: [{ ...batch('ours with digits', webdocs(FULL), ...flags), answer: asNames }],
+    ours: { ...batch('basketflow', webdocs(FULL, true)), answer: sameRows(undefined, `${OUT}/Freq`) },
+    rivals: [{ ...batch('ours with digits', webdocs(FULL)), answer: asNames }],
   };
 }
 
@@ -52,7 +52,7 @@ export function mainJob(mllibMining: number, mllibRecommending: number): Contest
     {
       id: 'batch',
       work: '`batch`, full size (1.8 GB)',
-      target: 1.3,
+      target: 1,
       budget: 2048,
       prepare: () => ({
         ours: batch('basketflow', webdocs(FULL)),
@@ -66,7 +66,7 @@ export function mainJob(mllibMining: number, mllibRecommending: number): Contest
         ],
       }),
     },
-    { id: 'batch-names', work: 'The same with names for ids', target: 1.5, prepare: () => namedAgainstDigits() },
+    { id: 'batch-names', work: 'The same with names for ids', target: 1.5, prepare: namedAgainstDigits },
     {
       id: 'batch-workers',
       work: '`batch`, full size, two workers',
@@ -79,18 +79,12 @@ export function mainJob(mllibMining: number, mllibRecommending: number): Contest
     {
       id: 'memory-batch',
       work: '`batch`, full size, in 384 MB',
-      target: 1.3,
+      target: 1.25,
       budget: 384,
       prepare: () => ({
         ours: batch('basketflow', webdocs(FULL), ...BUDGET),
         rivals: [batch('no budget', webdocs(FULL))],
       }),
-    },
-    {
-      id: 'memory-names',
-      work: 'The same with names, in 384 MB',
-      budget: 384,
-      prepare: () => namedAgainstDigits(...BUDGET),
     },
     {
       id: 'memory-scale',

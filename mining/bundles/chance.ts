@@ -1,4 +1,4 @@
-/** What chance would put in the same baskets, and the least count that a set so needs. docs/mining.md defines both models. */
+/** What chance would put in the same baskets, and the least count that a set so needs. docs/bundles.md defines both models. */
 import { NO_PROFILE, type Cover } from '../covers/cover.js';
 import { logChoose, logPValue } from '../rules/fisher.js';
 import { lift } from '../rules/measures.js';

@@ -1,4 +1,4 @@
-/** What makes a set a bundle, and how bundles rank. docs/mining.md defines them. */
+/** What makes a set a bundle, and how bundles rank. docs/bundles.md defines them. */
 import { NO_PROFILE, profileAt, type Cover } from '../covers/cover.js';
 import { endOf, FIELDS, type Packed } from '../packed.js';
 import { RecordTable } from '../record-table.js';

@@ -123,8 +123,8 @@ for (const [kind, { start: startServer, suite }] of Object.entries(SERVERS)) {
     });
 
     if (kind === 'Redis') {
-      it('runs the example of docs/serving.md', async () => {
-        const [{ stdout: printed }] = await runExamples('docs/serving.md', 'sh redis', {
+      it('runs the example of docs/publish.md', async () => {
+        const [{ stdout: printed }] = await runExamples('docs/publish.md', 'sh redis', {
           BASKETFLOW_URL: database.url.replace('//', `//default:${encodeURIComponent(PASSWORD)}@`),
         });
         expect(JSON.parse(printed).map(({ item }) => item)).to.eql(['honey', 'milk']);

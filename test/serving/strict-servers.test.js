@@ -50,7 +50,7 @@ SERVERS.Redis.suite('a strict Redis', () => {
   });
 
   it('needs only the documented rights', async () => {
-    const page = fs.readFileSync(new URL('../../docs/serving.md', import.meta.url), 'utf8');
+    const page = fs.readFileSync(new URL('../../docs/publish.md', import.meta.url), 'utf8');
     const lists = Array.from(page.matchAll(/`(\+[^`]+)`/g), ([, rights]) => rights.split(/\s+/));
     expect(lists).to.have.length(2);
     for (const rights of lists) {

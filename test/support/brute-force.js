@@ -1,4 +1,4 @@
-/** The definitions of docs/mining.md, written as plainly as they can be. They share no code with the product. */
+/** The definitions of the manual, written as plainly as they can be. They share no code with the product. */
 
 export function compareItems(a, b) {
   const [x, y] = [a, b].map((item) => /^\d+$/.test(item));

@@ -1,10 +1,10 @@
-/** An order table, and a saved model. */
+/** A saved model. */
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import type { Contest, Entrant } from '../contest.js';
 import { documents } from '../data/documents.js';
-import { here, nodeStart, ours, printed, program, python } from '../entrants.js';
-import { made, orders, OUT, webdocs, workFolder } from '../workloads.js';
+import { here, nodeStart, ours, printed, program } from '../entrants.js';
+import { made, webdocs, workFolder } from '../workloads.js';
 
 /** A model of at least 300,000 rules, the same rules as JSON, and carts of ten frequent items. */
 function lookUp(label: string, way?: string): Entrant {
@@ -34,19 +34,7 @@ function lookUp(label: string, way?: string): Entrant {
   );
 }
 
-export const shop: Contest[] = [
-  {
-    id: 'table',
-    work: '`rules`, a 50 MB order table',
-    target: 1,
-    prepare: () => ({
-      ours: ours(['rules', orders(), '--min-support', 0.01, '--to', 'jsonl', '-o', OUT], () => {
-        const { count, support } = JSON.parse(fs.readFileSync(OUT, 'utf8').split('\n')[0]) as Record<string, number>;
-        return String(Math.round(count / support));
-      }),
-      rivals: [python('pandas, reading and grouping only', ['pandas_baskets', orders()], printed)],
-    }),
-  },
+export const model: Contest[] = [
   {
     id: 'model-load',
     work: 'Loading a model',
