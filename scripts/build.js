@@ -108,12 +108,13 @@ const { metafile } = await build({
   ),
   alias: { 'readable-stream': 'node:stream' },
   // Bundled CommonJS packages call `require` for Node's own modules, and an ES module has none. If an application bundles
-  // this code as CommonJS in turn, it has no `import.meta`.
+  // this code as CommonJS in turn, it has no `import.meta`. The function keeps `ownUrl` in every chunk's scope, where
+  // runners/closures/captures.ts looks for it.
   banner: {
     js:
       "import { createRequire as requireFor } from 'node:module'; " +
       "const ownUrl = import.meta.url ?? requireFor(__filename)('node:url').pathToFileURL(__filename).href; " +
-      'const require = requireFor(ownUrl);',
+      'const require = requireFor(ownUrl); void (() => ownUrl);',
   },
   plugins: [requireBuiltins, shareOneChunk],
   logLevel: 'warning',

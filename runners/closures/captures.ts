@@ -56,7 +56,7 @@ export async function capturesOf(nodes: readonly GraphNode[]): Promise<Captures>
     followed.add(fn);
     const { url, scopes } = read(fn);
     if (!isUsers(fn) && !isOwnCode(url)) return [];
-    const visible = isUsers(fn) ? scopes : scopes.filter(({ isModule }) => !isModule);
+    const visible = isUsers(fn) ? scopes : belowOwnTopLevel(scopes);
     const found = new Map<string, { path: string[]; value: unknown }>();
     for (const text of new Set(sourceOf(fn).match(PATHS))) {
       const variable = narrowed(visible, text.split(/\??\./));
@@ -115,6 +115,12 @@ export async function differenceFinder(
     }
     return undefined;
   };
+}
+
+/** A test runner may wrap a module of this package in a function. Its top level is then known by a variable that the build adds. */
+function belowOwnTopLevel(scopes: readonly Scope[]): readonly Scope[] {
+  const top = scopes.findIndex(({ isModule, variables }) => isModule || Object.hasOwn(variables, 'ownUrl'));
+  return top < 0 ? scopes : scopes.slice(0, top);
 }
 
 /** The value of a path, as far as that leads through plain objects. Of the globals, only these two hold a program's settings. */

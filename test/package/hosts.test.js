@@ -30,7 +30,7 @@ async function printedBy(args, cwd) {
 }
 
 function expectAnswer({ squares, workers, notices }, remedy) {
-  expect([squares, workers]).to.eql([[0, 1, 4, 9], remedy ? 0 : 2]);
+  expect([squares, workers], notices.join()).to.eql([[0, 1, 4, 9], remedy ? 0 : 2]);
   expect(notices).to.have.length(remedy ? 1 : 0);
   if (remedy)
     expect(notices[0])
