@@ -1,4 +1,4 @@
-/** `npm run bench`. docs/performance.md gives the method. */
+/** `npm run bench`. bench/README.md says how to use it. */
 import os from 'node:os';
 import path from 'node:path';
 import { Command } from 'commander';
