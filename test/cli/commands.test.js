@@ -36,7 +36,7 @@ describe('the command', () => {
     );
     expect((await succeeds([...args, '--to', 'fimi'], { cwd })).stdout).to.equal('=1+1 café (2)\n"a, b" café (2)\n');
     expect((await succeeds([...args, '--to', 'table'], { cwd })).stdout).to.equal(
-      'items       count  support\n=1+1, café      2   0.5000\n"a, b", café      2   0.5000\n',
+      'items         count  support\n=1+1, café        2   0.5000\n"a, b", café      2   0.5000\n',
     );
     expect((await succeeds([...args, '--count'], { cwd })).stdout).to.equal('2\n');
   });
