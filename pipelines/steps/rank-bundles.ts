@@ -3,6 +3,7 @@
  * and longer sets. By lift or value those often beat every pair, so the items of the best pairs are first searched by themselves.
  */
 import type { Wish } from '../../mining/bundles/chance.js';
+import { firstDisjoint } from '../../mining/bundles/disjoint.js';
 import { compareRanked, type IdBundle } from '../../mining/bundles/score.js';
 import { logChoose } from '../../mining/rules/fisher.js';
 import { broadcast, firstBy, fromArray, named, union, type Dataset } from '../../operators/index.js';
@@ -64,15 +65,9 @@ function seedsIn(pairs: readonly IdBundle[], length: number): Set<number> {
   return seeds;
 }
 
-/** Goes down a ranking, and skips each bundle that shares an item with one that it has taken. */
+/** The best bundles of a ranking that share no item. */
 export function disjointOf(ranked: readonly IdBundle[], top: number): IdBundle[] {
-  const [taken, used] = [[] as IdBundle[], new Set<number>()];
-  for (const bundle of ranked) {
-    if (taken.length === top || bundle.ids.some((id) => used.has(id))) continue;
-    taken.push(bundle);
-    for (const id of bundle.ids) used.add(id);
-  }
-  return taken;
+  return firstDisjoint(ranked, top, ({ ids }) => ids);
 }
 
 /** The same, of all bundles. */

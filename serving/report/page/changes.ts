@@ -2,7 +2,7 @@
 import type { Contrasts, Difference } from '../../../pipelines/findings/breakdown.js';
 import { shareChart } from './bars.js';
 import { data } from './data.js';
-import { card, element, lines, listed, named, note, part, strong, type Child } from './dom.js';
+import { card, element, lines, listed, named, none, note, part, strong, type Child } from './dom.js';
 import { link } from './link.js';
 import { counted, percent, spanOf, whole } from './words.js';
 
@@ -60,7 +60,7 @@ export function segments(): HTMLElement | undefined {
       ),
       sentence('Buys more of', segment.more),
       sentence('Buys less of', segment.less),
-      segment.more.length + segment.less.length === 0 ? element('p', { className: 'none' }, whyNone) : '',
+      segment.more.length + segment.less.length === 0 ? none(whyNone) : '',
     ];
   });
   const cut =

@@ -25,6 +25,8 @@ export function part(id: string, title: string, ...children: Child[]): HTMLEleme
 }
 
 export const note = (...children: Child[]): HTMLElement => element('p', { className: 'note' }, ...children);
+/** A sentence on why there is nothing to show. */
+export const none = (why: string): HTMLElement => element('p', { className: 'none' }, why);
 export const strong = (text: string): HTMLElement => element('strong', {}, text);
 export const named = (name: string): HTMLElement => element('bdi', {}, name);
 
@@ -39,7 +41,7 @@ export function listed(children: readonly Child[]): Child[] {
 
 /** A list of the lines, with a button for those after the `first`, or else a sentence on why there are none. */
 export function lines(all: readonly Child[][], whyNone: string, first = Infinity): HTMLElement {
-  if (all.length === 0) return element('p', { className: 'none' }, whyNone);
+  if (all.length === 0) return none(whyNone);
   const items = all.map((line, place) => element('li', { className: place < first ? '' : 'later' }, ...line));
   const more = button(`Show ${all.length - first} more`, () => {
     for (const item of items) item.className = '';

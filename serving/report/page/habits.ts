@@ -1,4 +1,5 @@
 /** What is bought instead of what, what is bought after what, and how much of the sales is repeat buying. */
+import { firstDisjoint } from '../../../mining/bundles/disjoint.js';
 import type { Together } from '../../../pipelines/findings/answers.js';
 import { data } from './data.js';
 import { card, element, lines, listed, note, strong, type Child } from './dom.js';
@@ -7,20 +8,12 @@ import { counted, money, percent, rough, whole } from './words.js';
 
 const SHOWN = 5;
 
-/** The first few in which no product comes twice. */
-function varied<T>(all: readonly T[], productsOf: (each: T) => readonly number[]): T[] {
-  const used = new Set<number>();
-  const isNew = (products: readonly number[]): boolean =>
-    products.every((product) => !used.has(product)) && products.every((product) => used.add(product));
-  return all.filter((each) => isNew(productsOf(each))).slice(0, SHOWN);
-}
-
 export function seldomTogether({ count, expected }: Together): string {
   return `in ${count === 0 ? 'no order' : `only ${counted(count, 'order')}`}, where chance would give ${whole(expected)}.`;
 }
 
 export function substitutes(): HTMLElement {
-  const found = varied(data.substitutes, ({ products }) => products).map((pair) => [
+  const found = firstDisjoint(data.substitutes, SHOWN, ({ products }) => products).map((pair) => [
     ...listed(pair.products.map(link)),
     ` were together ${seldomTogether(pair)}`,
   ]);
@@ -41,7 +34,8 @@ export function laterBy(count: number, buyers: number, lift: number): Child[] {
 export function sequels(): HTMLElement | undefined {
   const { repeats, products } = data;
   if (!repeats) return undefined;
-  const found = varied(data.sequels, ({ item, other }) => [item, other]).map(({ item, other, count, expected }) => [
+  const shown = firstDisjoint(data.sequels, SHOWN, ({ item, other }) => [item, other]);
+  const found = shown.map(({ item, other, count, expected }) => [
     ...['After ', link(item), ', '],
     ...laterBy(count, products[item].buyers ?? count, count / expected),
     ...[', went on to ', link(other), '.'],

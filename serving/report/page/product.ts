@@ -1,7 +1,7 @@
 /** One product: its sales over time, what goes with it, what replaces it and what follows it. */
 import { choices, choose, watch } from './address.js';
 import { salesChart } from './bars.js';
-import { data, productsNamed } from './data.js';
+import { data, nameOf, productsNamed } from './data.js';
 import { card, element, lines, named, part, strong, type Child } from './dom.js';
 import { laterBy, seldomTogether } from './habits.js';
 import { link } from './link.js';
@@ -13,7 +13,7 @@ const SUBSTITUTES = 5;
 export function productView(): HTMLElement {
   const view = element('div');
   watch(['product'], () => view.replaceChildren(...viewOf(productsNamed(choices('product')).at(0) ?? 0)));
-  const onPick = (product: number): void => choose({ product: data.products[product].name });
+  const onPick = (product: number): void => choose({ product: nameOf(product) });
   return card('product', 'One product', picker('product', 'Find a product', onPick), view);
 }
 

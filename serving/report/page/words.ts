@@ -17,9 +17,7 @@ export const [rough, precise, exact] = [2, 3, 15].map((digits) => formatter({ ma
 export const percent = (share: number, format = rough): string => `${format(100 * share)}%`;
 export const counted = (count: number, noun: string): string => `${whole(count)} ${noun}${count === 1 ? '' : 's'}`;
 
-const dateFormat = (options: Intl.DateTimeFormatOptions): Intl.DateTimeFormat =>
-  new Intl.DateTimeFormat(LOCALE, { ...options, timeZone: 'UTC' });
-const DAY = dateFormat({ day: 'numeric', month: 'short', year: 'numeric' });
+const DAY = new Intl.DateTimeFormat(LOCALE, { day: 'numeric', month: 'short', year: 'numeric', timeZone: 'UTC' });
 
 /** From the first day of the periods to their last. */
 export function spanOf(periods: readonly Period[]): string {

@@ -1,5 +1,5 @@
 /** The names stand in one column, so none can cover another. Arrows go down on its right, and up on its left. */
-import { asOneStop, button, element, named, onWidth } from '../dom.js';
+import { asOneStop, button, element, named, none, onWidth } from '../dom.js';
 import { showMarked, watchRules } from './filter.js';
 import { colourOf, describe, distinct, keyOf, NO_RULE, sideOf } from './looks.js';
 import type { Rule } from './rules.js';
@@ -57,11 +57,7 @@ export function graphChart(): HTMLElement {
     );
     const nodeOf = (items: readonly string[]): HTMLElement => nodes.get(keyOf(items)) ?? box;
     asOneStop([...nodes.values()]);
-    box.replaceChildren(
-      arrows,
-      ...nodes.values(),
-      rules.length > 0 ? '' : element('p', { className: 'none' }, NO_RULE),
-    );
+    box.replaceChildren(arrows, ...nodes.values(), rules.length > 0 ? '' : none(NO_RULE));
     drawArrows = () =>
       arrows.replaceChildren(
         ...rules.map((rule) => arrow(rule, nodeOf(rule.antecedent), nodeOf(rule.consequent), box.offsetHeight || 1)),

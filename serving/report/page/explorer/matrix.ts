@@ -1,4 +1,4 @@
-import { asOneStop, element, named } from '../dom.js';
+import { asOneStop, element, named, none } from '../dom.js';
 import { showMarked, watchRules } from './filter.js';
 import { colourOf, describe, distinct, keyOf, NO_RULE, sideOf, times } from './looks.js';
 import type { Rule } from './rules.js';
@@ -6,9 +6,7 @@ import type { Rule } from './rules.js';
 /** A row is an antecedent, a column is a consequent, and a cell is one rule of the table. Names wrap, and are never cut. */
 export function matrixChart(): HTMLElement {
   const box = element('div', { className: 'scroll' });
-  watchRules(({ rules }) =>
-    box.replaceChildren(rules.length > 0 ? matrixOf(rules) : element('p', { className: 'none' }, NO_RULE)),
-  );
+  watchRules(({ rules }) => box.replaceChildren(rules.length > 0 ? matrixOf(rules) : none(NO_RULE)));
   return box;
 }
 
