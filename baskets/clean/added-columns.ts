@@ -76,17 +76,12 @@ export function columnAdder(layout: Layout, path: string): (batch: ColumnBatch) 
       }
     );
   }
-  function cellOf(row: readonly unknown[], column: number): unknown {
+  function cellOf(column: number, row: readonly unknown[]): unknown {
     const added = addedAt(column);
     return added.source === undefined ? folders.get(added.name) : fieldOf(row[added.source], added);
   }
   return (batch) => {
     const made: (ColumnCells | undefined)[] = [];
-    return overlay(
-      batch,
-      used,
-      (column) => (made[~column] ??= cellsOf(batch, column)),
-      (column, row) => cellOf(row, column),
-    );
+    return overlay(batch, used, (column) => (made[~column] ??= cellsOf(batch, column)), cellOf);
   };
 }

@@ -17,7 +17,7 @@ import { Grouper, type Grouped } from './grouper.js';
 import type { KeyRuns } from './key-run-merger.js';
 import type { KeyRunBlock } from './key-run-writer.js';
 
-/** Tables are planned for this size, since larger ones fall out of the processor's cache. They spill at twice that. */
+/** Tables are planned for this size, which trades memory for fewer partitions. They spill at twice that. */
 const USUAL_TABLE_BYTES = 320 * 2 ** 20;
 /** About what a row takes in a reducer's table, with a margin, when no two neighbours have one key. */
 const ROW_BYTES = 32;
