@@ -6,7 +6,7 @@ import { frequentItems } from './parallel-fp-growth.js';
 import { checkTrainOptions } from './recommend.js';
 import type { TrainOptions } from './recommenders/recommender.js';
 import { ruleOptionsOf } from './recommenders/rule.js';
-import { indexShards, matchUsers } from './steps/match-users.js';
+import { bestItems } from './steps/best-items.js';
 
 export const BATCH_SUPPORT = 0.092;
 
@@ -29,7 +29,7 @@ export const batch = pipeline(
     const { minSupport = options.minCount ? undefined : BATCH_SUPPORT, overwrite } = options;
     const corpus = frequentItems(ordersOf(within(input, 'D.dat'), options).mined(), { ...options, minSupport });
     const { vocabulary } = corpus;
-    const { sets, rules } = deriveRules(corpus, ruleOptionsOf(options));
+    const derived = deriveRules(corpus, ruleOptionsOf(options));
     const toLines = mapPartitions<Packed, string>(
       async function* (batches, context) {
         const { names } = await context.get(vocabulary);
@@ -42,16 +42,11 @@ export const batch = pipeline(
       },
       { name: 'name items', broadcasts: [vocabulary], holds: false },
     );
-    const freq = sets.apply(toLines).apply(sortBy((line) => line, { name: 'sort' }));
+    const freq = derived.sets.apply(toLines).apply(sortBy((line) => line, { name: 'sort' }));
     const rec = usersOf(within(input, 'U.dat'), 'D.dat', options)
       .text()
-      .apply(matchUsers(vocabulary, rules.apply(indexShards(vocabulary)), { top: 1 }))
-      .apply(
-        map(({ hits }, { names }) => (hits.length > 0 ? names[hits[0].consequent] : '0'), {
-          broadcast: vocabulary,
-          name: 'name items',
-        }),
-      );
+      .apply(bestItems(vocabulary, derived, options))
+      .apply(map((id, { names }) => names[id] ?? '0', { broadcast: vocabulary, name: 'name items' }));
     return together(
       freq.apply(writeParts(within(output, 'Freq'), { overwrite })),
       rec.apply(writeParts(within(output, 'Rec'), { overwrite })),

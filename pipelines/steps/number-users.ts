@@ -103,7 +103,7 @@ function numberAsTheyCome(): Operator<Users, Pair<Users, number>> {
 }
 
 /** Blocks are kept short, both to balance well and so that the hits of one block always fit in memory. */
-function encodeUsers(
+export function encodeUsers(
   vocabulary: Broadcast<Vocabulary>,
   { top, live, tellsUnknown }: UsersOptions,
 ): Operator<LabelledText, Users> {
