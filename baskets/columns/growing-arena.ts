@@ -27,6 +27,7 @@ interface TableKernels {
   isOddText(at: number, length: number): number;
   nextOddSpan(spans: number, from: number, count: number, numbered: boolean): number;
   lengthOfSpans(spans: number, count: number): number;
+  gatherSpans(spans: number, indexes: number, count: number, out: number): void;
   joinSpans(firsts: number, seconds: number, count: number, out: number, joined: number): void;
   encodeSpans(
     spans: number,

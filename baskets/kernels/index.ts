@@ -9,8 +9,12 @@ export { encodeSpans, endOfCodes, moveSlots } from './codes';
 export { endingOfScan, quotedLinesInScan, scanCsv } from './csv';
 export { scanJson } from './json';
 export { firstOfKeyRuns, readKeyRuns, secondOfKeyRuns, writeKeyRuns } from './key-runs';
-export { isOddText, joinSpans, lengthOfSpans, nextOddSpan, trimSpans } from './spans';
+export { gatherSpans, isOddText, joinSpans, lengthOfSpans, nextOddSpan, trimSpans } from './spans';
 export { hashBytes } from './tokens';
+
+// Parquet. The files of the same names in `../formats/parquet/` type these.
+export { distanceNotReached, firstNotInflated, inflateTags, restOfLiteral } from './snappy';
+export { areBetween, firstUnpacked, unpackRuns } from './hybrid';
 
 // Results. `../write/pieces.ts` types these.
 export { joinPieces, linesWritten, spellFamilies, startFamilies, writeFamilies } from './lines';

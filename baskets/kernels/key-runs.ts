@@ -123,6 +123,17 @@ export function writeKeyRuns(
       if (!fits) store<f64>(out, value, 4);
       out += fits ? 4 : 12;
     }
+    // Most events only add an item that the partition knows to the same run.
+    if (!hasColumns && !values) {
+      const most = min(to - 1, from + min(MOST_ITEMS - (header & MOST_ITEMS), (max(out + 4, load<u32>(buffer, 4)) - out - 4) / 3));
+      for (; from < most; from++, header++, out += 3) {
+        const span = keys + load<u32>(rows + (from << 2), 4) * SPAN;
+        if (load<u32>(span, 4) != length || !inline.always(sameText(load<u32>(span), key, length))) break;
+        const next = load<i32>(items + (from << 2), 4);
+        if (next < 0 || (load<u8>(sent + next * sentBytes + (partition >> 3)) & flag) == 0) break;
+        store<u32>(out, next);
+      }
+    }
     store<u32>(run, header);
     store<u32>(buffer, out);
   }

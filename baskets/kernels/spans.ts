@@ -46,6 +46,13 @@ export function lengthOfSpans(spans: u32, count: u32): f64 {
   return <f64>length;
 }
 
+/** Lists the span that each of `count` indexes names. */
+export function gatherSpans(spans: u32, indexes: u32, count: u32, out: u32): void {
+  for (const last = indexes + (count << 2); indexes < last; indexes += 4, out += SPAN) {
+    store<u64>(out, load<u64>(spans + load<u32>(indexes) * SPAN));
+  }
+}
+
 /** It may write up to 16 bytes past the end, which it returns. */
 export function copyText(at: u32, length: u32, out: u32): u32 {
   let done: u32 = 0;

@@ -24,6 +24,7 @@ export class KeyColumns {
   /** Whether any key so far could not be read. */
   hasFaults = false;
   readonly #parts: KeyPart[];
+  readonly #indexes: Region;
   readonly #filler: Region;
   readonly #filledSpans: Region;
 
@@ -33,7 +34,7 @@ export class KeyColumns {
     private readonly tally: Tally,
     siblings: TextLoader[],
   ) {
-    [this.#filler, this.#filledSpans] = [new Region(arena), new Region(arena)];
+    [this.#indexes, this.#filler, this.#filledSpans] = Array.from({ length: 3 }, () => new Region(arena));
     this.#parts = layout.keys.map((column) => {
       const [mended, byRow, joinedBytes, joined] = Array.from({ length: 4 }, () => new Region(arena));
       return { column, loader: new TextLoader(arena, siblings), mended, byRow, joinedBytes, joined, spans: 0 };
@@ -53,7 +54,10 @@ export class KeyColumns {
         this.#mend(part, texts);
       }
       let { spans } = part;
-      if (indexes) spans = gatherSpans(part.byRow.reserve(8 * length), spans, indexes, arena.ints);
+      if (indexes) {
+        spans = part.byRow.reserve(8 * length);
+        arena.kernels.gatherSpans(part.spans, this.#indexes.load(indexes), length, spans);
+      }
       if (part.column === this.layout.mayLackKey) spans = this.#filled(spans, length);
       if (index > 0) {
         const bytes = arena.kernels.lengthOfSpans(keys, length) + arena.kernels.lengthOfSpans(spans, length) + length;
@@ -117,12 +121,4 @@ export class KeyColumns {
       return '';
     }
   }
-}
-
-function gatherSpans(out: number, spans: number, indexes: Int32Array, ints: Int32Array): number {
-  for (let row = 0; row < indexes.length; row++) {
-    ints[(out >> 2) + 2 * row] = ints[(spans >> 2) + 2 * indexes[row]];
-    ints[(out >> 2) + 2 * row + 1] = ints[(spans >> 2) + 2 * indexes[row] + 1];
-  }
-  return out;
 }

@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { snappyCompress } from 'hyparquet-writer/src/snappy.js';
+import { HybridReader } from '../../baskets/formats/parquet/hybrid.js';
 import { PageBytes } from '../../baskets/formats/parquet/page-bytes.js';
 import { inflateSnappy } from '../../baskets/formats/parquet/snappy.js';
 import { randomOf } from '../support/arbitraries.js';
@@ -12,6 +13,11 @@ import { fileWith } from '../support/files.js';
 
 const COLUMNS = { basketColumn: 'order', itemColumn: 'item', listSeparator: 'none' };
 const written = (columnData, options) => Buffer.from(parquetWriteBuffer({ columnData, ...options }));
+
+function inPieces(bytes, step) {
+  const count = Math.ceil(bytes.length / step);
+  return new PageBytes(Array.from({ length: count }, (_, at) => bytes.subarray(at * step, (at + 1) * step)).values());
+}
 
 function grouped(keys, items) {
   const found = new Map();
@@ -139,15 +145,54 @@ describe('Parquet', () => {
     const words = Array.from({ length: 300 }, (_, word) =>
       Buffer.alloc(1 + (word % 150 === 0 ? 9000 : word % 20)).map(() => 256 * random()),
     );
-    const plain = Buffer.concat(Array.from({ length: 9000 }, () => words[Math.floor(300 * random() ** 2)]));
+    // A word that repeats at once gives a copy that overlaps itself.
+    const said = Array.from({ length: 15_000 }, () => words[Math.floor(300 * random() ** 2)]);
+    const plain = Buffer.concat(said.flatMap((word, index) => Array(index % 7 === 0 ? 6 : 1).fill(word)));
+    expect(plain.length).to.be.above(2 * 2 ** 20);
     const packed = snappyCompress(plain);
     for (const step of [3, 1000, packed.length]) {
-      const pieces = Array.from({ length: Math.ceil(packed.length / step) }, (_, index) =>
-        packed.subarray(index * step, (index + 1) * step),
-      );
-      expect(Buffer.concat([...inflateSnappy(new PageBytes(pieces.values()))]).equals(plain)).to.equal(true);
+      expect(Buffer.concat([...inflateSnappy(inPieces(packed, step))]).equals(plain)).to.equal(true);
     }
     expect(() => [...inflateSnappy(new PageBytes([packed.subarray(0, -9)].values()))]).to.throw(RangeError);
+  });
+
+  it('takes the rest from the whole page when a Snappy copy reaches too far back, and refuses one with no distance', () => {
+    const copyFrom = (distance) => inPieces(Buffer.from([6, 1 << 2, 65, 66, 1, distance]), 2);
+    expect(String(Buffer.concat([...inflateSnappy(copyFrom(2))]))).to.equal('ABABAB');
+    expect([...inflateSnappy(copyFrom(3), () => Buffer.from('whole!'))].map(String)).to.deep.equal(['whole!']);
+    expect(() => [...inflateSnappy(copyFrom(0))]).to.throw('no distance');
+  });
+
+  it('unpacks runs of numbers of any width, in steps of any size', () => {
+    const varint = (value) => (value < 128 ? [value] : [128 + (value % 128), ...varint(value >> 7)]);
+    const littleEndian = (value, length) => Array.from({ length }, (_, at) => Number((value >> BigInt(8 * at)) & 255n));
+    const run = fc.record({ isPacked: fc.boolean(), size: fc.nat(90), seed: fc.nat() });
+    const steps = [fc.integer({ min: 1, max: 700 }), fc.integer({ min: 1, max: 200 })];
+    fc.assert(
+      fc.property(fc.integer({ min: 1, max: 32 }), fc.array(run), ...steps, (width, runs, step, byteStep) => {
+        const [numbers, bytes] = [[], []];
+        for (const { isPacked, size, seed } of runs) {
+          const random = randomOf(seed);
+          const own = Array.from({ length: isPacked ? 8 * size : 1 }, () => Math.floor(random() * 2 ** width));
+          const bits = own.reduceRight((sum, number) => (sum << BigInt(width)) + BigInt(number), 0n);
+          bytes.push(...varint(2 * size + isPacked), ...littleEndian(bits, Math.ceil((own.length * width) / 8)));
+          numbers.push(...(isPacked ? own : Array(size).fill(own[0])));
+        }
+        const reader = new HybridReader(inPieces(Buffer.from(bytes), byteStep), width);
+        for (let done = 0; done < numbers.length; done += step) {
+          const wanted = numbers.slice(done, done + step);
+          const [found, least, most] = [reader.read(wanted.length), Math.min(...wanted), Math.max(...wanted)];
+          expect([...Uint32Array.from(found)]).to.deep.equal(wanted);
+          const ranges = [
+            [least, most],
+            [least + 1, most],
+            [least, most - 1],
+          ];
+          expect(ranges.map((range) => reader.areBetween(found, ...range))).to.deep.equal([true, false, false]);
+        }
+        expect(() => reader.read(1)).to.throw('a page ends too soon');
+      }),
+    );
   });
 });
 

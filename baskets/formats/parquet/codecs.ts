@@ -13,7 +13,7 @@ export async function codecsFor({ row_groups: groups }: FileMetaData, plain: Com
   };
   if (!groups.some(({ columns }) => columns.some(({ meta_data: about }) => about?.codec === 'ZSTD'))) return codecs;
   const decoder = new (await import('zstddec')).ZSTDDecoder();
-  await decoder.init();
+  await withoutFetch(() => decoder.init());
   const fits = (bytes: Uint8Array, size: number): boolean =>
     size > 0 && Math.max(bytes.length, size) <= MOST_ZSTD_BYTES;
   return {
@@ -21,4 +21,16 @@ export async function codecsFor({ row_groups: groups }: FileMetaData, plain: Com
     ZSTD: (bytes, size) =>
       fits(bytes, size) ? decoder.decode(bytes, size) : (plain.ZSTD?.(bytes, size) as Uint8Array),
   };
+}
+
+/** Where there is a `fetch`, the decoder reads its own code by that. Node's is slow to load, and detaches buffers, which slows all typed arrays. */
+function withoutFetch<T>(start: () => T): T {
+  const own = Object.getOwnPropertyDescriptor(globalThis, 'fetch');
+  if (!own?.configurable) return start();
+  Reflect.deleteProperty(globalThis, 'fetch');
+  try {
+    return start();
+  } finally {
+    Object.defineProperty(globalThis, 'fetch', own);
+  }
 }

@@ -48,11 +48,16 @@ export function gather(values: Values, indexes: Int32Array): Values {
 export function readTexts(page: PageBytes, count: number): Texts {
   const spans = new Int32Array(2 * count);
   let length = 0;
-  for (let index = 0; index < count; index++) {
+  for (let index = 0; index < count;) {
     if (!page.fill(length + 4)) throw new RangeError('a page ends too soon');
-    spans[2 * index] = length + 4;
-    length += 4 + (spans[2 * index + 1] = page.bytes.readUInt32LE(page.at + length));
-    if (spans[2 * index + 1] < 0) throw new RangeError('a text is too long');
+    const view = new DataView(page.bytes.buffer, page.bytes.byteOffset + page.at, page.bytes.length - page.at);
+    for (const last = view.byteLength - 4; index < count && length <= last; index++) {
+      const own = view.getInt32(length, true);
+      if (own < 0) throw new RangeError('a text is too long');
+      spans[2 * index] = length + 4;
+      spans[2 * index + 1] = own;
+      length += 4 + own;
+    }
   }
   return new Texts(page.take(length), spans);
 }
@@ -70,20 +75,26 @@ function digitsOf(values: Integers): Texts {
     values instanceof BigInt64Array ? new Int32Array(values.buffer, values.byteOffset, 2 * values.length) : undefined;
   // Digits come last first, so the buffer is filled from its end.
   let start = bytes.length;
-  let [end, last] = [start, NaN];
+  let end = start;
+  let last = NaN;
   for (let index = 0; index < values.length; index++) {
     const value = halves ? halves[2 * index + 1] * 2 ** 32 + (halves[2 * index] >>> 0) : (values[index] as number);
     if (!Number.isSafeInteger(value)) {
       const text = String(values[index]);
-      [end, last] = [start, NaN];
+      end = start;
+      last = NaN;
       bytes.write(text, (start -= text.length), 'latin1');
     } else if (value !== last) {
       end = start;
       last = value;
       let rest = Math.abs(value);
       for (; rest >= 2 ** 31; rest = Math.floor(rest / 10)) bytes[--start] = ZERO + (rest % 10);
-      for (let small = rest | 0; small > 0 || start === end; small = (small / 10) | 0)
-        bytes[--start] = ZERO + (small % 10);
+      let small = rest | 0;
+      do {
+        const tens = (small / 10) | 0;
+        bytes[--start] = ZERO + small - 10 * tens;
+        small = tens;
+      } while (small > 0);
       if (value < 0) bytes[--start] = MINUS;
     }
     spans[2 * index] = start;

@@ -46,8 +46,9 @@ export class FlatColumn implements ColumnReader {
 
   take(rows: number): ColumnCells {
     this.#left -= rows;
-    const levels = this.#levels?.skips(1, rows) ? undefined : this.#levels?.read(rows);
-    if (!levels?.includes(0)) return this.#read(rows);
+    const marks = this.#levels?.read(rows);
+    if (!marks || this.#levels?.areBetween(marks, 1, 255)) return this.#read(rows);
+    const levels = marks.slice();
     const { values, indexes } = this.#read(levels.reduce((present, level) => present + Math.sign(level), 0));
     for (let row = 0, next = 0; row < rows; row++) {
       levels[row] = levels[row] === 0 ? values.length - 1 : indexes ? indexes[next++] : next++;
@@ -85,8 +86,7 @@ export class FlatColumn implements ColumnReader {
     }
     // A page of nulls may lack the width of its codes.
     const codes = isCoded && new HybridReader(bytes, bytes.fill(1) ? bytes.take(1)[0] : 0);
-    this.#read = (count) =>
-      codes ? this.#lookUp(codes.read(count)) : { values: entriesOf(this.#readPlain(bytes, count)) };
+    this.#read = (count) => (codes ? this.#lookUp(codes, count) : { values: entriesOf(this.#readPlain(bytes, count)) });
   }
 
   /** The library decodes the other encodings, a whole page at a time. */
@@ -100,12 +100,13 @@ export class FlatColumn implements ColumnReader {
     this.#read = (count) => ({ values: entriesOf(values.slice(done, (done += count))) });
   }
 
-  #lookUp(indexes: Int32Array): ColumnCells {
-    const { length } = this.#dictionary;
-    for (let row = 0; row < indexes.length; row++) {
-      if (indexes[row] >>> 0 >= length) throw new RangeError('a code is not in its dictionary');
-    }
-    return this.#shared ? { values: this.#shared, indexes } : { values: entriesOf(gather(this.#dictionary, indexes)) };
+  #lookUp(codes: HybridReader, count: number): ColumnCells {
+    const indexes = codes.read(count);
+    if (!codes.areBetween(indexes, 0, this.#dictionary.length - 1))
+      throw new RangeError('a code is not in its dictionary');
+    return this.#shared
+      ? { values: this.#shared, indexes: indexes.slice() }
+      : { values: entriesOf(gather(this.#dictionary, indexes)) };
   }
 
   #readPlain(page: PageBytes, count: number): Values {

@@ -1,14 +1,31 @@
+/** Parquet's mix of repeated and bit-packed numbers, which holds dictionary codes and marks nulls. It can stop anywhere. */
+import { Arena } from '../../../mining/arena.js';
 import type { PageBytes } from './page-bytes.js';
 
-/** Parquet's mix of repeated and bit-packed numbers, which holds dictionary codes and marks nulls. It can stop anywhere. */
+/** Each is described in `../../kernels/hybrid.ts`. They take and return byte addresses. */
+interface HybridKernels {
+  unpackRuns(run: number, at: number, end: number, width: number, out: number, outEnd: number): number;
+  firstUnpacked(): number;
+  areBetween(at: number, end: number, least: number, most: number): number;
+}
+
+/** The most numbers that one call may read. */
+export const MOST_NUMBERS = 8192;
+
+/** The indexes in the arena of the current run, the numbers and the page's bytes. */
+const RUN = 4;
+const NUMBERS = RUN + 4;
+const BYTES = NUMBERS + MOST_NUMBERS + 4;
+/** A run's header and its number take no more, unless the page is damaged. */
+const HEADER_BYTES = 16;
+
+/** All readers share it. */
+let shared: Arena<HybridKernels> | undefined;
+
 export class HybridReader {
-  /** What is left of the current run, and its number if it repeats one. */
-  #left = 0;
-  #repeated: number | undefined;
-  /** How many bits of the page's next byte a packed run has used. */
-  #bit = 0;
-  #viewed: Buffer | undefined;
-  #view: DataView = new DataView(new ArrayBuffer(0));
+  readonly #arena = (shared ??= new Arena(4 * (BYTES + MOST_NUMBERS) + 2 * HEADER_BYTES));
+  readonly #bytes = new Uint8Array(this.#arena.heap.buffer);
+  readonly #run = new Int32Array(NUMBERS - RUN);
 
   constructor(
     private readonly page: PageBytes,
@@ -17,64 +34,30 @@ export class HybridReader {
     if (width > 32) throw new RangeError(`a code has ${width} bits`);
   }
 
+  /** The next numbers. They last until any reader reads again. */
   read(count: number): Int32Array {
-    const numbers = new Int32Array(count);
-    for (let done = 0; done < count && this.width > 0;) {
-      while (this.#left === 0) this.#startRun();
-      const end = Math.min(count, done + this.#left);
-      if (this.#repeated === undefined) this.#unpack(numbers, done, end);
-      else if (end - done > 32) numbers.fill(this.#repeated, done, end);
-      else for (let index = done; index < end; index++) numbers[index] = this.#repeated;
-      this.#left -= end - done;
-      done = end;
+    const { page, width } = this;
+    const { heap, kernels } = this.#arena;
+    const numbers = heap.subarray(NUMBERS, NUMBERS + count);
+    if (width === 0) return numbers.fill(0);
+    heap.set(this.#run, RUN);
+    for (let out = 4 * NUMBERS, end = out + 4 * count; out < end;) {
+      page.fill(HEADER_BYTES);
+      const bytes = page.bytes.subarray(page.at, page.at + HEADER_BYTES + (((end - out) * width) >> 5));
+      this.#bytes.set(bytes, 4 * BYTES);
+      const filled = kernels.unpackRuns(4 * RUN, 4 * BYTES, 4 * BYTES + bytes.length, width, out, end);
+      const used = kernels.firstUnpacked() - 4 * BYTES;
+      if (filled === out && used === 0) throw new RangeError('a page ends too soon');
+      page.at += used;
+      out = filled;
     }
+    this.#run.set(heap.subarray(RUN, NUMBERS));
     return numbers;
   }
 
-  /** Passes over the next numbers, if they are one run of this one. */
-  skips(number: number, count: number): boolean {
-    while (this.#left === 0 && count > 0) this.#startRun();
-    const isRun = this.#repeated === number && this.#left >= count;
-    if (isRun) this.#left -= count;
-    return isRun;
-  }
-
-  #startRun(): void {
-    const { page } = this;
-    const header = page.varint();
-    const isPacked = header % 2 === 1;
-    this.#left = isPacked ? 4 * (header - 1) : header / 2;
-    this.#repeated = undefined;
-    if (isPacked) return;
-    const length = (this.width + 7) >> 3;
-    if (!page.fill(length)) throw new RangeError('a page ends too soon');
-    this.#repeated = 0;
-    for (let index = 0; index < length; index++) this.#repeated |= page.bytes[page.at++] << (8 * index);
-  }
-
-  #unpack(numbers: Int32Array, from: number, to: number): void {
-    const { page, width } = this;
-    let bit = this.#bit;
-    if (!page.fill((bit + (to - from) * width + 7) >> 3)) throw new RangeError('a page ends too soon');
-    const { bytes, at } = page;
-    const mask = -1 >>> (32 - width);
-    // Up to 25 bits lie within one load, for as long as that ends within the bytes.
-    const loaded = width > 25 ? from : Math.min(to, from + Math.floor((8 * (bytes.length - at - 4) - bit) / width));
-    if (bytes !== this.#viewed)
-      [this.#viewed, this.#view] = [bytes, new DataView(bytes.buffer, bytes.byteOffset, bytes.length)];
-    const view = this.#view;
-    for (; from < loaded; from++, bit += width)
-      numbers[from] = (view.getInt32(at + (bit >> 3), true) >>> (bit & 7)) & mask;
-    // Bytes past the end read as 0, and the mask drops them.
-    for (let index = from; index < to; index++, bit += width) {
-      const first = at + (bit >> 3);
-      const shift = bit & 7;
-      let bits =
-        (bytes[first] | (bytes[first + 1] << 8) | (bytes[first + 2] << 16) | (bytes[first + 3] << 24)) >>> shift;
-      if (shift + width > 32) bits |= bytes[first + 4] << (32 - shift);
-      numbers[index] = bits & mask;
-    }
-    page.at += bit >> 3;
-    this.#bit = bit & 7;
+  /** Whether all the numbers that were just read are from `least` to `most`. */
+  areBetween({ byteOffset, byteLength }: Int32Array, least: number, most: number): boolean {
+    if (most < least) return byteLength === 0;
+    return this.#arena.kernels.areBetween(byteOffset, byteOffset + byteLength, least, most) !== 0;
   }
 }

@@ -18,8 +18,9 @@ export interface Page {
 }
 
 const HEADER_BYTES = 1024;
-/** A larger page is read in pieces of this size, where its compression allows. */
-const PIECE_BYTES = 2 * 2 ** 20;
+const LONGEST_HEADER_BYTES = 32 * 2 ** 20;
+/** A page is read in pieces of this size, where its compression allows. */
+const PIECE_BYTES = 256 * 1024;
 
 export function rangeOfChunk(chunk: ColumnMetaData): [start: number, end: number] {
   const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
@@ -60,7 +61,7 @@ export class Pages {
         this.#position = start + header.compressed_page_size;
         return { header, start };
       } catch (error) {
-        if (length < size || size > 16 * PIECE_BYTES) throw error;
+        if (length < size || size > LONGEST_HEADER_BYTES) throw error;
       }
     }
   }
@@ -82,13 +83,13 @@ export class Pages {
       this.source.requireRoom(stored + size);
       return library.decompressPage(this.source.read(start + skipped, stored), size, codec, library.compressors);
     };
-    if (codec !== 'SNAPPY' || size <= PIECE_BYTES) return pageOf(whole());
+    if (codec !== 'SNAPPY') return pageOf(whole());
     return new PageBytes(inflateSnappy(new PageBytes(this.#pieces(start + skipped, stored)), whole));
   }
 
   *#pieces(start: number, length: number): Generator<Buffer> {
-    const step = PIECE_BYTES / 8;
-    for (let done = 0; done < length; done += step) yield this.source.read(start + done, Math.min(step, length - done));
+    for (let done = 0; done < length; done += PIECE_BYTES)
+      yield this.source.read(start + done, Math.min(PIECE_BYTES, length - done));
   }
 }
 

@@ -14,12 +14,12 @@ import { codecsFor } from './codecs.js';
 import { conversionOf, unreadable } from './conversion.js';
 import type { Fetched, Range } from './fetched.js';
 import { FlatColumn, type ColumnReader } from './flat-column.js';
+import { MOST_NUMBERS } from './hybrid.js';
 import { loadLibrary, type Library } from './library.js';
 import { NestedColumn } from './nested-column.js';
 import { Pages, rangeOfChunk, type Source } from './pages.js';
 import { SpareColumn } from './spare-column.js';
 
-const BATCH_ROWS = 8192;
 const BATCH_CELLS = 2 ** 18;
 /** Most footers are shorter. The library reads again for one that is not. */
 const FOOTER_BYTES = 16 * 1024;
@@ -123,7 +123,7 @@ export class ParquetFile {
     }
     for (let done = 0, length = 0; done < rows; done += length) {
       const cells = this.#guarded(() => {
-        length = Math.min(rows - done, BATCH_ROWS, Math.ceil(BATCH_CELLS / columns.length));
+        length = Math.min(rows - done, MOST_NUMBERS, Math.ceil(BATCH_CELLS / columns.length));
         for (const reader of readers.values()) length = Math.min(length, reader.available());
         if (length <= 0) throw new RangeError('a column has too few rows');
         return new Map(Array.from(readers, ([column, reader]) => [column, reader.take(length)]));

@@ -1,11 +1,30 @@
-/** Snappy, a piece at a time. The library inflates only whole pages, and DuckDB writes pages of up to 100 MB. */
+/**
+ * Snappy, a piece at a time. The library inflates only whole pages, and DuckDB writes pages of up to 100 MB. Its memory also
+ * grows, after which V8 checks every typed array before using it.
+ */
+import { Arena } from '../../../mining/arena.js';
 import type { PageBytes } from './page-bytes.js';
+
+/** Each is described in `../../kernels/snappy.ts`. They take and return byte addresses. */
+interface SnappyKernels {
+  inflateTags(at: number, end: number, literal: number, first: number, out: number, outEnd: number): number;
+  firstNotInflated(): number;
+  restOfLiteral(): number;
+  distanceNotReached(): number;
+}
 
 /** Most compressors work in blocks of this size. Go's lets a copy reach further back. */
 const WINDOW_BYTES = 64 * 1024;
-const PIECE_BYTES = 256 * 1024;
-/** A tag and its longest argument, and the most that one copy writes. */
-const [TAG_BYTES, LONGEST_COPY] = [5, 64];
+const PIECE_BYTES = 2 ** 20;
+/** A tag and its longest argument. */
+const TAG_BYTES = 5;
+/** The arena holds the input, and then the window and the piece. The kernel touches a little past each. */
+const INPUT_BYTES = 64 * 1024;
+const SLACK_BYTES = 128;
+const OUTPUT = INPUT_BYTES + SLACK_BYTES;
+
+/** All pages share it. */
+let shared: Arena<SnappyKernels> | undefined;
 
 /** From a copy on that reaches beyond the window, it takes the bytes from `whole`, which inflates all of the page. */
 export function* inflateSnappy(input: PageBytes, whole: () => Uint8Array): Generator<Uint8Array> {
@@ -15,8 +34,8 @@ export function* inflateSnappy(input: PageBytes, whole: () => Uint8Array): Gener
 }
 
 class Inflater {
-  /** The last piece, after the bytes that its copies could reach. */
-  #output = Buffer.alloc(0);
+  /** The end of the last piece, which the copies of the next may reach. */
+  #window: Uint8Array = new Uint8Array();
   /** What is left of a literal. */
   #literal = 0;
 
@@ -24,42 +43,23 @@ class Inflater {
 
   next(left: number): Uint8Array | undefined {
     const { input } = this;
-    const start = Math.min(WINDOW_BYTES, this.#output.length);
-    const end = start + Math.min(left, PIECE_BYTES);
-    const output = Buffer.allocUnsafeSlow(end + LONGEST_COPY);
-    this.#output.copy(output, 0, this.#output.length - start);
+    const { heap, kernels } = (shared ??= new Arena(OUTPUT + WINDOW_BYTES + PIECE_BYTES + SLACK_BYTES));
+    const bytes = new Uint8Array(heap.buffer);
+    bytes.set(this.#window, OUTPUT);
+    const start = OUTPUT + this.#window.length;
     let out = start;
-    while (out < end) {
-      if (this.#literal > 0) {
-        const length = Math.min(this.#literal, end - out);
-        if (length > LONGEST_COPY || !input.fill(length)) out += input.take(length).copy(output, out);
-        else for (const stop = out + length; out < stop;) output[out++] = input.bytes[input.at++];
-        this.#literal -= length;
-        continue;
-      }
+    for (const end = start + Math.min(left, PIECE_BYTES); out < end; input.at += kernels.firstNotInflated()) {
       input.fill(TAG_BYTES);
-      const tag = this.#number(1);
-      const [kind, size] = [tag & 3, tag >> 2];
-      if (kind === 0) {
-        this.#literal = 1 + (size < 60 ? size : this.#number(size - 59));
-        continue;
-      }
-      const distance = kind === 1 ? ((size >> 3) << 8) + this.#number(1) : this.#number(kind === 2 ? 2 : 4);
-      if (distance === 0) throw new RangeError('a Snappy copy has no distance');
-      if (distance > out) return undefined;
-      for (const stop = out + (kind === 1 ? 4 + (size & 7) : 1 + size); out < stop; out++)
-        output[out] = output[out - distance];
+      const tags = input.bytes.subarray(input.at, input.at + INPUT_BYTES);
+      bytes.set(tags);
+      out = kernels.inflateTags(0, tags.length, this.#literal, OUTPUT, out, end);
+      this.#literal = kernels.restOfLiteral();
+      if (kernels.distanceNotReached() === 0) throw new RangeError('a Snappy copy has no distance');
+      if (kernels.distanceNotReached() > 0) return undefined;
+      if (kernels.firstNotInflated() === 0) throw new RangeError('a page ends too soon');
     }
-    this.#output = output.subarray(0, out);
-    return output.subarray(start, out);
-  }
-
-  /** Little-endian. */
-  #number(length: number): number {
-    const { input } = this;
-    if (input.at + length > input.bytes.length) throw new RangeError('a page ends too soon');
-    let value = 0;
-    for (let scale = 1; length > 0; length--, scale *= 256) value += scale * input.bytes[input.at++];
-    return value;
+    const piece = bytes.slice(start, out);
+    this.#window = piece.subarray(-WINDOW_BYTES);
+    return piece;
   }
 }
