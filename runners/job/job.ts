@@ -99,7 +99,7 @@ export abstract class Job implements Scheduler {
       clearTimeout(this.#warning);
       if (!this.signal.aborted && !failed) this.#keep(isComplete);
       this.#cancel.abort(new BasketflowError('the job has ended.'));
-      await this.#cleanUp();
+      await this.#cleanUp(isComplete);
       if (!failed) onStats?.(this.#stats());
     }
   }
@@ -209,8 +209,11 @@ export abstract class Job implements Scheduler {
       if (keeping && (isComplete || !keeping.fragile)) keep(keeping, partitions, this.options.tempDir);
   }
 
-  async #cleanUp(): Promise<void> {
-    await this.release();
+  async #cleanUp(isComplete = false): Promise<void> {
+    const released = this.release();
+    // With no task left to write to them, the files can go while the workers end.
+    if (isComplete) this.scratch.remove();
+    await released;
     await Promise.allSettled(this.#liveTasks);
     this.scratch.remove();
   }

@@ -1,4 +1,5 @@
 /** Loads the module that a recipe names and makes the same call again. */
+import v8 from 'node:v8';
 import type net from 'node:net';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Dataset } from '../../operators/core/dataset.js';
@@ -79,9 +80,18 @@ export interface Prepared extends Executor {
   readonly plan: Plan;
 }
 
+/**
+ * Node 20 optimises code that runs once for each batch, which takes a tenth of a job's time, on cores that are all busy.
+ * Hot loops reach this higher bar within milliseconds. Later versions lack the flag.
+ */
+function optimiseLater(): void {
+  if (process.versions.node.startsWith('20.')) v8.setFlagsFromString('--interrupt-budget=500000');
+}
+
 /** Builds the driver's graph in a process that may hold `bytes`. */
 export async function prepare(setup: WorkerSetup, bytes: number): Promise<Prepared> {
   const { recipe, fingerprint, resources, args, captures } = setup;
+  optimiseLater();
   // The script's own path is not passed on, or a module that asks whether it is the main one would start its work again.
   process.argv.splice(2, Infinity, ...args);
   if (isUsers(recipe)) await keepServersOff();
