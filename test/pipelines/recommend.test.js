@@ -3,7 +3,16 @@ import path from 'node:path';
 import { batch, recommend } from 'basketflow';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { ALGORITHMS, basketsOf, maybe, ON_WORKERS, runOptions, smallBaskets, upTo } from '../support/arbitraries.js';
+import {
+  ALGORITHMS,
+  basketsOf,
+  maybe,
+  ON_WORKERS,
+  randomOf,
+  runOptions,
+  smallBaskets,
+  upTo,
+} from '../support/arbitraries.js';
 import * as brute from '../support/brute-force.js';
 import { asLines, fileWith, folderWith, readParts } from '../support/files.js';
 
@@ -86,4 +95,43 @@ describe('batch', () => {
       ),
       { numRuns: 15 },
     ));
+
+  const agrees = async (all, users, { top: _, ...chosen }, run, indexesRules) => {
+    const [baskets, out, steps] = [all.filter(({ length }) => length > 0), folderWith(), []];
+    const onStats = ({ stages }) => steps.push(...stages.map(({ name }) => name));
+    await batch(folderWith({ 'D.dat': asLines(all), 'U.dat': asLines(users) }), out, chosen).run({ ...run, onStats });
+    expect(readParts(path.join(out, 'Rec'))).to.eql(brute.batchFiles(baskets, users, chosen).Rec);
+    expect(steps.some((name) => name.includes('index rules'))).to.equal(indexesRules);
+  };
+
+  it('finds the best items from the sets alone, under any thresholds', () =>
+    fc.assert(
+      fc.asyncProperty(smallBaskets, smallBaskets, options, (all, users, chosen) =>
+        agrees(all, users, chosen, { runner: 'direct', partitions: 2 }, false),
+      ),
+      { numRuns: 150 },
+    ));
+
+  it('finds them among more items than a word has bits, for more users than it can hold', async () => {
+    const random = randomOf(3);
+    const basket = (most) => [...new Set(Array.from({ length: most * random() }, () => `${(90 * random() ** 2) | 0}`))];
+    const [all, users] = [Array.from({ length: 300 }, () => basket(8)), Array.from({ length: 3000 }, () => basket(40))];
+    await agrees(all, users, { minCount: 2 }, { runner: 'direct', taskMemory: 2 ** 16 }, false);
+  });
+
+  it('indexes the rules when the items are many', () => {
+    const singles = Array.from({ length: 1100 }, (_, item) => [`single${item}`]);
+    return fc.assert(
+      fc.asyncProperty(smallBaskets, smallBaskets, options, (all, users, chosen) =>
+        agrees([...all, ...singles], users, { ...chosen, minCount: 1 }, { runner: 'direct' }, true),
+      ),
+      { numRuns: 10 },
+    );
+  });
+
+  it('indexes the rules when the sets do not fit in memory', () => {
+    const all = Array.from({ length: 11 }, (_, last) => Array.from({ length: last + 1 }, (_, item) => `${item}`));
+    const users = [['10'], ['0', '3'], all[8], all[10], []];
+    return agrees(all, users, { minCount: 1 }, { runner: 'direct', taskMemory: 2 ** 16 }, true);
+  });
 });
