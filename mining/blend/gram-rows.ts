@@ -6,11 +6,8 @@
  * would not fit has its row summed as they go by. Lists of items that want parts of the rows are indexed in the same way.
  */
 import { FIELDS, LENGTH } from '../packed.js';
-import type { Records } from './plan.js';
+import { endOf, type Records } from '../records.js';
 import { BASKET_WEIGHTS } from './recipe.js';
-
-/** As `endOf` in `../packed.ts`, which stays fast by meeting only one kind of array. */
-const endOf = (block: Records, at: number): number => at + FIELDS + block[at + LENGTH];
 
 /** Blocks that can be read more than once. */
 type Blocks = () => Iterable<Records>;

@@ -1,5 +1,6 @@
 /** One pass over the baskets gives the diagonal of G, from which the rest of the work is planned. */
 import { endOf, FIELDS, LENGTH, Packer, type Packed } from '../packed.js';
+import { SHORT, shortened, type Records } from '../records.js';
 import { idsByRank } from '../vocabulary.js';
 import { BASKET_WEIGHTS, LONGEST_BASKET, neighboursFor, SHRINKAGE } from './recipe.js';
 
@@ -95,17 +96,6 @@ export function planBlend(
     matrixPartitions: partitionsFor((size) => size * (2 * size + 32)),
     weightPartitions: partitionsFor((size) => 24 * size),
   };
-}
-
-/** Packed records, which may be in 16 bits. Twice as many then fit in a pass. */
-export type Records = Packed | Uint16Array;
-
-const SHORT = 2 ** 16;
-
-export function shortened(block: Packed): Records {
-  let bits = 0;
-  for (let at = 0; at < block.length; at++) bits |= block[at];
-  return bits < SHORT ? new Uint16Array(block) : block;
 }
 
 /** Gives each group the baskets that hold one of its items. */

@@ -8,7 +8,8 @@
 import { endOf, FIELDS, LENGTH, Packer, startsOf, type Packed } from '../packed.js';
 import { sortPairs } from '../sorted-order.js';
 import type { GramRow } from './gram-rows.js';
-import type { BlendPlan, Records } from './plan.js';
+import type { Records } from '../records.js';
+import type { BlendPlan } from './plan.js';
 import { MOST_NEIGHBOURS, MOST_TARGETS, RIDGE, UNIT } from './recipe.js';
 
 const nearest = new Int32Array(MOST_NEIGHBOURS + 1);

@@ -4,3 +4,6 @@ export { countColumn, countColumns, narrowMask, transpose } from './columns';
 export { extractList, listRows, narrowList, tallyList } from './row-lists';
 export { searchColumns, startSearch } from './search';
 export { endOfLog, searchShortLists } from './short-lists';
+
+// `../search/ranked-rows.ts` types this.
+export { sortShortRecords } from './sort';

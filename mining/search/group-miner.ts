@@ -1,6 +1,7 @@
 /** Step 5 of parallel FP-Growth: takes one group's prefixes, and finds the sets whose rarest item the group owns. */
 import { endOf, LENGTH, type Packed } from '../packed.js';
 import { RecordTable } from '../record-table.js';
+import type { Records } from '../records.js';
 import type { Spool } from '../spool.js';
 import { Family, type Collector, type Goal } from './collector.js';
 import { Kept, Workspace } from './database.js';
@@ -15,13 +16,13 @@ export interface MiningJob {
   readonly goal: Goal;
   readonly method: Method;
   readonly memory: number;
-  spool(memory: number): Spool<Packed>;
+  spool<Block>(memory: number): Spool<Block>;
 }
 
 /** Takes one group's prefixes, and then gives a search that goes on a little with each `advance`, until that is false. */
 export interface Miner {
   readonly group: number;
-  add(prefixes: Packed): void;
+  add(prefixes: Records): void;
   start(collector: Collector): { advance(): boolean };
 }
 

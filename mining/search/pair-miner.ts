@@ -2,7 +2,8 @@
  * Step 5 of parallel FP-Growth when sets have at most two items and baskets are sparse. It needs no conditional database,
  * only the count of each item's partners. The group owns a range of ranks, which `pair-ranges.ts` cuts to fit the memory.
  */
-import { endOf, FIELDS, type Packed } from '../packed.js';
+import { FIELDS } from '../packed.js';
+import { endOf, type Records } from '../records.js';
 import type { Spool } from '../spool.js';
 import { Family, type Collector } from './collector.js';
 import type { Miner, MiningJob } from './group-miner.js';
@@ -15,7 +16,7 @@ export class PairMiner implements Miner {
   readonly #to: number;
   /** A group whose counters all fit is counted as it comes. The rows of any other wait until their volumes are known. */
   readonly #counted: Partners | undefined;
-  readonly #rows: Spool<Packed>;
+  readonly #rows: Spool<Records>;
   readonly #volumes: Float64Array;
 
   constructor(
@@ -31,7 +32,7 @@ export class PairMiner implements Miner {
     this.#counted = whole && new Partners(whole, this.#volumes);
   }
 
-  add(prefixes: Packed): void {
+  add(prefixes: Records): void {
     if (this.#counted) return this.#counted.add(prefixes);
     addVolumes(prefixes, this.#from, this.#volumes);
     this.#rows.write([prefixes]);
@@ -78,7 +79,7 @@ class Partners {
   readonly #places: Int32Array;
   /** With lists, the counters of one item at a time. */
   readonly #counters: Int32Array;
-  readonly #lists: Lists | undefined;
+  readonly #lists: Records | undefined;
 
   constructor(
     readonly range: PairRange,
@@ -93,7 +94,7 @@ class Partners {
     this.#lists = hasCounters ? undefined : new (listsOf(volumes.length))(volume);
   }
 
-  add(rows: Packed): void {
+  add(rows: Records): void {
     const { from, to } = this.range;
     if (this.#lists) listPartners(rows, from, to, this.#places, this.#lists);
     else countPartners(rows, from, to, this.#places, this.#counters);
@@ -107,10 +108,9 @@ class Partners {
   }
 }
 
-type Lists = Uint16Array | Int32Array;
 type Report = (rank: number, partner: number, count: number) => void;
 
-function addVolumes(rows: Packed, from: number, volumes: Float64Array): void {
+function addVolumes(rows: Records, from: number, volumes: Float64Array): void {
   for (let at = 0; at < rows.length; at = endOf(rows, at)) {
     const first = at + FIELDS;
     for (let last = endOf(rows, at) - 1; last > first && rows[last] >= from; last--)
@@ -118,7 +118,7 @@ function addVolumes(rows: Packed, from: number, volumes: Float64Array): void {
   }
 }
 
-function countPartners(rows: Packed, from: number, to: number, places: Int32Array, counters: Int32Array): void {
+function countPartners(rows: Records, from: number, to: number, places: Int32Array, counters: Int32Array): void {
   for (let at = 0; at < rows.length; at = endOf(rows, at)) {
     const first = at + FIELDS;
     for (let last = endOf(rows, at) - 1; last > first && rows[last] >= from; last--) {
@@ -129,7 +129,7 @@ function countPartners(rows: Packed, from: number, to: number, places: Int32Arra
   }
 }
 
-function listPartners(rows: Packed, from: number, to: number, places: Int32Array, lists: Lists): void {
+function listPartners(rows: Records, from: number, to: number, places: Int32Array, lists: Records): void {
   for (let at = 0; at < rows.length; at = endOf(rows, at)) {
     const first = at + FIELDS;
     for (let last = endOf(rows, at) - 1; last > first && rows[last] >= from; last--) {
@@ -147,7 +147,7 @@ function reportCounters(counters: Int32Array, rank: number, minCount: number, re
 }
 
 /** `tally` is all zeros before and after. */
-function reportList(partners: Lists, tally: Int32Array, rank: number, minCount: number, report: Report): void {
+function reportList(partners: Records, tally: Int32Array, rank: number, minCount: number, report: Report): void {
   for (let at = 0; at < partners.length; at++) tally[partners[at]]++;
   for (let at = 0; at < partners.length; at++) {
     const partner = partners[at];

@@ -1,33 +1,67 @@
 /** Step 3 of parallel FP-Growth: give each group its prefix of each basket. */
-import { BLOCK_INTS, cut, endOf, FIELDS, LENGTH, sortInts, type Packed } from '../packed.js';
+import { BLOCK_INTS, cut, endOf, FIELDS, LENGTH, Packer, type Packed } from '../packed.js';
 import { RecordTable } from '../record-table.js';
+import { SHORT, type Records } from '../records.js';
 import { wordsFor } from './database.js';
 import type { Grouping } from './groups.js';
+import { rankedRows } from './ranked-rows.js';
 
 /** This many integers of prefixes show whether they repeat. */
 const SAMPLE_INTS = 2 ** 16;
 /** Prefixes merge only within a block of baskets, so it should be this long. */
 export const PREFIX_BLOCK_INTS = 2 ** 19;
 
-/** Each group's prefixes of these baskets of ids. Every group gets a block, even an empty one, so that it is mined. */
-export function* prefixesByGroup(baskets: Packed, grouping: Grouping): Generator<[group: number, rows: Packed]> {
-  const tables = new PrefixTables(grouping);
-  for (const some of cut(baskets, BLOCK_INTS)) {
-    if (grouping.needsRows) tables.add(some);
-    yield* tables.take(grouping.blockInts);
+/**
+ * Each group's prefixes of these baskets of ids. Every group gets a block, even an empty one, so that it is mined.
+ * Only those for pairs may be in 16 bits.
+ */
+export function* prefixesByGroup(baskets: Packed, grouping: Grouping): Generator<[group: number, rows: Records]> {
+  const { needsRows, bits, ranks, onlyPairs, blockInts } = grouping;
+  const tables = onlyPairs ? new PairPrefixes(grouping) : new PrefixTables(grouping);
+  for (const rows of !needsRows ? [] : bits ? cut(baskets, BLOCK_INTS) : rankedRows(baskets, ranks)) {
+    tables.add(rows);
+    yield* tables.take(blockInts);
   }
   yield* tables.take(0);
+}
+
+/** Gathers the prefixes of groups that are ranges of ranks. */
+class PairPrefixes {
+  readonly #packers: Packer[];
+
+  constructor(private readonly grouping: Grouping) {
+    this.#packers = Array.from({ length: grouping.groups }, () => new Packer());
+  }
+
+  add(rows: Packed): void {
+    const { owners } = this.grouping;
+    for (let at = 0; at < rows.length; at = endOf(rows, at)) {
+      for (let last = endOf(rows, at) - 1, served = -1; last > at + FIELDS; last--) {
+        const group = owners[rows[last]];
+        if (group !== served) this.#packers[(served = group)].add(1, rows, at + FIELDS, last + 1);
+      }
+    }
+  }
+
+  *take(ints: number): Generator<[group: number, rows: Records]> {
+    for (const [group, packer] of this.#packers.entries()) {
+      if (packer.length < ints) continue;
+      const rows = packer.ints.subarray(0, packer.length);
+      packer.length = 0;
+      yield [group, this.grouping.ids.length < SHORT ? new Uint16Array(rows) : rows.slice()];
+    }
+  }
 }
 
 /** Gathers each group's prefixes, and merges the equal ones. */
 class PrefixTables {
   readonly #tables: RecordTable[];
   readonly #row: Int32Array;
-  /** For each group, the last basket that gave it a prefix, or with bit rows the bits of its items. */
+  /** For each group, the last basket that gave it a prefix, and with bit rows the bits of its items. */
   readonly #served: Int32Array;
   readonly #owned: Int32Array[];
   #basket = 0;
-  #merges: boolean;
+  #merges = true;
   /** The integers that have gone into the tables, and out of them. */
   #offered = 0;
   #taken = 0;
@@ -35,19 +69,17 @@ class PrefixTables {
   constructor(private readonly grouping: Grouping) {
     const { groups, owners, bits } = grouping;
     this.#tables = Array.from({ length: groups }, () => new RecordTable());
-    this.#row = new Int32Array(owners.length + 2);
-    this.#merges = !grouping.onlyPairs;
+    this.#row = new Int32Array(bits ? 2 * wordsFor(owners.length) : 0);
     this.#served = new Int32Array(groups);
     this.#owned = this.#tables.map(() => new Int32Array(bits ? wordsFor(owners.length) : 0));
     if (bits) owners.forEach((group, rank) => (this.#owned[group][rank >> 5] |= 1 << rank));
   }
 
-  /** Takes baskets of ids. */
-  add(baskets: Packed): void {
-    for (let at = 0; at < baskets.length; at = endOf(baskets, at)) {
-      if (baskets[at + LENGTH] < 2) continue;
-      if (this.grouping.bits) this.#addBits(baskets, at);
-      else this.#addList(baskets, at);
+  /** Takes baskets of ids for bit rows, and else rows of rising ranks. */
+  add(rows: Packed): void {
+    for (let at = 0; at < rows.length; at = endOf(rows, at)) {
+      if (this.grouping.bits) this.#addBits(rows, at);
+      else this.#addList(rows, at);
     }
     if (!this.#merges || this.#offered < SAMPLE_INTS) return;
     // When next to no prefixes repeat, looking for more is not worth the time.
@@ -63,31 +95,28 @@ class PrefixTables {
     }
   }
 
-  /** Gives a group `#row[from, to)`. */
-  #give(group: number, count: number, from: number, to: number): void {
+  /** Gives a group `fields[from, to)`. */
+  #give(group: number, count: number, fields: Int32Array, from: number, to: number): void {
     this.#offered += FIELDS + to - from;
-    if (this.#merges) this.#tables[group].add(count, this.#row, from, to);
-    else this.#tables[group].append(count, this.#row, from, to);
+    if (this.#merges) this.#tables[group].add(count, fields, from, to);
+    else this.#tables[group].append(count, fields, from, to);
   }
 
-  #addList(baskets: Packed, at: number): void {
-    const { ranks, owners, wholeRows } = this.grouping;
-    const row = this.#row;
-    let length = 0;
-    for (let field = at + FIELDS, end = endOf(baskets, at); field < end; field++) {
-      if (ranks[baskets[field]] >= 0) row[length++] = ranks[baskets[field]];
-    }
-    sortInts(row, 0, length);
+  #addList(rows: Packed, at: number): void {
+    const { owners, wholeRows } = this.grouping;
+    const first = at + FIELDS;
+    const end = endOf(rows, at);
     const basket = ++this.#basket;
-    for (let last = length - 1; last >= (wholeRows ? 0 : 1); last--) {
-      const group = owners[row[last]];
+    for (let last = end - 1; last > first || (wholeRows && last === first && end > first + 1); last--) {
+      const group = owners[rows[last]];
       if (this.#served[group] === basket) continue;
       this.#served[group] = basket;
-      this.#give(group, baskets[at], 0, wholeRows ? length : last + 1);
+      this.#give(group, rows[at], rows, first, wholeRows ? end : last + 1);
     }
   }
 
   #addBits(baskets: Packed, at: number): void {
+    if (baskets[at + LENGTH] < 2) return;
     const { ranks, ids, wholeRows } = this.grouping;
     const words = wordsFor(ids.length);
     // The basket's bits, and after them the prefix being made.
@@ -104,7 +133,7 @@ class PrefixTables {
       if (last < 0) continue;
       for (let word = 0; word < words; word++) row[words + word] = word <= last || wholeRows ? row[word] : 0;
       if (!wholeRows) row[words + last] &= -1 >>> Math.clz32(row[last] & owned[last]);
-      this.#give(group, baskets[at], words, 2 * words);
+      this.#give(group, baskets[at], row, words, 2 * words);
     }
   }
 }

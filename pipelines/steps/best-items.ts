@@ -92,16 +92,21 @@ function fromSets(
   );
   return operator((text) => {
     // Each task builds the tries anew, so there is one for each worker.
-    const partitions = partitionsFor(sizeOf(text), 0);
+    const share = adapt<Int32Array, Int32Array, number>(
+      partitionsFor(sizeOf(text), 0),
+      (rows, partitions) =>
+        rows.apply(
+          named(
+            'share users',
+            rebalance((bits) => bits.length, { partitions }),
+          ),
+        ),
+      { name: 'share users' },
+    );
     return text
       .apply(encodeUsers(vocabulary, { top: 1 }))
       .apply(map(({ baskets }, { ranks }) => bitRowsOf(baskets, ranks), { broadcast: ranked, name: 'read users' }))
-      .apply(
-        named(
-          'share users',
-          rebalance((bits) => bits.length, { partitions }),
-        ),
-      )
+      .apply(share)
       .apply(match);
   });
 }

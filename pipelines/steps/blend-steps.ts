@@ -1,8 +1,9 @@
 /** The loops of `../blend.ts`. */
 import { gramRows, type GramRow } from '../../mining/blend/gram-rows.js';
-import { addMasses, passBytes, type BlendPlan, type Masses, type Records, shortened } from '../../mining/blend/plan.js';
+import { addMasses, passBytes, type BlendPlan, type Masses } from '../../mining/blend/plan.js';
 import { addMatrixRow, listNeighbours } from '../../mining/blend/regression.js';
 import { BLOCK_INTS, concatenate, Packer, type Packed } from '../../mining/packed.js';
+import { shortened, type Records } from '../../mining/records.js';
 import type { Vocabulary } from '../../mining/vocabulary.js';
 import {
   adapt,

@@ -1,5 +1,5 @@
 /** The reducer of parallel FP-Growth. */
-import type { Packed } from '../../mining/packed.js';
+import type { Records } from '../../mining/records.js';
 import { GroupMiner, type Miner, type MiningJob } from '../../mining/search/group-miner.js';
 import type { Grouping } from '../../mining/search/groups.js';
 import type { Method } from '../../mining/search/method.js';
@@ -15,7 +15,7 @@ import {
 } from '../../operators/index.js';
 import type { Mining } from './mine.js';
 
-type Prefixes = Pair<number, Packed>;
+type Prefixes = Pair<number, Records>;
 
 /** More partitions than this for each worker only add tasks. */
 const MOST_PARTITIONS_PER_WORKER = 64;
@@ -34,7 +34,7 @@ export function mineEachGroup<T>(
     const { goal } = mining;
     const grouping = await context.get(groups);
     const collector = mining.collector(goal, grouping.minCount, context);
-    const spool = (memory: number): Spool<Packed> => context.spool(memory);
+    const spool = <Block>(memory: number): Spool<Block> => context.spool(memory);
     for await (const miner of filledMiners(sorted, { grouping, goal, method, memory: context.memory, spool })) {
       for (const search = miner.start(collector); search.advance();) {
         // An empty batch lets the task be cancelled in the middle of a long search.

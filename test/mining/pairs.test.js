@@ -1,8 +1,30 @@
 import { itemsets } from 'basketflow';
 import { expect } from 'chai';
 import { pairRanges } from '../../mining/search/pair-ranges.js';
+import { rankedRows } from '../../mining/search/ranked-rows.js';
 import { randomOf } from '../support/arbitraries.js';
 import { compareItems } from '../support/brute-force.js';
+
+describe('rows of ranks', () => {
+  it('are what a plain sort gives, at any length', () => {
+    const random = randomOf(4);
+    const shuffled = (length) =>
+      Array.from({ length }, (_, id) => [random(), id])
+        .sort(([a], [b]) => a - b)
+        .map(([, id]) => id);
+    const ranks = Int32Array.from(shuffled(90_000), (rank) => (rank % 9 === 0 ? -1 : rank));
+    const baskets = [...Array.from({ length: 900 }, (_, index) => shuffled(index % 180)), shuffled(ranks.length), [5]];
+    const packed = (rows) => rows.flatMap((row, index) => [index, row.length, ...row]);
+    const sorted = baskets.map((ids) =>
+      ids
+        .map((id) => ranks[id])
+        .filter((rank) => rank >= 0)
+        .sort((a, b) => a - b),
+    );
+    const found = Array.from(rankedRows(Int32Array.from(packed(baskets)), ranks), (block) => [...block]).flat();
+    expect(found.join()).to.equal(packed(sorted).join());
+  });
+});
 
 describe('the pairs of sparse baskets', () => {
   const random = randomOf(9);

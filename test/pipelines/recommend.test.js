@@ -60,7 +60,8 @@ describe('recommend', () => {
   });
 
   it('shares users out by cost when the long ones are all at the end', async () => {
-    const baskets = basketsOf(1, 50, 100, () => 0.1);
+    // With so many items, the rules are indexed, and a long user costs more.
+    const baskets = [...basketsOf(1, 50, 100, () => 0.1), ...Array.from({ length: 2200 }, (_, at) => [`s${at >> 1}`])];
     const users = [
       ...Array(20_000).fill(['1']),
       ...Array(2000).fill(Array.from({ length: 100 }, (_, index) => String(index))),
