@@ -9,15 +9,15 @@ import {
   hashPartitioner,
   mapPartitions,
   named,
+  partitionBy,
   reduceByKey,
-  repartitionAndSortWithinPartitions,
   type Broadcast,
   type Dataset,
 } from '../operators/index.js';
 import type { Aside, MiningOptions } from './options.js';
 import { countsIn, keepFrequent, rankItems, toIds, type Corpus, type ItemCount } from './steps/encode.js';
 import { inLongBlocks } from './steps/long-blocks.js';
-import { mineEachGroup, partitionsForGroups } from './steps/mine-groups.js';
+import { mineGroup } from './steps/mine-groups.js';
 import type { Mining } from './steps/mine.js';
 import { encode, type Countable, type Survey } from './steps/number-items.js';
 
@@ -51,21 +51,16 @@ export function parallelFpGrowth<T>(mining: Mining<T>, method: Method): Dataset<
 
   // 2. Assign the items to groups of about equal cost.
   const groups = items.map((counts, resources) => planGroups(counts, method, goal, resources));
-  const partitions = groups.map(partitionsForGroups);
+  const partitions = groups.map((grouping) => grouping.groups);
 
   return (
     baskets
       .apply(inLongBlocks(PREFIX_BLOCK_INTS, 1 / 4))
       // 3. Each basket gives each group one prefix, which ends at its last item of that group.
       .apply(flatMap(prefixesByGroup, { broadcast: groups, name: 'deal prefixes' }))
-      // 4. A reducer holds one group at a time.
-      .apply(
-        named(
-          'deal prefixes',
-          repartitionAndSortWithinPartitions({ partitioner: (group, count) => group % count, partitions }),
-        ),
-      )
+      // 4. Each group goes to a reducer of its own.
+      .apply(named('deal prefixes', partitionBy({ partitioner: (group) => group, partitions })))
       // 5. It mines the sets whose rarest item the group owns, so no two groups find the same set.
-      .apply(mapPartitions(mineEachGroup(mining, method, groups), { broadcasts: [groups], name: `mine (${method})` }))
+      .apply(mapPartitions(mineGroup(mining, method, groups), { broadcasts: [groups], name: `mine (${method})` }))
   );
 }
