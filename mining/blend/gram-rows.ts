@@ -2,15 +2,14 @@
  * The rows of G for the items of one group, one at a time. G is far too large to hold, so a row is summed from the item's
  * baskets whenever it is needed.
  *
- * A pass over the baskets copies those of as many items as fit, with a list of each item's. An item whose baskets alone
+ * A pass loads the baskets of as many items as fit, with a list of each item's. An item whose baskets alone
  * would not fit has its row summed as they go by. Lists of items that want parts of the rows are indexed in the same way.
  */
 import { FIELDS, LENGTH } from '../packed.js';
 import { endOf, type Records } from '../records.js';
+import type { Spool } from '../spool.js';
+import { Postings, type Blocks, type Dealt } from './postings.js';
 import { BASKET_WEIGHTS } from './recipe.js';
-
-/** Blocks that can be read more than once. */
-type Blocks = () => Iterable<Records>;
 
 /** It lasts until the next is asked for. */
 export interface GramRow {
@@ -22,76 +21,6 @@ export interface GramRow {
   lists(): Iterable<readonly [Records, number]>;
 }
 
-/** Records, with the places of those that hold each item. */
-class Postings {
-  /** By item, how many records hold it, and how many integers those take. */
-  readonly counts: Int32Array;
-  readonly volumes: Float64Array;
-  readonly total: number = 0;
-  /** The bytes of an integer in `records`. */
-  readonly width: number = 2;
-  records: Records = new Uint16Array();
-  #places = new Int32Array();
-  /** By item, where its places end, or -1 for an item that is not loaded. */
-  readonly #ends: Int32Array;
-
-  constructor(
-    readonly blocks: Blocks,
-    items: number,
-  ) {
-    const [counts, volumes] = [(this.counts = new Int32Array(items)), (this.volumes = new Float64Array(items))];
-    this.#ends = new Int32Array(items);
-    for (const block of blocks()) {
-      this.total += block.length;
-      this.width = Math.max(this.width, block.BYTES_PER_ELEMENT);
-      tally(block, counts, volumes);
-    }
-  }
-
-  load(items: Int32Array): void {
-    const ends = this.#ends.fill(-1);
-    let [count, volume] = [0, 0];
-    for (const item of items) {
-      ends[item] = count;
-      count += this.counts[item];
-      volume += this.volumes[item];
-    }
-    if (this.records.length < Math.min(volume, this.total))
-      this.records = new (this.width === 2 ? Uint16Array : Int32Array)(Math.min(volume, this.total));
-    if (this.#places.length < count) this.#places = new Int32Array(count);
-    let length = 0;
-    for (const block of count > 0 ? this.blocks() : []) length = post(block, ends, this.#places, this.records, length);
-  }
-
-  placesOf(item: number): Int32Array {
-    return this.#places.subarray(this.#ends[item] - this.counts[item], this.#ends[item]);
-  }
-}
-
-function tally(block: Records, counts: Int32Array, volumes: Float64Array): void {
-  for (let at = 0, end; at < block.length; at = end) {
-    end = endOf(block, at);
-    for (let field = at + FIELDS; field < end; field++) {
-      counts[block[field]]++;
-      volumes[block[field]] += end - at;
-    }
-  }
-}
-
-function post(block: Records, ends: Int32Array, places: Int32Array, records: Records, length: number): number {
-  for (let at = 0, end; at < block.length; at = end) {
-    end = endOf(block, at);
-    let isWanted = false;
-    for (let field = at + FIELDS; field < end; field++) {
-      if (ends[block[field]] < 0) continue;
-      places[ends[block[field]]++] = length;
-      isWanted = true;
-    }
-    if (isWanted) for (let from = at; from < end; from++) records[length++] = block[from];
-  }
-  return length;
-}
-
 /** What the tables that are indexed by item take for each, which a pass cannot use. */
 const ITEM_BYTES = 60;
 
@@ -101,6 +30,7 @@ export function* gramRows(
   size: number,
   sources: { baskets: Blocks; lists: Blocks },
   bytes: number,
+  spool: () => Spool<Dealt>,
 ): Generator<GramRow> {
   const [baskets, lists] = [new Postings(sources.baskets, size), new Postings(sources.lists, size)];
   const partners = new Int32Array(size + 1);
@@ -125,15 +55,19 @@ export function* gramRows(
   }
 
   const light = present.filter((item) => !isHeavy(item));
-  const sums = new Float64Array(size);
+  const passes: Int32Array[] = [];
   for (let [from, to] = [0, 0]; from < light.length; from = to) {
     for (let [ofBaskets, ofLists, places] = [0, 0, 0]; to < light.length; to++) {
       ofBaskets += baskets.volumes[light[to]];
       ofLists += lists.volumes[light[to]];
       if (bytesFor(ofBaskets, ofLists, (places += placesOf(light[to]))) > room) break;
     }
-    const own = light.subarray(from, to);
-    for (const postings of [baskets, lists]) postings.load(own);
+    passes.push(light.subarray(from, to));
+  }
+  const sums = new Float64Array(size);
+  const loads = [baskets, lists].map((postings) => postings.loadEach(passes, room, spool));
+  for (const own of passes) {
+    for (const load of loads) load.next();
     for (const item of own) {
       const isFull = baskets.volumes[item] > size;
       const found = sumRow(baskets.records, baskets.placesOf(item), sums, isFull ? undefined : partners);

@@ -45,7 +45,7 @@ export interface BlendPlan {
 }
 
 /** Each group gets a copy of most baskets, so there are only enough that each takes about this many passes. */
-const PASSES_PER_GROUP = 12;
+const PASSES_PER_GROUP = 64;
 const MOST_GROUPS = 256;
 const MOST_PARTITIONS = 4096;
 const MOST_PARTITION_BYTES = 32 * 2 ** 20;

@@ -84,6 +84,7 @@ async function rowsOfGroup(
     owners.length,
     { baskets: () => recordsIn(stored), lists },
     passBytes(context.resources.taskMemory, owners.length),
+    () => context.spool(),
   );
 }
 
