@@ -84,13 +84,17 @@ export function widestBlock(run: Run): number {
 export function* readRun(run: Run): Generator<Block> {
   const { partition, file, offset, length } = run;
   const read = readerOf(run);
-  for (let position = offset; position < offset + length;) {
-    const header = parseHeader(read(position, HEADER_BYTES));
-    const payload = read(position + HEADER_BYTES, header.length);
+  for (let position = offset, next: Buffer | undefined; position < offset + length;) {
+    const header = parseHeader(next ?? read(position, HEADER_BYTES));
+    const start = position + HEADER_BYTES;
+    position = start + header.length;
+    // The next header comes with this payload, which halves the reads.
+    const bytes = read(start, header.length + (position < offset + length ? HEADER_BYTES : 0));
+    const payload = bytes.subarray(0, header.length);
+    next = bytes.subarray(header.length);
     if (header.partition !== partition || header.length === 0 || checksumOf(payload) !== header.checksum) {
       throw new RunLost(file);
     }
-    position += HEADER_BYTES + header.length;
     yield { partition, checksum: header.checksum, payload };
   }
 }
