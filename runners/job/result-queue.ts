@@ -49,6 +49,8 @@ interface TaskQueue {
 }
 
 export class ResultQueue {
+  /** Of all the results so far. */
+  bytes = 0;
   readonly #queues: TaskQueue[];
   #head = 0;
   /** Buffered results as a fraction of the limit of the buffer. */
@@ -83,7 +85,9 @@ export class ResultQueue {
       return Promise.resolve();
     }
     return new Promise((release) => {
-      const share = 'run' in result ? result.run.length / MOST_BYTES_AHEAD : estimate(result.batch) / this.memory;
+      const bytes = 'run' in result ? result.run.length : estimate(result.batch);
+      const share = bytes / ('run' in result ? MOST_BYTES_AHEAD : this.memory);
+      this.bytes += bytes;
       queue.waiting.push({ result, share, release });
       this.#ahead += share;
       if (task === this.#head) this.#wake();

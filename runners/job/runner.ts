@@ -42,6 +42,8 @@ export interface StageNeeds {
   readonly holds: boolean;
   /** Whether its records go to the caller. */
   readonly delivers?: boolean;
+  /** Set when the caller writes them somewhere. It gives their bytes so far. */
+  readonly written?: () => number;
   /** How many tasks have not started. */
   waiting(): number;
   notice(text: string, isWarning?: boolean): void;

@@ -90,8 +90,7 @@ export class SlotJob extends Job {
   }
 
   async #runStage(run: StageRun): Promise<void> {
-    const { pieces, holds } = run.stage;
-    const { signal } = this;
+    const [{ pieces, holds }, { queue }, { signal }] = [run.stage, run, this];
     const started = performance.now();
     const results: TaskResult[] = [];
     let next = 0;
@@ -99,7 +98,8 @@ export class SlotJob extends Job {
       {
         bytes: bytesIn(pieces),
         holds,
-        delivers: run.queue !== undefined,
+        delivers: queue !== undefined,
+        written: queue && this.options.drafts && (() => queue.bytes),
         waiting: () => pieces.length - next,
         notice: this.notice.bind(this),
       },

@@ -13,6 +13,8 @@ const SLOW_STAGE_MILLISECONDS = 300;
 /** A helper's results pass through the driver, so it takes longer to pay. */
 const SLOW_RESULT_MILLISECONDS = 800;
 const CHECK_MILLISECONDS = 40;
+/** A driver that makes this many bytes of results in a millisecond would take as long to pass a helper's on. */
+const FAST_RESULT_BYTES = 300_000;
 
 /**
  * Runs tasks in the driver for as long as the job looks small. A large stage moves the job to forked workers for good.
@@ -71,13 +73,15 @@ export class LocalRunner implements Runner {
         void this.#accept(worker, stage).then((isFit) => isFit && stage.waiting() > 0 && draining.push(drain(worker)));
       }
     };
+    const isWorthHelp = this.#workers.length > 0 || stage.bytes > MEDIUM_STAGE_BYTES;
     const timer = setInterval(() => {
       const elapsed = performance.now() - started;
+      if (elapsed < 2 * CHECK_MILLISECONDS || (stage.written?.() ?? 0) > FAST_RESULT_BYTES * elapsed) return;
       const left = (elapsed * stage.waiting()) / (tasks - stage.waiting());
-      const least = stage.delivers ? SLOW_RESULT_MILLISECONDS : SLOW_STAGE_MILLISECONDS;
-      if (elapsed > 2 * CHECK_MILLISECONDS && left > least) void help();
+      if (isWorthHelp || left > (stage.delivers ? SLOW_RESULT_MILLISECONDS : SLOW_STAGE_MILLISECONDS)) void help();
     }, CHECK_MILLISECONDS);
-    if (this.#workers.length > 0 || stage.bytes > MEDIUM_STAGE_BYTES) await help();
+    // Whether results come too fast for help shows only after a while.
+    if (isWorthHelp && !stage.written) await help();
     await draining[0];
     clearInterval(timer);
     await Promise.all(draining);
