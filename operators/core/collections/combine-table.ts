@@ -29,13 +29,20 @@ export class CombineTable<K, V, C> {
   ) {}
 
   addAll(pairs: readonly (readonly [K, V, ...unknown[]])[]): void {
+    for (let from = 0; from < pairs.length; from += WINDOW) {
+      const to = Math.min(pairs.length, from + WINDOW);
+      this.#index.numbersOf(pairs, from, to, true, this.#numbers);
+      this.#fold(pairs, from, to);
+    }
+  }
+
+  #fold(pairs: readonly (readonly [K, V, ...unknown[]])[], from: number, to: number): void {
     const { create, add, results } = this;
-    const [keys, numbers] = [this.#index, this.#numbers];
+    const numbers = this.#numbers;
     let grown = 0;
-    for (let index = 0; index < pairs.length; index++) {
+    for (let index = from; index < to; index++) {
       const pair = pairs[index];
-      if (index % WINDOW === 0) keys.numbersOf(pairs, index, Math.min(pairs.length, index + WINDOW), true, numbers);
-      const number = numbers[index % WINDOW];
+      const number = numbers[index - from];
       if (number === results.length) {
         results.push(this.#own(create(detach(pair[1])), pair[1]));
         grown += estimate(results[number]);

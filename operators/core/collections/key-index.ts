@@ -16,6 +16,8 @@ const MANY_INTS = 2 ** 15;
 let shared: KeyWindow | undefined;
 /** The same, for the two halves of each short key of a window. */
 const [lows, highs] = [new Int32Array(WINDOW), new Int32Array(WINDOW)];
+/** And for the places in the window of the keys that need a closer look. */
+const missed = new Int32Array(WINDOW);
 
 /**
  * Numbers distinct keys from 0, in the order that they come.
@@ -47,12 +49,11 @@ export class KeyIndex<K> {
    */
   numbersOf(pairs: readonly Keyed<K>[], from: number, to: number, adds: boolean, numbers: Int32Array): void {
     const count = to - from;
-    for (let index = 0; index < count; index++) this.#pack(keyOf(pairs[from + index]), index);
-    const slots = this.#slots;
-    if (slots.length > MANY_INTS)
-      for (let index = 0; index < count; index++) numbers[index] = slots[this.#home(lows[index], highs[index])];
+    pack(pairs, from, count, lows, highs);
+    const left = findAtHome(this.#slots, this.#seed, this.#shift, lows, highs, count, numbers, missed);
     this.#loaded = this.#next = 0;
-    for (let index = 0; index < count; index++) {
+    for (let next = 0; next < left; next++) {
+      const index = missed[next];
       const key = keyOf(pairs[from + index]);
       if (highs[index] !== NOT_SHORT) numbers[index] = this.#find(key as K & string, lows[index], highs[index], adds);
       else if (typeof key !== 'string') numbers[index] = this.#numberOfOther(key, adds);
@@ -62,23 +63,6 @@ export class KeyIndex<K> {
         numbers[index] = this.#numberOfLong(key, shared as KeyWindow, this.#next++, adds);
       }
     }
-  }
-
-  #pack(key: K, index: number): void {
-    let low = 1;
-    let high = 0;
-    let units = 0x80;
-    if (typeof key === 'string' && key.length <= SHORT) {
-      units = 0;
-      for (let at = 0; at < key.length; at++) {
-        const unit = key.charCodeAt(at);
-        units |= unit;
-        high = (high << 7) | (low >>> 25);
-        low = (low << 7) | unit;
-      }
-    }
-    lows[index] = low;
-    highs[index] = units < 0x80 ? high : NOT_SHORT;
   }
 
   #numberOfText(key: K & string, adds: boolean): number {
@@ -148,8 +132,7 @@ export class KeyIndex<K> {
   }
 
   #home(low: number, high: number): number {
-    const mixed = Math.imul(high ^ this.#seed, 0x9e3779b1) ^ low;
-    return Math.imul(SLOT_INTS, Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b) >>> this.#shift);
+    return homeOf(low, high, this.#seed, this.#shift);
   }
 
   #grow(): void {
@@ -163,6 +146,61 @@ export class KeyIndex<K> {
       for (let field = 0; field < SLOT_INTS; field++) slots[slot + field] = old[from + field];
     }
   }
+}
+
+function pack(
+  pairs: readonly Keyed<unknown>[],
+  from: number,
+  count: number,
+  lows: Int32Array,
+  highs: Int32Array,
+): void {
+  for (let index = 0; index < count; index++) {
+    const key = keyOf(pairs[from + index]);
+    let low = 1;
+    let high = 0;
+    let units = 0x80;
+    if (typeof key === 'string' && key.length <= SHORT) {
+      units = 0;
+      for (let at = 0; at < key.length; at++) {
+        const unit = key.charCodeAt(at);
+        units |= unit;
+        high = (high << 7) | (low >>> 25);
+        low = (low << 7) | unit;
+      }
+    }
+    lows[index] = low;
+    highs[index] = units < 0x80 ? high : NOT_SHORT;
+  }
+}
+
+/** Numbers the short keys that are in their first slot, as most are. It lists the others, with no branch, and returns how many. */
+function findAtHome(
+  slots: Int32Array,
+  seed: number,
+  shift: number,
+  lows: Int32Array,
+  highs: Int32Array,
+  count: number,
+  numbers: Int32Array,
+  missed: Int32Array,
+): number {
+  let left = 0;
+  for (let index = 0; index < count; index++) {
+    const low = lows[index];
+    const high = highs[index];
+    const slot = homeOf(low, high, seed, shift);
+    numbers[index] = slots[slot] - 1;
+    missed[left] = index;
+    // The halves of a short key are never both 0, as those of a free slot are.
+    left += +(((slots[slot + 1] ^ low) | (slots[slot + 2] ^ high) | (high >> 31)) !== 0);
+  }
+  return left;
+}
+
+function homeOf(low: number, high: number, seed: number, shift: number): number {
+  const mixed = Math.imul(high ^ seed, 0x9e3779b1) ^ low;
+  return Math.imul(SLOT_INTS, Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b) >>> shift);
 }
 
 function after(slot: number, slots: Int32Array): number {
