@@ -27,6 +27,8 @@ export class ConsequentTrie {
   #waiting = 0;
   #consequent = 0;
   #count = 0;
+  /** The confidence to beat: by depth while a trie is grown, and first while it is searched. As an argument, V8 would box it. */
+  readonly #bars: Float64Array;
 
   constructor(
     private readonly sets: Int32Array,
@@ -35,6 +37,8 @@ export class ConsequentTrie {
     // Each set with the consequent has a twin without it.
     this.#floats = new Float64Array(NODE * (Math.ceil(sets.length / SET_INTS / 2) + 1));
     this.#ints = new Int32Array(this.#floats.buffer);
+    // A path of n items has 2 ** n sets.
+    this.#bars = new Float64Array(2 + Math.ceil(Math.log2(sets.length)));
   }
 
   /** Replaces the rules by those of another consequent, and returns their best confidence, or 0. */
@@ -42,46 +46,51 @@ export class ConsequentTrie {
     const alone = childOf(this.sets, 0, consequent);
     [this.#consequent, this.#count] = [consequent, this.sets[alone + COUNT]];
     [this.#size, this.#waiting] = [0, this.#floats.length];
+    this.#bars[0] = 0;
     this.#grow(0, alone, 0);
     return this.#floats[this.#waiting + BOUND];
   }
 
   /** The best confidence of a rule that fires for the basket whose bits start at `row`, if that passes `bar`. Otherwise `bar`. */
   best(bits: Int32Array, row: number, bar: number): number {
-    return this.#descend(this.#waiting, bits, row, bar);
+    this.#bars[0] = bar;
+    this.#descend(this.#waiting, bits, row);
+    return this.#bars[0];
   }
 
-  #descend(node: number, bits: Int32Array, row: number, bar: number): number {
+  #descend(node: number, bits: Int32Array, row: number): void {
+    const bars = this.#bars;
     const floats = this.#floats;
     const ints = this.#ints;
     const end = ints[2 * node + CHILDREN_END];
-    for (let child = ints[2 * node + FIRST_CHILD]; child < end && floats[child + BOUND] > bar; child += NODE) {
+    for (let child = ints[2 * node + FIRST_CHILD]; child < end && floats[child + BOUND] > bars[0]; child += NODE) {
       const item = ints[2 * child + ITEM];
       if (((bits[row + (item >> 5)] >> item) & 1) === 0) continue;
-      bar = this.#descend(child, bits, row, Math.max(bar, floats[child + CONFIDENCE]));
+      if (floats[child + CONFIDENCE] > bars[0]) bars[0] = floats[child + CONFIDENCE];
+      if (floats[child + BOUND] > bars[0]) this.#descend(child, bits, row);
     }
-    return bar;
   }
 
-  /** Makes the antecedent's node, which then waits for its siblings. `above` is the best confidence on the way to it. */
-  #grow(antecedent: number, both: number, above: number): void {
+  /** Makes the antecedent's node, which then waits for its siblings. */
+  #grow(antecedent: number, both: number, depth: number): void {
     const { sets } = this;
     const floats = this.#floats;
     const ints = this.#ints;
     const count = sets[antecedent + COUNT];
     const isRule = antecedent > 0 && (!this.isWanted || this.isWanted(sets[both + COUNT], count, this.#count));
     const confidence = isRule ? sets[both + COUNT] / count : 0;
-    const toBeat = Math.max(above, confidence);
+    const above = this.#bars[depth];
+    this.#bars[depth + 1] = confidence > above ? confidence : above;
     const mark = this.#waiting;
     // The children that come before the consequent lead to it. Those after it are also children of the whole set.
     let child = sets[antecedent + FIRST];
     for (const end = sets[antecedent + END]; child < end && sets[child + LABEL] < this.#consequent; child += SET_INTS) {
       const extended = childOf(sets, child, this.#consequent);
-      if (extended > 0) this.#grow(child, extended, toBeat);
+      if (extended > 0) this.#grow(child, extended, depth + 1);
     }
     for (let extended = sets[both + FIRST]; extended < sets[both + END]; extended += SET_INTS) {
       while (sets[child + LABEL] < sets[extended + LABEL]) child += SET_INTS;
-      this.#grow(child, extended, toBeat);
+      this.#grow(child, extended, depth + 1);
     }
     const first = this.#size;
     while (this.#waiting < mark) this.#insert(first);
