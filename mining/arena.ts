@@ -11,6 +11,9 @@ export interface Kernels {
   tallyRows(selected: number, end: number, items: number, counts: number): void;
   extractRows(selected: number, end: number, pairs: number, items: number, tables: number, out: number): void;
   mergeRows(rows: number, end: number, stride: number, keyItems: number, slots: number, slotBits: number): number;
+  areSingle(rows: number, end: number, stride: number): number;
+  stripRows(rows: number, end: number, stride: number): number;
+  dressRows(bits: number, end: number, words: number, out: number): void;
   transpose(order: number, rows: number, items: number, columns: number, columnBytes: number): void;
   narrowMask(mask: number, end: number, column: number, out: number): number;
   countColumn(mask: number, end: number, column: number): number;

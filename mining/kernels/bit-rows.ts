@@ -129,3 +129,28 @@ export function mergeRows(rows: u32, end: u32, stride: u32, keyItems: u32, slots
   }
   return out;
 }
+
+/** Whether every row in `[rows, end)` weighs 1. */
+export function areSingle(rows: u32, end: u32, stride: u32): bool {
+  let others: u32 = 0;
+  for (; rows < end; rows += stride) others |= load<u32>(rows) ^ 1;
+  return others == 0;
+}
+
+/** Keeps one header and then only the bits of each row, in place, and returns their end. */
+export function stripRows(rows: u32, end: u32, stride: u32): u32 {
+  let out = rows + HEADER;
+  for (; rows < end; rows += stride) {
+    for (let at = rows + HEADER; at < rows + stride; at += 4, out += 4) store<u32>(out, load<u32>(at));
+  }
+  return out;
+}
+
+/** Makes rows of weight 1 at `out` from the bits in `[bits, end)`, which may lie at the end of the same room. */
+export function dressRows(bits: u32, end: u32, words: u32, out: u32): void {
+  while (bits < end) {
+    store<u64>(out, (u64(words) << 32) | 1);
+    out += HEADER;
+    for (const last = bits + (words << 2); bits < last; bits += 4, out += 4) store<u32>(out, load<u32>(bits));
+  }
+}

@@ -1,5 +1,5 @@
 /** The search's hot loops, in AssemblyScript. They allocate nothing: the caller lays out the memory. `../arena.ts` types them. */
-export { extractRows, mergeRows, selectRows, tallyRows } from './bit-rows';
+export { areSingle, dressRows, extractRows, mergeRows, selectRows, stripRows, tallyRows } from './bit-rows';
 export { countColumn, countColumns, narrowMask, transpose } from './columns';
 export { extractList, listRows, narrowList, tallyList } from './row-lists';
 export { searchColumns, startSearch } from './search';
