@@ -5,11 +5,25 @@
  * A pass loads the baskets of as many items as fit, with a list of each item's. An item whose baskets alone
  * would not fit has its row summed as they go by. Lists of items that want parts of the rows are indexed in the same way.
  */
+import { Arena } from '../arena.js';
 import { FIELDS, LENGTH } from '../packed.js';
 import { endOf, type Records } from '../records.js';
 import type { Spool } from '../spool.js';
 import { Postings, type Blocks, type Dealt } from './postings.js';
 import { BASKET_WEIGHTS } from './recipe.js';
+
+/** It is described in `../kernels/blend.ts`. */
+interface RowKernels {
+  sumBaskets(
+    records: number,
+    width: number,
+    places: number,
+    end: number,
+    weights: number,
+    sums: number,
+    partners: number,
+  ): number;
+}
 
 /** It lasts until the next is asked for. */
 export interface GramRow {
@@ -33,7 +47,6 @@ export function* gramRows(
   spool: () => Spool<Dealt>,
 ): Generator<GramRow> {
   const [baskets, lists] = [new Postings(sources.baskets, size), new Postings(sources.lists, size)];
-  const partners = new Int32Array(size + 1);
   const everyItem = new Int32Array(size).map((_, item) => item);
   const room = Math.max(bytes / 3, bytes - ITEM_BYTES * size);
   const bytesFor = (ofBaskets: number, ofLists: number, places: number): number =>
@@ -64,76 +77,36 @@ export function* gramRows(
     }
     passes.push(light.subarray(from, to));
   }
-  const sums = new Float64Array(size);
-  const loads = [baskets, lists].map((postings) => postings.loadEach(passes, room, spool));
+  const arena = new Arena<RowKernels>(
+    baskets.bytesFor(passes) + lists.bytesFor(passes) + 12 * size + BASKET_WEIGHTS.byteLength,
+  );
+  const loads = [baskets, lists].map((postings) => postings.loadEach(passes, arena, room, spool));
+  const sums = new Float64Array(arena.heap.buffer, 4 * arena.allocate(2 * size), size);
+  const partners = new Int32Array(arena.heap.buffer, 4 * arena.allocate(size + 1), size + 1);
+  const weights = arena.allocate(BASKET_WEIGHTS.length);
+  arena.heap.set(BASKET_WEIGHTS, weights);
   for (const own of passes) {
     for (const load of loads) load.next();
     for (const item of own) {
       const isFull = baskets.volumes[item] > size;
-      const found = sumRow(baskets.records, baskets.placesOf(item), sums, isFull ? undefined : partners);
+      const { byteOffset: places, byteLength } = baskets.placesOf(item);
+      const list = isFull ? 0 : partners.byteOffset;
+      const end = arena.kernels.sumBaskets(
+        baskets.records.byteOffset,
+        baskets.width,
+        places,
+        places + byteLength,
+        4 * weights,
+        sums.byteOffset,
+        list,
+      );
+      const found = (end - list) / 4;
       const listed = (): [Records, number][] => Array.from(lists.placesOf(item), (at) => [lists.records, at]);
       yield { item, sums, partners: isFull ? everyItem : partners.subarray(0, found), lists: listed };
       if (isFull) sums.fill(0);
       else clear(sums, partners, found);
     }
   }
-}
-
-/** Baskets lie far apart. Touching this many in a tight loop lets the processor wait for all of them at once. */
-const TOUCHED_BASKETS = 32;
-const CACHE_LINE_INTS = 16;
-/** What touching reads goes here, or it would be optimised away. */
-const touched = new Int32Array(1);
-
-/** With `partners`, it lists there the items that it meets, and returns how many. */
-function sumRow(records: Records, places: Int32Array, sums: Float64Array, partners: Int32Array | undefined): number {
-  let found = 0;
-  for (let from = 0; from < places.length; from += TOUCHED_BASKETS) {
-    const to = Math.min(places.length, from + TOUCHED_BASKETS);
-    touch(records, places, from, to);
-    if (partners) found = addAndList(records, places, from, to, sums, partners, found);
-    else add(records, places, from, to, sums);
-  }
-  return found;
-}
-
-function touch(records: Records, places: Int32Array, from: number, to: number): void {
-  const last = records.length - 1;
-  let seen = 0;
-  for (; from < to; from++) seen ^= records[places[from]] ^ records[Math.min(last, places[from] + CACHE_LINE_INTS)];
-  touched[0] = seen;
-}
-
-function add(records: Records, places: Int32Array, from: number, to: number, sums: Float64Array): void {
-  for (; from < to; from++) {
-    const at = places[from];
-    const weight = records[at] * BASKET_WEIGHTS[records[at + LENGTH]];
-    for (let field = at + FIELDS, end = endOf(records, at); field < end; field++) sums[records[field]] += weight;
-  }
-}
-
-function addAndList(
-  records: Records,
-  places: Int32Array,
-  from: number,
-  to: number,
-  sums: Float64Array,
-  partners: Int32Array,
-  found: number,
-): number {
-  for (; from < to; from++) {
-    const at = places[from];
-    const weight = records[at] * BASKET_WEIGHTS[records[at + LENGTH]];
-    for (let field = at + FIELDS, end = endOf(records, at); field < end; field++) {
-      const other = records[field];
-      const sum = sums[other];
-      // Whether a partner is new cannot be predicted, so it is always written, and only then kept or not.
-      partners[found] = other;
-      found += +(sum === 0);
-      sums[other] = sum + weight;
-    }
-  }
-  return found;
 }
 
 function clear(sums: Float64Array, partners: Int32Array, count: number): void {

@@ -2,6 +2,7 @@
  * Records, with the places of those that hold each item. They are loaded for a few items at a time, which is a pass.
  * One scan deals each record to the passes that need it, so a pass reads only its own, from a spool.
  */
+import type { Arena } from '../arena.js';
 import { FIELDS, Packer } from '../packed.js';
 import { endOf, type Records } from '../records.js';
 import type { Spool } from '../spool.js';
@@ -29,8 +30,8 @@ export class Postings {
   /** The bytes of an integer in `records`. */
   readonly width: number = 2;
   records: Records = new Uint16Array();
-  #places = new Int32Array();
-  /** By item of the loaded pass, where its places end. */
+  #places: Int32Array = new Int32Array();
+  /** By item, where its places end, or -1 if it is not of the loaded pass. */
   readonly #ends: Int32Array;
 
   constructor(
@@ -46,8 +47,27 @@ export class Postings {
     }
   }
 
-  /** Loads the records of the next pass with each step. A pass is a list of items. The dealing may hold `bytes`. */
-  *loadEach(passes: readonly Int32Array[], bytes: number, spool: () => Spool<Dealt>): Generator<void, void> {
+  /** What it takes of an arena to load any of these passes. A pass is a list of items. */
+  bytesFor(passes: readonly Int32Array[]): number {
+    const { volume, count } = this.#largestOf(passes);
+    return this.width * volume + 4 * count;
+  }
+
+  /** Loads the records of the next pass with each step. The dealing may hold `bytes`. */
+  *loadEach(
+    passes: readonly Int32Array[],
+    arena: Arena<unknown>,
+    bytes: number,
+    spool: () => Spool<Dealt>,
+  ): Generator<void, void> {
+    const { volume, count } = this.#largestOf(passes);
+    this.records = new this.#Records(
+      arena.heap.buffer,
+      4 * arena.allocate(Math.ceil((this.width * volume) / 4)),
+      volume,
+    );
+    this.#places = new Int32Array(arena.heap.buffer, 4 * arena.allocate(count), count);
+    if (passes.length === 1 && volume === this.total) return yield this.#loadAll(passes[0]);
     if (passes.length === 1) return yield this.#load(passes[0], this.#deal(passes, bytes));
     const spools = passes.map(spool);
     for (const batch of this.#deal(passes, bytes)) for (const dealt of batch) spools[dealt.pass].write([dealt]);
@@ -70,7 +90,7 @@ export class Postings {
       Math.min(MOST_DEALT_INTS, Math.floor(bytes / DEALT_INT_BYTES / passes.length)),
     );
     const full: Dealt[] = [];
-    const hands = passes.map((_, pass) => new Hand(pass, this.#allocate(ints), full));
+    const hands = passes.map((_, pass) => new Hand(pass, new this.#Records(ints), full));
     for (const block of this.blocks()) {
       deal(block, passOf, hands);
       yield full.splice(0);
@@ -80,14 +100,8 @@ export class Postings {
   }
 
   #load(items: Int32Array, batches: Iterable<readonly Dealt[]>): void {
-    let [count, volume, length] = [0, 0, 0];
-    for (const item of items) {
-      this.#ends[item] = count;
-      count += this.counts[item];
-      volume += this.volumes[item];
-    }
-    if (this.records.length < Math.min(volume, this.total)) this.records = this.#allocate(Math.min(volume, this.total));
-    if (this.#places.length < count) this.#places = new Int32Array(count);
+    let length = 0;
+    this.#startPlaces(items);
     for (const batch of batches) {
       for (const { records, posts } of batch) {
         this.records.set(records, length);
@@ -97,8 +111,41 @@ export class Postings {
     }
   }
 
-  #allocate(ints: number): Records {
-    return this.width === 2 ? new Uint16Array(ints) : new Int32Array(ints);
+  /** With room for all the records, none has to be picked out. */
+  #loadAll(items: Int32Array): void {
+    let length = 0;
+    this.#startPlaces(items);
+    for (const block of this.blocks()) {
+      this.records.set(block, length);
+      postAll(block, length, this.#ends, this.#places);
+      length += block.length;
+    }
+  }
+
+  #startPlaces(items: Int32Array): void {
+    let count = 0;
+    this.#ends.fill(-1);
+    for (const item of items) {
+      this.#ends[item] = count;
+      count += this.counts[item];
+    }
+  }
+
+  #largestOf(passes: readonly Int32Array[]): { volume: number; count: number } {
+    const largest = (sizes: ArrayLike<number>): number =>
+      passes.reduce(
+        (most, items) =>
+          Math.max(
+            most,
+            items.reduce((sum, item) => sum + sizes[item], 0),
+          ),
+        0,
+      );
+    return { volume: Math.min(this.total, largest(this.volumes)), count: largest(this.counts) };
+  }
+
+  get #Records(): Uint16ArrayConstructor | Int32ArrayConstructor {
+    return this.width === 2 ? Uint16Array : Int32Array;
   }
 }
 
@@ -149,6 +196,14 @@ function deal(block: Records, passOf: Int32Array, hands: readonly Hand[]): void 
 
 function post(posts: Int32Array, base: number, ends: Int32Array, places: Int32Array): void {
   for (let at = 0; at < posts.length; at += 2) places[ends[posts[at]]++] = base + posts[at + 1];
+}
+
+function postAll(block: Records, base: number, ends: Int32Array, places: Int32Array): void {
+  for (let at = 0, end; at < block.length; at = end) {
+    end = endOf(block, at);
+    for (let field = at + FIELDS; field < end; field++)
+      if (ends[block[field]] >= 0) places[ends[block[field]]++] = base + at;
+  }
 }
 
 function tally(block: Records, counts: Int32Array, volumes: Float64Array): void {

@@ -5,6 +5,7 @@
  * - A matrix row: c, and for the neighbour i at a place p in N: i, G[i, c], and G[i, N[0]] to G[i, N[p]], as 32-bit floats.
  * - A coefficient: the neighbour i, and then c and the weight that i gives it. Joined, one record holds all of i's, by c.
  */
+import { Arena } from '../arena.js';
 import { endOf, FIELDS, LENGTH, Packer, startsOf, type Packed } from '../packed.js';
 import { sortPairs } from '../sorted-order.js';
 import type { GramRow } from './gram-rows.js';
@@ -70,15 +71,16 @@ function* runsOf(block: Packed): Generator<Int32Array> {
   }
 }
 
+/** Its kernel is described in `../kernels/blend.ts`. Nothing stays in it over a pause. */
+let solver: Arena<{ solveRidge(matrix: number, values: number, size: number, ridge: number): void }> | undefined;
+
 /** Solves (G[N, N] + RIDGE I) w = G[N, c] for each item whose matrix rows are in the block. It pauses after each. */
 export function* solveEach(rows: Packed, out: Packer): Generator<void> {
   const floats = new Float32Array(rows.buffer, rows.byteOffset, rows.length);
-  const matrix = new Float64Array(MOST_NEIGHBOURS ** 2);
-  const [weights, items, fields] = [
-    new Float64Array(MOST_NEIGHBOURS),
-    new Int32Array(MOST_NEIGHBOURS),
-    new Int32Array(2),
-  ];
+  const arena = (solver ??= new Arena(8 * MOST_NEIGHBOURS * (MOST_NEIGHBOURS + 1)));
+  const weights = new Float64Array(arena.heap.buffer, 0, MOST_NEIGHBOURS);
+  const matrix = new Float64Array(arena.heap.buffer, weights.byteLength, MOST_NEIGHBOURS ** 2);
+  const [items, fields] = [new Int32Array(MOST_NEIGHBOURS), new Int32Array(2)];
   for (const starts of runsOf(rows)) {
     const size = starts.length;
     for (const at of starts) {
@@ -87,7 +89,7 @@ export function* solveEach(rows: Packed, out: Packer): Generator<void> {
       weights[place] = floats[at + FIELDS + TARGET];
       matrix.set(floats.subarray(at + FIELDS + CELLS, endOf(rows, at)), place * size);
     }
-    solveRidge(matrix, weights, size);
+    arena.kernels.solveRidge(matrix.byteOffset, weights.byteOffset, size, RIDGE);
     fields[0] = rows[starts[0]];
     for (let place = 0; place < size; place++) {
       fields[1] = Math.round(UNIT * weights[place]);
@@ -95,45 +97,6 @@ export function* solveEach(rows: Packed, out: Packer): Generator<void> {
     }
     yield;
   }
-}
-
-/** By Cholesky's method, in place. `matrix` holds the lower triangle, a row after another. */
-function solveRidge(matrix: Float64Array, values: Float64Array, size: number): void {
-  for (let row = 0; row < size; row++) {
-    const own = row * size;
-    let pivot = matrix[own + row] + RIDGE;
-    let value = values[row];
-    for (let column = 0; column < row; column++) {
-      const other = column * size;
-      const sum = matrix[own + column] - dot(matrix, own, other, column);
-      const factor = (matrix[own + column] = sum / matrix[other + column]);
-      pivot -= factor * factor;
-      value -= factor * values[column];
-    }
-    // Only rounding can bring a pivot below the ridge.
-    values[row] = value / (matrix[own + row] = Math.sqrt(Math.max(RIDGE, pivot)));
-  }
-  for (let row = size - 1; row >= 0; row--) {
-    const value = (values[row] /= matrix[row * size + row]);
-    for (let column = 0; column < row; column++) values[column] -= matrix[row * size + column] * value;
-  }
-}
-
-/** Four sums at a time, since each addition has to wait for the one before it. */
-function dot(matrix: Float64Array, a: number, b: number, length: number): number {
-  let first = 0;
-  let second = 0;
-  let third = 0;
-  let fourth = 0;
-  const end = a + length;
-  for (; a + 3 < end; a += 4, b += 4) {
-    first += matrix[a] * matrix[b];
-    second += matrix[a + 1] * matrix[b + 1];
-    third += matrix[a + 2] * matrix[b + 2];
-    fourth += matrix[a + 3] * matrix[b + 3];
-  }
-  for (; a < end; a++, b++) first += matrix[a] * matrix[b];
-  return first + second + third + fourth;
 }
 
 /** Joins each item's largest coefficients into one record. It pauses after each. */

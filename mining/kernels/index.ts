@@ -7,3 +7,6 @@ export { endOfLog, searchShortLists } from './short-lists';
 
 // `../search/ranked-rows.ts` types this.
 export { sortShortRecords } from './sort';
+
+// `../blend/gram-rows.ts` and `../blend/regression.ts` type these.
+export { solveRidge, sumBaskets } from './blend';
