@@ -1,6 +1,6 @@
 /**
  * Records, with the places of those that hold each item. They are loaded for a few items at a time, which is a pass.
- * One scan deals each record to the passes that need it, so a pass reads only its own, from a spool.
+ * One scan deals the records to many passes, so that each reads only its own, from a spool.
  */
 import type { Arena } from '../arena.js';
 import { FIELDS, Packer } from '../packed.js';
@@ -21,6 +21,10 @@ export interface Dealt {
 /** The integers of records that a pass gathers before they go out, and about what each takes with the posts. */
 const [LEAST_DEALT_INTS, MOST_DEALT_INTS] = [FIELDS + LONGEST_BASKET, 2 ** 16];
 const DEALT_INT_BYTES = 8;
+/** A pass that needs more than this share of the records is cheaper to pick out of them than to spool. */
+const LARGE_PASS = 1 / 4;
+/** One scan deals to no more passes than take about this much disk. */
+const MOST_SPOOLED_BYTES = 2 ** 30;
 
 export class Postings {
   /** By item, how many records hold it, and how many integers those take. */
@@ -67,14 +71,12 @@ export class Postings {
       volume,
     );
     this.#places = new Int32Array(arena.heap.buffer, 4 * arena.allocate(count), count);
-    if (passes.length === 1 && volume === this.total) return yield this.#loadAll(passes[0]);
-    if (passes.length === 1) return yield this.#load(passes[0], this.#deal(passes, bytes));
-    const spools = passes.map(spool);
-    for (const batch of this.#deal(passes, bytes)) for (const dealt of batch) spools[dealt.pass].write([dealt]);
-    for (const [pass, items] of passes.entries()) {
-      this.#load(items, spools[pass]);
-      spools[pass].discard();
-      yield;
+    const atOnce = volume > LARGE_PASS * this.total ? 1 : Math.ceil(MOST_SPOOLED_BYTES / this.bytesFor(passes));
+    for (let first = 0; first < passes.length; first += atOnce) {
+      const some = passes.slice(first, first + atOnce);
+      const batches = this.#deal(some, bytes);
+      if (some.length === 1) yield volume === this.total ? this.#loadAll(some[0]) : this.#load(some[0], batches);
+      else yield* this.#loadSpooled(some, batches, some.map(spool));
     }
   }
 
@@ -108,6 +110,15 @@ export class Postings {
         post(posts, length, this.#ends, this.#places);
         length += records.length;
       }
+    }
+  }
+
+  *#loadSpooled(passes: readonly Int32Array[], batches: Iterable<Dealt[]>, spools: Spool<Dealt>[]): Generator<void> {
+    for (const batch of batches) for (const dealt of batch) spools[dealt.pass].write([dealt]);
+    for (const [pass, items] of passes.entries()) {
+      this.#load(items, spools[pass]);
+      spools[pass].discard();
+      yield;
     }
   }
 

@@ -97,7 +97,9 @@ describe('batch', () => {
       { numRuns: 15 },
     ));
 
-  const agrees = async (all, users, { top: _, ...chosen }, run, indexesRules) => {
+  const agrees = async (all, users, wanted, run, indexesRules) => {
+    const chosen = { ...wanted };
+    delete chosen.top;
     const [baskets, out, steps] = [all.filter(({ length }) => length > 0), folderWith(), []];
     const onStats = ({ stages }) => steps.push(...stages.map(({ name }) => name));
     await batch(folderWith({ 'D.dat': asLines(all), 'U.dat': asLines(users) }), out, chosen).run({ ...run, onStats });
