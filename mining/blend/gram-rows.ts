@@ -65,6 +65,8 @@ export function* gramRows(
     for (const item of own) {
       yield { item, sums: rows[item] as Float64Array, partners: everyItem, lists: () => holding(lists.blocks(), item) };
     }
+    // The generator would keep the last ones through all the passes.
+    rows.fill(undefined);
   }
 
   const light = present.filter((item) => !isHeavy(item));

@@ -97,8 +97,9 @@ export class Postings {
       deal(block, passOf, hands);
       yield full.splice(0);
     }
-    for (const hand of hands) hand.close();
-    yield full;
+    // A generator keeps its variables after its end, so these lists are emptied.
+    for (const hand of hands.splice(0)) hand.close();
+    yield full.splice(0);
   }
 
   #load(items: Int32Array, batches: Iterable<readonly Dealt[]>): void {
