@@ -18,6 +18,8 @@ export const BLOCK_BYTES = 128 * 1024;
 const RECORD_OVERHEAD = 40;
 /** Text that was joined from pieces takes more than it weighs, until sorting or writing flattens it. */
 const SORT_SHARE = 0.7;
+/** An unsorted shuffle gets no share of its task's memory, so it takes little beside the steps that do. */
+const UNSORTED_SHARE = 1 / 4;
 /** Records wider than this may bunch, as a sort by size makes them, so that blocks of equal lengths would differ widely. */
 const WIDE_BYTES = 4096;
 
@@ -42,7 +44,9 @@ export class RunWriter {
   ) {
     this.#buffers = Array.from({ length: partitions }, () => []);
     this.#bufferBytes = new Float64Array(partitions);
-    this.#limit = shuffle.order ? SORT_SHARE * memory : Math.min(memory, Math.max(4, partitions) * BLOCK_BYTES);
+    this.#limit = shuffle.order
+      ? SORT_SHARE * memory
+      : Math.min(UNSORTED_SHARE * memory, Math.max(4, partitions) * BLOCK_BYTES);
   }
 
   add(batch: Batch): void {
