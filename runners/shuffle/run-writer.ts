@@ -44,9 +44,8 @@ export class RunWriter {
   ) {
     this.#buffers = Array.from({ length: partitions }, () => []);
     this.#bufferBytes = new Float64Array(partitions);
-    this.#limit = shuffle.order
-      ? SORT_SHARE * memory
-      : Math.min(UNSORTED_SHARE * memory, Math.max(4, partitions) * BLOCK_BYTES);
+    const unsorted = Math.max(4 * BLOCK_BYTES, Math.min(UNSORTED_SHARE * memory, partitions * BLOCK_BYTES));
+    this.#limit = shuffle.order ? SORT_SHARE * memory : Math.min(memory, unsorted);
   }
 
   add(batch: Batch): void {
