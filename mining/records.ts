@@ -16,3 +16,8 @@ export function shortened(block: Packed): Records {
   for (let at = 0; at < block.length; at++) bits |= block[at];
   return bits < SHORT ? new Uint16Array(block) : block;
 }
+
+/** A copy of packed records, in 16 bits if so many items allow. */
+export function narrowed(records: Packed, items: number): Records {
+  return items < SHORT ? new Uint16Array(records) : records.slice();
+}

@@ -3,7 +3,7 @@
  * needs no other block, and costs the same for three huge labels as for thousands of tiny ones.
  */
 import { endOf, FIELDS, LENGTH, Packer } from '../../mining/packed.js';
-import { narrowed } from '../text/encoder.js';
+import { narrowed } from '../../mining/records.js';
 import { halved, type NamedBaskets } from './numbered-baskets.js';
 
 /** Baskets wait until they are this many integers, or this share of the memory. Longer blocks repeat fewer names. */

@@ -3,12 +3,13 @@
  * until the sketch has ruled the rare items out, so that no string is made for those.
  */
 import { FIELDS, Packer, renumber, type Packed } from '../../mining/packed.js';
+import { narrowed } from '../../mining/records.js';
 import type { Dataset } from '../../operators/core/dataset.js';
 import { asBuffer } from '../../operators/io/chunks.js';
 import { Texts } from '../columns/texts.js';
 import type { Categorised } from '../read/item-categories.js';
 import type { BasketText } from '../text/basket-text.js';
-import { narrowed, type Encoded, type Valued } from '../text/encoder.js';
+import type { Encoded, Valued } from '../text/encoder.js';
 import type { ItemFilter } from '../text/tokeniser.js';
 import type { Gathered } from './group-events.js';
 import type { KeyRuns } from './key-run-merger.js';

@@ -4,6 +4,7 @@
  */
 import type { ItemIds } from '../../mining/item-ids.js';
 import { renumber, type Packed } from '../../mining/packed.js';
+import { narrowed } from '../../mining/records.js';
 import type { BasketText } from './basket-text.js';
 import { Tokeniser, USUAL_TEXT_BYTES, type ItemFilter, type Sketch } from './tokeniser.js';
 
@@ -25,11 +26,6 @@ export interface EncodedBaskets extends Valued {
 
 /** An array of counts closes a dictionary, and gives the count of each of its items. */
 export type Encoded = EncodedBaskets | Int32Array;
-
-/** Packed records, in 16 bits if a dictionary of this size allows. */
-export function narrowed(records: Int32Array, items: number): Int32Array | Uint16Array {
-  return items < 2 ** 16 ? new Uint16Array(records) : records.slice();
-}
 
 /** The kernel's entry header, and what an item costs in all: its entry, its slots and its string. */
 const HEADER_BYTES = 16;

@@ -1,7 +1,7 @@
 /** Step 3 of parallel FP-Growth: give each group its prefix of each basket. */
 import { BLOCK_INTS, cut, endOf, FIELDS, LENGTH, Packer, type Packed } from '../packed.js';
 import { RecordTable } from '../record-table.js';
-import { SHORT, type Records } from '../records.js';
+import { narrowed, type Records } from '../records.js';
 import { wordsFor } from './database.js';
 import type { Grouping } from './groups.js';
 import { rankedRows } from './ranked-rows.js';
@@ -48,7 +48,7 @@ class PairPrefixes {
       if (packer.length < ints) continue;
       const rows = packer.ints.subarray(0, packer.length);
       packer.length = 0;
-      yield [group, this.grouping.ids.length < SHORT ? new Uint16Array(rows) : rows.slice()];
+      yield [group, narrowed(rows, this.grouping.ids.length)];
     }
   }
 }

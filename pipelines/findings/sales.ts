@@ -1,8 +1,9 @@
 /** The orders as a report reads them: a miner's baskets with their times and segments, and the totals of all. */
 import type { OrderPiece } from '../../baskets/group/order-pieces.js';
-import { narrowed, type EncodedBaskets } from '../../baskets/text/encoder.js';
+import type { EncodedBaskets } from '../../baskets/text/encoder.js';
 import { partNamer } from '../../baskets/time-parts.js';
 import { FIELDS, Packer } from '../../mining/packed.js';
+import { narrowed } from '../../mining/records.js';
 import {
   broadcast,
   compareValues,
